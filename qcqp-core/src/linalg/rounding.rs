@@ -1,0 +1,157 @@
+//! Arithmetic that accounts for its own rounding. The checker's soundness rests on this file.
+
+use std::ops::{Add, AddAssign, Mul, Neg};
+
+/// The unit roundoff: one operation's relative error is at most this.
+pub const ROUNDOFF: f64 = f64::EPSILON / 2.0;
+
+/// Covers what a product can lose to underflow, and is itself far from the subnormal range.
+pub const UNDERFLOW: f64 = 1e-290;
+
+/// A real number known to lie within [`Ball::error`] of `mid`.
+///
+/// Overflow leaves an infinity or a NaN, which fails every test of sign.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Ball {
+    pub mid: f64,
+    radius: f64,
+}
+
+impl Ball {
+    pub fn new(mid: f64, radius: f64) -> Self {
+        Self { mid, radius }
+    }
+
+    /// A bound on the distance from `mid`.
+    ///
+    /// The radius is a sum of products of nonnegative numbers, each rounded to nearest, so it can
+    /// fall short by a factor (1 + u)ᵏ after k operations. Doubling covers any k below 10¹⁵.
+    pub fn error(self) -> f64 {
+        2.0 * self.radius
+    }
+
+    pub fn is_zero(self) -> bool {
+        self.mid == 0.0 && self.radius == 0.0
+    }
+
+    /// Whether every number in the ball is at least zero.
+    pub fn is_nonnegative(self) -> bool {
+        self.mid.is_finite() && self.mid >= self.error()
+    }
+
+    /// Whether multiplying by this ball is free of error.
+    fn is_unit(self) -> bool {
+        self.mid.abs() == 1.0 && self.radius == 0.0
+    }
+}
+
+impl From<f64> for Ball {
+    fn from(mid: f64) -> Self {
+        Self { mid, radius: 0.0 }
+    }
+}
+
+impl Neg for Ball {
+    type Output = Self;
+
+    fn neg(self) -> Self {
+        Self { mid: -self.mid, ..self }
+    }
+}
+
+impl Add for Ball {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        let (mid, lost) = two_sum(self.mid, other.mid);
+        Self { mid, radius: self.radius + other.radius + lost.abs() }
+    }
+}
+
+impl AddAssign for Ball {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl Mul for Ball {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, other: Self) -> Self {
+        let mid = self.mid * other.mid;
+        let spread = self.mid.abs() * other.radius + self.radius * (other.mid.abs() + other.radius);
+        let exact = self.is_zero() | other.is_zero() | self.is_unit() | other.is_unit();
+        let rounding = if exact { 0.0 } else { ROUNDOFF * mid.abs() + UNDERFLOW };
+        Self { mid, radius: spread + rounding }
+    }
+}
+
+impl Mul<f64> for Ball {
+    type Output = Self;
+
+    #[inline]
+    fn mul(self, factor: f64) -> Self {
+        self * Self::from(factor)
+    }
+}
+
+/// A sum of products in twice the working precision, with a bound on what is still lost.
+///
+/// After Ogita, Rump and Oishi's compensated dot product.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct WideSum {
+    high: f64,
+    low: Ball,
+}
+
+impl From<f64> for WideSum {
+    fn from(high: f64) -> Self {
+        Self { high, low: Ball::default() }
+    }
+}
+
+impl WideSum {
+    pub fn product(a: f64, b: f64) -> Self {
+        let mut sum = Self::default();
+        sum.add_product(a, b);
+        sum
+    }
+
+    #[inline]
+    pub fn add_product(&mut self, a: f64, b: f64) {
+        let product = a * b;
+        // The fused multiply-add gives the product's error exactly, unless that underflows.
+        let product_error = a.mul_add(b, -product);
+        let may_underflow = (product.abs() < UNDERFLOW) & (a != 0.0) & (b != 0.0);
+        let (high, sum_error) = two_sum(self.high, product);
+        let errors = product_error + sum_error;
+        self.high = high;
+        self.low.mid += errors;
+        self.low.radius += ROUNDOFF * (errors.abs() + self.low.mid.abs())
+            + if may_underflow { UNDERFLOW } else { 0.0 };
+    }
+
+    pub fn add_multiple(&mut self, other: Self, factor: f64) {
+        self.add_product(other.high, factor);
+        self.low += other.low * factor;
+    }
+
+    pub fn value(self) -> f64 {
+        self.high + self.low.mid
+    }
+
+    pub fn ball(self) -> Ball {
+        Ball::from(self.high) + self.low
+    }
+}
+
+/// Knuth's error-free sum: `a + b` equals the two results' sum exactly.
+#[inline]
+fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let from_b = sum - a;
+    (sum, (a - (sum - from_b)) + (b - from_b))
+}

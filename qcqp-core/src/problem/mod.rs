@@ -1,0 +1,192 @@
+//! The one representation of a problem, which everything else reads.
+//!
+//! Most programs get a [`Problem`] from `qcqp!` or from the [builder](crate::model). The types here
+//! are for those that already have coefficients.
+
+mod affine;
+mod constraint;
+mod quadratic;
+mod validate;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+pub use affine::Affine;
+pub use constraint::Constraint;
+pub(crate) use constraint::Named;
+pub use quadratic::{Block, Quadratic};
+pub(crate) use validate::Validator;
+pub use validate::{MAX_VARIABLES, ProblemError};
+
+/// Whether the objective is to be made small or large.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Sense {
+    /// The least value is wanted.
+    #[default]
+    Minimize,
+    /// The greatest value is wanted.
+    Maximize,
+}
+
+impl Sense {
+    /// The factor that turns the objective into one to minimise.
+    pub(crate) fn sign(self) -> f64 {
+        match self {
+            Self::Minimize => 1.0,
+            Self::Maximize => -1.0,
+        }
+    }
+}
+
+/// A named scalar, vector or matrix of variables, stored by columns.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Variable {
+    name: String,
+    start: usize,
+    shape: (usize, usize),
+}
+
+impl Variable {
+    /// The name that it was declared with.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its numbers of rows and columns.
+    pub fn shape(&self) -> (usize, usize) {
+        self.shape
+    }
+
+    /// Where its entries stand among the problem's scalar variables.
+    pub fn indices(&self) -> Range<usize> {
+        self.start..self.start + self.shape.0 * self.shape.1
+    }
+}
+
+/// A quadratic objective over quadratic and second-order-cone constraints.
+///
+/// Every index in it is in range and every coefficient is finite. The default has no variables, no
+/// constraints and the objective zero.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Problem {
+    variables: Vec<Variable>,
+    sense: Sense,
+    objective: Quadratic,
+    constraints: Vec<Named>,
+    promised_exact: bool,
+}
+
+impl Problem {
+    /// Adds a `rows`×`cols` matrix of variables and returns their indices, column by column.
+    pub fn add_variable(
+        &mut self,
+        name: impl Into<String>,
+        rows: usize,
+        cols: usize,
+    ) -> Result<Range<usize>, ProblemError> {
+        let (name, start) = (name.into(), self.dimension());
+        if rows.checked_mul(cols).is_none_or(|count| count > MAX_VARIABLES - start) {
+            return Err(ProblemError::TooManyVariables { name, rows, cols });
+        }
+        self.variables.push(Variable { name, start, shape: (rows, cols) });
+        Ok(start..self.dimension())
+    }
+
+    /// Replaces the objective.
+    pub fn set_objective(&mut self, sense: Sense, function: Quadratic) -> Result<(), ProblemError> {
+        let place = || "the objective".to_owned();
+        Validator { dimension: self.dimension(), place: &place }.quadratic(&function)?;
+        (self.sense, self.objective) = (sense, function);
+        Ok(())
+    }
+
+    /// Adds a constraint and returns its index, which is also the index of its dual.
+    ///
+    /// That dual is the rate at which the optimal value changes as the zero on the right-hand side,
+    /// or a cone's height, grows.
+    pub fn add_constraint(
+        &mut self,
+        name: impl Into<String>,
+        condition: Constraint,
+    ) -> Result<usize, ProblemError> {
+        let name = name.into();
+        let place = || format!("the constraint `{name}`");
+        Validator { dimension: self.dimension(), place: &place }.constraint(&condition)?;
+        self.constraints.push(Named { name, condition });
+        Ok(self.constraints.len() - 1)
+    }
+
+    /// Makes solving fail with [`Error::NotExact`](crate::Error::NotExact) unless the problem has
+    /// an exact relaxation. This is what `#[exact]` does at run time.
+    pub fn promise_exact(&mut self) {
+        self.promised_exact = true;
+    }
+
+    /// The number of scalar variables.
+    pub fn dimension(&self) -> usize {
+        self.variables.last().map_or(0, |last| last.indices().end)
+    }
+
+    /// The variables, in the order of their indices.
+    pub fn variables(&self) -> &[Variable] {
+        &self.variables
+    }
+
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The objective, as written.
+    pub fn objective(&self) -> &Quadratic {
+        &self.objective
+    }
+
+    /// The constraints and their names, in the order they were added.
+    pub fn constraints(&self) -> impl ExactSizeIterator<Item = (&str, &Constraint)> {
+        self.constraints.iter().map(|named| (named.name.as_str(), &named.condition))
+    }
+
+    /// The value of the objective at `point`.
+    pub fn objective_at(&self, point: &[f64]) -> Result<f64, ProblemError> {
+        self.validate_point(point)?;
+        Ok(self.objective.value(point))
+    }
+
+    pub(crate) fn named(&self) -> &[Named] {
+        &self.constraints
+    }
+
+    pub(crate) fn is_promised_exact(&self) -> bool {
+        self.promised_exact
+    }
+
+    /// The name of one scalar variable, such as `t`, `x[2]` or `a[0, 1]`.
+    pub(crate) fn variable_name(&self, index: usize) -> String {
+        let owner = self.variables.partition_point(|variable| variable.indices().end <= index);
+        let Some(Variable { name, start, shape }) = self.variables.get(owner) else {
+            return format!("?[{index}]");
+        };
+        let offset = index - start;
+        match *shape {
+            (1, 1) => name.clone(),
+            (_, 1) => format!("{name}[{offset}]"),
+            (rows, _) => format!("{name}[{}, {}]", offset % rows, offset / rows),
+        }
+    }
+}
+
+/// Sorts terms by key, adds up those that share one, and drops zeros.
+pub(crate) fn merge<K: Ord + Copy>(terms: &mut Vec<(K, f64)>) {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            kept.1 += next.1;
+        }
+        same
+    });
+    terms.retain(|term| term.1 != 0.0);
+}

@@ -1,0 +1,284 @@
+//! Quadratic functions that keep their structure.
+
+use faer::{Mat, MatRef};
+use nalgebra::DMatrix;
+use serde::{Deserialize, Serialize};
+
+use super::{Affine, ProblemError};
+use crate::linalg::WideSum;
+
+/// The sum of sparse monomials `coefficient · x[i] · x[j]`, dense [`Block`]s and an affine part.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(from = "Stored")]
+pub struct Quadratic {
+    monomials: Vec<((usize, usize), f64)>,
+    blocks: Vec<Block>,
+    affine: Affine,
+}
+
+/// What a file holds: the monomials may come in any order.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    monomials: Vec<((usize, usize), f64)>,
+    blocks: Vec<Block>,
+    affine: Affine,
+}
+
+impl From<Stored> for Quadratic {
+    fn from(stored: Stored) -> Self {
+        Self::new(stored.monomials, stored.blocks, stored.affine)
+    }
+}
+
+/// The form `trace(XᵀAX)`, where the columns of `X` are consecutive runs of the variables.
+///
+/// With one column this is `xᵀAx`. The matrix is held once, however many columns share it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Block {
+    start: usize,
+    columns: usize,
+    side: usize,
+    /// The upper triangle by columns, as coefficients of monomials: `Aᵢⱼ + Aⱼᵢ` off the diagonal.
+    upper: Vec<f64>,
+}
+
+impl Block {
+    /// The form of `matrix` on `columns` runs of variables, the first of which begins at `start`.
+    ///
+    /// The matrix has to be square. It need not be symmetric.
+    pub fn new(start: usize, columns: usize, matrix: &DMatrix<f64>) -> Result<Self, ProblemError> {
+        let (rows, cols) = matrix.shape();
+        if rows != cols {
+            return Err(ProblemError::BlockNotSquare { rows, cols });
+        }
+        let view = MatRef::from_column_major_slice(matrix.as_slice(), rows, cols);
+        Ok(Self::from_square(start, columns, view))
+    }
+
+    fn from_square(start: usize, columns: usize, matrix: MatRef<'_, f64>) -> Self {
+        let side = matrix.nrows();
+        let mut upper = Vec::with_capacity(side * (side + 1) / 2);
+        for j in 0..side {
+            upper.extend((0..j).map(|i| matrix[(i, j)] + matrix[(j, i)]));
+            upper.push(matrix[(j, j)]);
+        }
+        Self { start, columns, side, upper }
+    }
+
+    /// One past the last variable, or `None` if the block's sizes contradict each other.
+    pub(super) fn end(&self) -> Option<usize> {
+        let packed = self.side.checked_mul(self.side.checked_add(1)?)? / 2;
+        (packed == self.upper.len()).then_some(())?;
+        self.side.checked_mul(self.columns)?.checked_add(self.start)
+    }
+}
+
+impl From<Affine> for Quadratic {
+    fn from(affine: Affine) -> Self {
+        Self { affine, ..Self::default() }
+    }
+}
+
+impl Quadratic {
+    /// Builds the function from `((i, j), coefficient)` monomials, which add up, and the rest.
+    pub fn new(
+        monomials: impl IntoIterator<Item = ((usize, usize), f64)>,
+        mut blocks: Vec<Block>,
+        affine: Affine,
+    ) -> Self {
+        let ordered = |((i, j), value): ((usize, usize), f64)| ((i.min(j), i.max(j)), value);
+        let mut monomials: Vec<_> = monomials.into_iter().map(ordered).collect();
+        super::merge(&mut monomials);
+        blocks.retain(|block| block.columns > 0 && block.upper.iter().any(|&value| value != 0.0));
+        Self { monomials, blocks, affine }
+    }
+
+    /// The linear and constant terms.
+    pub fn affine(&self) -> &Affine {
+        &self.affine
+    }
+
+    /// Whether there is no quadratic term.
+    pub fn is_affine(&self) -> bool {
+        self.monomials.is_empty() && self.blocks.is_empty()
+    }
+
+    /// Calls `visit(i, j, coefficient)`, with `i <= j`, for each nonzero term in `x[i] · x[j]`.
+    ///
+    /// A pair can come more than once, and then its coefficients add up.
+    #[inline]
+    pub fn for_each_monomial(&self, mut visit: impl FnMut(usize, usize, f64)) {
+        for &((i, j), value) in &self.monomials {
+            visit(i, j, value);
+        }
+        for block in &self.blocks {
+            for first in (0..block.columns).map(|column| block.start + column * block.side) {
+                for j in 0..block.side {
+                    for (i, &value) in block.upper[j * (j + 1) / 2..][..=j].iter().enumerate() {
+                        if value != 0.0 {
+                            visit(first + i, first + j, value);
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    pub(super) fn blocks(&self) -> &[Block] {
+        &self.blocks
+    }
+
+    /// The function `xᵀ form x + affine`.
+    pub(crate) fn from_form(form: MatRef<'_, f64>, affine: Affine) -> Self {
+        Self::new([], vec![Block::from_square(0, 1, form)], affine)
+    }
+
+    pub(crate) fn product(left: &Affine, right: &Affine) -> Self {
+        let monomials = (left.terms().iter())
+            .flat_map(|&(i, a)| right.terms().iter().map(move |&(j, b)| ((i, j), a * b)));
+        let linear = Affine::combination([(left.constant(), right), (right.constant(), left)]);
+        Self::new(monomials, Vec::new(), linear.with_constant(left.constant() * right.constant()))
+    }
+
+    pub(crate) fn combination<'a>(parts: impl IntoIterator<Item = (f64, &'a Self)>) -> Self {
+        let (mut monomials, mut blocks, mut affine) = (Vec::new(), Vec::new(), Vec::new());
+        for (weight, part) in parts {
+            monomials.extend(part.monomials.iter().map(|&(pair, value)| (pair, weight * value)));
+            blocks.extend(part.blocks.iter().map(|block| Block {
+                upper: block.upper.iter().map(|value| weight * value).collect(),
+                ..*block
+            }));
+            affine.push((weight, &part.affine));
+        }
+        Self::new(monomials, blocks, Affine::combination(affine))
+    }
+
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
+        Self::combination([(factor, self)])
+    }
+
+    pub(crate) fn with_affine(self, affine: Affine) -> Self {
+        Self { affine, ..self }
+    }
+
+    pub(crate) fn with_constant(self, constant: f64) -> Self {
+        let affine = self.affine.with_constant(constant);
+        self.with_affine(affine)
+    }
+
+    /// The quadratic terms with each `x[i]` replaced by `units[i] · x[i]`.
+    pub(crate) fn form_in_units(&self, units: &[f64]) -> Self {
+        let mut monomials = Vec::new();
+        let mut blocks = Vec::new();
+        let scale = |i: usize, j: usize, value: f64| value * units[i] * units[j];
+        monomials.extend(self.monomials.iter().map(|&((i, j), v)| ((i, j), scale(i, j, v))));
+        for block in &self.blocks {
+            for start in (0..block.columns).map(|column| block.start + column * block.side) {
+                let pairs = (0..block.side).flat_map(|j| (0..=j).map(move |i| (i, j)));
+                let upper =
+                    pairs.zip(&block.upper).map(|((i, j), &v)| scale(start + i, start + j, v));
+                blocks.push(Block { start, columns: 1, side: block.side, upper: upper.collect() });
+            }
+        }
+        Self::new(monomials, blocks, Affine::default())
+    }
+
+    /// How many coefficients [`Self::for_each_monomial`] reads.
+    pub(crate) fn monomial_count(&self) -> usize {
+        let in_blocks = self.blocks.iter().map(|block| block.columns * block.upper.len());
+        self.monomials.len() + in_blocks.sum::<usize>()
+    }
+
+    /// The largest coefficient of a quadratic term, in absolute value.
+    pub(crate) fn largest_curvature(&self) -> f64 {
+        let in_blocks = self.blocks.iter().flat_map(|block| &block.upper);
+        crate::linalg::largest(self.monomials.iter().map(|term| &term.1).chain(in_blocks))
+    }
+
+    /// The largest coefficient of a linear term, in absolute value.
+    pub(crate) fn largest_slope(&self) -> f64 {
+        crate::linalg::largest(self.affine.terms().iter().map(|term| &term.1))
+    }
+
+    /// The largest coefficient other than the constant, in absolute value.
+    pub(crate) fn largest_coefficient(&self) -> f64 {
+        self.largest_curvature().max(self.largest_slope())
+    }
+
+    /// The symmetric matrix `A` of the quadratic terms `xᵀAx`.
+    pub(crate) fn form(&self, dimension: usize) -> Mat<f64> {
+        let mut form = Mat::zeros(dimension, dimension);
+        self.for_each_monomial(|i, j, value| {
+            form[(i, j)] += 0.5 * value;
+            form[(j, i)] += 0.5 * value;
+        });
+        form
+    }
+
+    /// The value at `x`, in twice the working precision.
+    pub(crate) fn wide_value(&self, x: &[f64]) -> WideSum {
+        let mut sum = self.affine.wide_value(x);
+        // Terms come in runs that share `j`, so most need only one exact product.
+        let (mut run, mut column) = (WideSum::default(), None);
+        self.for_each_monomial(|i, j, value| {
+            if let Some(previous) = column.replace(j).filter(|&previous| previous != j) {
+                sum.add_multiple(std::mem::take(&mut run), x[previous]);
+            }
+            run.add_product(value, x[i]);
+        });
+        if let Some(last) = column {
+            sum.add_multiple(run, x[last]);
+        }
+        sum
+    }
+
+    /// The gradient at `x` in twice the working precision, as terms that add up by index.
+    pub(crate) fn wide_gradient(&self, x: &[f64]) -> Vec<(usize, WideSum)> {
+        let linear = self.affine.terms().iter().map(|&(i, value)| (i, WideSum::from(value)));
+        if self.monomial_count() < x.len() / 8 {
+            let mut terms: Vec<_> = linear.collect();
+            self.for_each_monomial(|i, j, value| {
+                terms.push((i, WideSum::product(value, x[j])));
+                terms.push((j, WideSum::product(value, x[i])));
+            });
+            return terms;
+        }
+        let mut sums = vec![WideSum::default(); x.len()];
+        linear.for_each(|(i, sum)| sums[i] = sum);
+        self.for_each_monomial(|i, j, value| {
+            sums[i].add_product(value, x[j]);
+            sums[j].add_product(value, x[i]);
+        });
+        sums.into_iter().enumerate().collect()
+    }
+
+    pub(crate) fn value(&self, x: &[f64]) -> f64 {
+        self.wide_value(x).value()
+    }
+
+    /// The value and gradient at `x`, as the affine function `d ↦ f(x) + ∇f(x)ᵀd`.
+    pub(crate) fn tangent(&self, x: &[f64]) -> Affine {
+        let gradient = self.wide_gradient(x).into_iter().map(|(i, sum)| (i, sum.value()));
+        Affine::new(gradient, self.value(x))
+    }
+
+    /// The product `A · direction` with the symmetric matrix of the quadratic terms.
+    pub(crate) fn form_times(&self, direction: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; direction.len()];
+        self.for_each_monomial(|i, j, value| {
+            product[i] += 0.5 * value * direction[j];
+            product[j] += 0.5 * value * direction[i];
+        });
+        product
+    }
+
+    /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
+    pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
+        let linear = self.affine.terms().iter().map(|&(i, value)| value.abs() * size(i));
+        let mut sum = self.affine.constant().abs() + linear.sum::<f64>();
+        self.for_each_monomial(|i, j, value| sum += value.abs() * size(i) * size(j));
+        sum
+    }
+}

@@ -1,0 +1,127 @@
+//! What makes a problem well formed. Everything downstream indexes without checking.
+
+use super::{Affine, Constraint, Problem, Quadratic};
+
+/// The most scalar variables that a problem may have.
+pub const MAX_VARIABLES: usize = 10_000_000;
+
+/// A function that does not fit its problem.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ProblemError {
+    /// A function mentions a variable that the problem does not have.
+    #[error("{place} uses variable {index}, but the problem has {dimension} variables")]
+    UnknownVariable {
+        /// The objective or the constraint at fault.
+        place: String,
+        /// The index used.
+        index: usize,
+        /// The number of scalar variables.
+        dimension: usize,
+    },
+    /// A coefficient is NaN or infinite.
+    #[error("{place} has the coefficient {value}; every coefficient has to be finite")]
+    NotFinite {
+        /// The objective or the constraint at fault.
+        place: String,
+        /// The coefficient.
+        value: f64,
+    },
+    /// The matrix of a [`Block`](super::Block) is not square.
+    #[error("a quadratic form needs a square matrix, but this one is {rows}×{cols}")]
+    BlockNotSquare {
+        /// Its number of rows.
+        rows: usize,
+        /// Its number of columns.
+        cols: usize,
+    },
+    /// A stored block's entries do not match its stated size.
+    #[error("{place} has a dense block whose entries do not match its size")]
+    DamagedBlock {
+        /// The objective or the constraint at fault.
+        place: String,
+    },
+    /// The problem would have more than [`MAX_VARIABLES`] scalar variables.
+    #[error("`{name}` is {rows}×{cols}, which takes the problem past {MAX_VARIABLES} variables")]
+    TooManyVariables {
+        /// The variable that passes the limit.
+        name: String,
+        /// Its number of rows.
+        rows: usize,
+        /// Its number of columns.
+        cols: usize,
+    },
+    /// A point has the wrong number of entries.
+    #[error("the point has {found} entries, but the problem has {dimension} variables")]
+    WrongLength {
+        /// The length of the point.
+        found: usize,
+        /// The number of scalar variables.
+        dimension: usize,
+    },
+}
+
+/// Checks functions against a number of variables, and names their place on failure.
+pub(crate) struct Validator<'a> {
+    pub dimension: usize,
+    pub place: &'a dyn Fn() -> String,
+}
+
+impl Validator<'_> {
+    fn number(&self, value: f64) -> Result<(), ProblemError> {
+        match value.is_finite() {
+            true => Ok(()),
+            false => Err(ProblemError::NotFinite { place: (self.place)(), value }),
+        }
+    }
+
+    fn index(&self, index: usize) -> Result<(), ProblemError> {
+        let dimension = self.dimension;
+        match index < dimension {
+            true => Ok(()),
+            false => Err(ProblemError::UnknownVariable { place: (self.place)(), index, dimension }),
+        }
+    }
+
+    pub fn affine(&self, function: &Affine) -> Result<(), ProblemError> {
+        self.number(function.constant())?;
+        function.terms().iter().try_for_each(|&(i, value)| self.index(i).and(self.number(value)))
+    }
+
+    pub fn quadratic(&self, function: &Quadratic) -> Result<(), ProblemError> {
+        for block in function.blocks() {
+            let damaged = || ProblemError::DamagedBlock { place: (self.place)() };
+            self.index(block.end().ok_or_else(damaged)?.saturating_sub(1))?;
+        }
+        let mut fault = None;
+        function.for_each_monomial(|_, j, value| {
+            if j >= self.dimension || !value.is_finite() {
+                fault.get_or_insert((j, value));
+            }
+        });
+        fault.map_or(Ok(()), |(j, value)| self.index(j).and(self.number(value)))?;
+        self.affine(function.affine())
+    }
+
+    pub fn constraint(&self, constraint: &Constraint) -> Result<(), ProblemError> {
+        match constraint {
+            Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f) => {
+                self.quadratic(f)
+            }
+            Constraint::Cone { rows, height } => {
+                rows.iter().chain([height]).try_for_each(|row| self.affine(row))
+            }
+        }
+    }
+}
+
+impl Problem {
+    pub(crate) fn validate_point(&self, point: &[f64]) -> Result<(), ProblemError> {
+        let dimension = self.dimension();
+        if point.len() != dimension {
+            return Err(ProblemError::WrongLength { found: point.len(), dimension });
+        }
+        let validator = Validator { dimension, place: &|| "the point".to_owned() };
+        point.iter().try_for_each(|&value| validator.number(value))
+    }
+}

@@ -1,0 +1,1 @@
+//! The `qcqp!` modelling language.

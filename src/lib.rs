@@ -1,0 +1,3 @@
+//! Nonconvex quadratic optimisation with certificates.
+
+pub use qcqp_core::*;
