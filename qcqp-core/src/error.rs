@@ -1,7 +1,13 @@
 //! The one error type.
 
+use crate::certificate::{Certificate, Rejection};
+use crate::decompose::DecomposeError;
+use crate::domain::Obstacle;
+use crate::format::FormatError;
 use crate::model::ModelError;
+use crate::outcome::Reason;
 use crate::problem::ProblemError;
+use crate::text::Number;
 
 /// Why a call gave no answer.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -13,4 +19,44 @@ pub enum Error {
     /// A function does not fit the problem that it was added to.
     #[error(transparent)]
     Problem(#[from] ProblemError),
+    /// A tolerance in the [`Options`](crate::Options) is out of range.
+    #[error("the {name} tolerance is {value}; it has to be above 0 and below 1")]
+    InvalidTolerance {
+        /// Which tolerance.
+        name: &'static str,
+        /// Its value.
+        value: f64,
+    },
+    /// The model is marked `#[exact]`, but with these data it has no exact relaxation.
+    #[error("the model is marked #[exact], but it is not exact, because {0}")]
+    NotExact(Obstacle),
+    /// `solve` proved that there is no feasible point.
+    #[error("the problem is infeasible")]
+    Infeasible(Box<Certificate>),
+    /// `solve` found a feasible curve along which the objective improves without limit.
+    #[error("the problem is unbounded")]
+    Unbounded(Box<Certificate>),
+    /// `solve` stopped before it had proved an optimum. `run` also returns the best point.
+    #[error("no optimum was proved: {reason}{}{}", noted("best value", *objective), noted("bound", *bound))]
+    Unfinished {
+        /// Why it stopped.
+        reason: Reason,
+        /// The value of the best feasible point that was found.
+        objective: Option<f64>,
+        /// The best bound that was proved.
+        bound: Option<f64>,
+    },
+    /// `verify` was given a certificate that does not prove its claim.
+    #[error("the certificate is rejected: {0}")]
+    Rejected(#[from] Rejection),
+    /// A saved problem or certificate cannot be read.
+    #[error(transparent)]
+    Format(#[from] FormatError),
+    /// The argument of a [decomposition](crate::decompose) does not meet its conditions.
+    #[error(transparent)]
+    Decompose(#[from] DecomposeError),
+}
+
+fn noted(name: &str, value: Option<f64>) -> String {
+    value.map_or_else(String::new, |value| format!("; {name} {:.9}", Number(value)))
 }

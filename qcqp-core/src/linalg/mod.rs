@@ -1,13 +1,13 @@
-//! Linear algebra, on top of faer.
+//! Linear algebra on top of faer. A failed factorisation is `None`, never a panic.
 
+mod dense;
+mod least_squares;
 mod rounding;
+mod symmetric;
+mod vector;
 
+pub use dense::*;
+pub use least_squares::{Sign, least_squares, signed_least_squares};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum};
-
-pub fn largest<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
-}
-
-pub fn norm<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().map(|v| v * v).sum::<f64>().sqrt()
-}
+pub use symmetric::{Entry, SymmetricEntries, components, solve_symmetric};
+pub use vector::*;

@@ -92,6 +92,12 @@ impl Affine {
         crate::linalg::norm(self.terms.iter().map(|term| &term.1))
     }
 
+    /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
+    pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
+        let linear = self.terms.iter().map(|&(index, value)| value.abs() * size(index));
+        self.constant.abs() + linear.sum::<f64>()
+    }
+
     /// The nonzero coefficients over `y = (1, x)`.
     pub(crate) fn homogeneous(&self) -> impl Iterator<Item = (usize, f64)> + Clone + '_ {
         let constant = (self.constant != 0.0).then_some((0, self.constant));

@@ -5,6 +5,7 @@
 
 mod affine;
 mod constraint;
+mod fingerprint;
 mod quadratic;
 mod validate;
 

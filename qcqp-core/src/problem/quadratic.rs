@@ -67,6 +67,10 @@ impl Block {
         Self { start, columns, side, upper }
     }
 
+    fn is_zero(&self) -> bool {
+        self.columns == 0 || self.upper.iter().all(|&value| value == 0.0)
+    }
+
     /// One past the last variable, or `None` if the block's sizes contradict each other.
     pub(super) fn end(&self) -> Option<usize> {
         let packed = self.side.checked_mul(self.side.checked_add(1)?)? / 2;
@@ -91,7 +95,8 @@ impl Quadratic {
         let ordered = |((i, j), value): ((usize, usize), f64)| ((i.min(j), i.max(j)), value);
         let mut monomials: Vec<_> = monomials.into_iter().map(ordered).collect();
         super::merge(&mut monomials);
-        blocks.retain(|block| block.columns > 0 && block.upper.iter().any(|&value| value != 0.0));
+        // A damaged block stays, to be reported when the function joins a problem.
+        blocks.retain(|block| block.end().is_none() || !block.is_zero());
         Self { monomials, blocks, affine }
     }
 
@@ -113,7 +118,7 @@ impl Quadratic {
         for &((i, j), value) in &self.monomials {
             visit(i, j, value);
         }
-        for block in &self.blocks {
+        for block in self.blocks.iter().filter(|block| block.end().is_some()) {
             for first in (0..block.columns).map(|column| block.start + column * block.side) {
                 for j in 0..block.side {
                     for (i, &value) in block.upper[j * (j + 1) / 2..][..=j].iter().enumerate() {
@@ -157,6 +162,13 @@ impl Quadratic {
 
     pub(crate) fn scaled(&self, factor: f64) -> Self {
         Self::combination([(factor, self)])
+    }
+
+    /// The same function with each pair of variables in one term.
+    pub(crate) fn flattened(&self) -> Self {
+        let mut monomials = Vec::with_capacity(self.monomial_count());
+        self.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));
+        Self::new(monomials, Vec::new(), self.affine.clone())
     }
 
     pub(crate) fn with_affine(self, affine: Affine) -> Self {
@@ -276,8 +288,7 @@ impl Quadratic {
 
     /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
     pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
-        let linear = self.affine.terms().iter().map(|&(i, value)| value.abs() * size(i));
-        let mut sum = self.affine.constant().abs() + linear.sum::<f64>();
+        let mut sum = self.affine.magnitude(&size);
         self.for_each_monomial(|i, j, value| sum += value.abs() * size(i) * size(j));
         sum
     }

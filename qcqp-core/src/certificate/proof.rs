@@ -1,0 +1,53 @@
+//! The steps of a proof.
+//!
+//! A proof is a flat list, read from the front, so that no file can nest deeply enough to overflow
+//! a stack. Facts are numbered: the constraints first, then what each step adds. A proof's facts
+//! are forgotten when it ends.
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{Affine, Quadratic};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Step {
+    /// A proof that the function is nonnegative follows. Adds that fact.
+    Lemma(Quadratic),
+    /// A proof that minus the sum of the functions' squares is nonnegative follows. Adds, for each
+    /// of them, the fact that it is zero.
+    Vanishing(Vec<Affine>),
+    /// Adds `height − directionᵀ rows ≥ 0` for a cone. The direction is no longer than one, and may
+    /// be empty for zero.
+    Support { cone: usize, direction: Vec<f64> },
+    /// The cited equalities say that the square matrix with these columns of variables has
+    /// orthonormal columns. Adds the equalities that say the same of its rows.
+    Orthogonal { columns: Vec<Vec<usize>>, facts: Vec<usize> },
+    /// Two proofs of the goal follow: one given `function ≥ 0`, one given `function ≤ 0`. Ends the
+    /// proof.
+    Split(Affine),
+    /// The goal less the terms is nonnegative everywhere. Ends the proof.
+    Identity(Identity),
+    /// `−1` less the terms is nonnegative everywhere, so the facts have no solution. Ends the proof.
+    Contradiction(Identity),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Identity {
+    /// The point about which the checker expands; empty for zero. It affects only rounding.
+    pub origin: Vec<f64>,
+    pub terms: Vec<Term>,
+}
+
+/// A function that the facts make nonnegative.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+pub(crate) enum Term {
+    /// A multiple of a fact, nonnegative unless the fact is an equality. A cone stands for
+    /// `height² − ‖rows‖²`.
+    Fact { fact: usize, weight: f64 },
+    /// A nonnegative multiple of the product of two affine facts.
+    Product { left: usize, right: usize, weight: f64 },
+    /// An affine equality times any affine function.
+    Multiple { fact: usize, by: Affine },
+}

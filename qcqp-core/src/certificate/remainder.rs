@@ -1,0 +1,222 @@
+//! The remainder of an identity, and the test that it is nonnegative everywhere.
+
+use faer::Mat;
+
+use super::Fact;
+use crate::linalg::{Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, symmetric_product};
+use crate::problem::{Affine, Quadratic};
+
+/// An affine function over `y = (1, x − origin)`, by increasing index.
+type Linear = Vec<(usize, Ball)>;
+
+/// A quadratic function, as enclosures of the coefficients of `yᵢyⱼ` with `y = (1, x − origin)`.
+pub(crate) struct Remainder<'o> {
+    origin: &'o [f64],
+    /// The upper triangle by columns, once there are enough coefficients to fill it.
+    packed: Vec<Ball>,
+    /// The coefficients until then.
+    listed: Vec<(usize, usize, Ball)>,
+}
+
+impl<'o> Remainder<'o> {
+    pub fn new(origin: &'o [f64]) -> Self {
+        Self { origin, packed: Vec::new(), listed: Vec::new() }
+    }
+
+    fn side(&self) -> usize {
+        self.origin.len() + 1
+    }
+
+    /// Switches to dense storage if `more` coefficients would make that the cheaper one.
+    fn expect(&mut self, more: usize) {
+        let size = self.side() * (self.side() + 1) / 2;
+        if self.packed.is_empty() && self.listed.len() + more + 32 > size / 8 {
+            self.packed = vec![Ball::default(); size];
+            std::mem::take(&mut self.listed).into_iter().for_each(|(i, j, c)| self.add(i, j, c));
+        }
+    }
+
+    #[inline]
+    fn add(&mut self, i: usize, j: usize, coefficient: Ball) {
+        let (i, j) = (i.min(j), i.max(j));
+        match self.packed.get_mut(j * (j + 1) / 2 + i) {
+            Some(sum) => *sum += coefficient,
+            None => self.listed.push((i, j, coefficient)),
+        }
+    }
+
+    pub fn add_constant(&mut self, constant: f64) {
+        self.add(0, 0, constant.into());
+    }
+
+    pub fn add_quadratic(&mut self, weight: f64, function: &Quadratic) {
+        self.expect(function.monomial_count() + function.affine().terms().len());
+        self.add(0, 0, function.wide_value(self.origin).ball() * weight);
+        for (i, slope) in function.wide_gradient(self.origin) {
+            self.add(0, i + 1, slope.ball() * weight);
+        }
+        function
+            .for_each_monomial(|i, j, value| self.add(i + 1, j + 1, Ball::from(value) * weight));
+    }
+
+    pub fn add_fact(&mut self, weight: f64, fact: &Fact<'_>) {
+        match fact {
+            Fact::Signed { sign, function } => self.add_quadratic(sign * weight, function),
+            Fact::Zero(function) => self.add_quadratic(weight, function),
+            Fact::Cone { rows, height } => {
+                self.add_squares(weight, std::slice::from_ref(height));
+                self.add_squares(-weight, rows);
+            }
+            Fact::Support { .. } => {
+                self.add_product(weight, &self.linear_fact(fact), &vec![(0, 1.0.into())]);
+            }
+        }
+    }
+
+    pub fn linear(&self, weight: f64, function: &Affine) -> Linear {
+        let value = (0, function.wide_value(self.origin).ball() * weight);
+        let slopes = function.terms().iter().map(|&(i, slope)| (i + 1, Ball::from(slope) * weight));
+        [value].into_iter().chain(slopes).collect()
+    }
+
+    /// The function of an affine fact. The caller has made sure that it is one.
+    pub fn linear_fact(&self, fact: &Fact<'_>) -> Linear {
+        match fact {
+            Fact::Signed { sign, function } => self.linear(*sign, function.affine()),
+            Fact::Zero(function) => self.linear(1.0, function.affine()),
+            Fact::Cone { height, .. } => self.linear(1.0, height),
+            Fact::Support { rows, height, direction } => {
+                let mut sum = vec![Ball::default(); self.side()];
+                let parts = direction.iter().zip(*rows).map(|(d, row)| self.linear(-d, row));
+                parts.flatten().chain(self.linear(1.0, height)).for_each(|(i, c)| sum[i] += c);
+                sum.into_iter().enumerate().filter(|term| !term.1.is_zero()).collect()
+            }
+        }
+    }
+
+    pub fn add_product(&mut self, weight: f64, left: &Linear, right: &Linear) {
+        self.expect(left.len() * right.len());
+        // Two passes, so that both run down the columns of the upper triangle.
+        for (outer, inner, past_diagonal) in [(left, right, 0), (right, left, 1)] {
+            for &(j, a) in outer {
+                let (a, column) =
+                    (a * weight, inner.iter().take_while(|t| t.0 + past_diagonal <= j));
+                column.for_each(|&(i, b)| self.add(i, j, a * b));
+            }
+        }
+    }
+
+    pub fn add_squares(&mut self, weight: f64, rows: &[Affine]) {
+        let dimension = self.origin.len();
+        let one_by_one: usize = rows.iter().map(|row| row.terms().len().pow(2)).sum();
+        if one_by_one <= (rows.len() / 256 + 4).saturating_mul(dimension * dimension) {
+            for row in rows {
+                let row = self.linear(1.0, row);
+                self.add_product(weight, &row, &row);
+            }
+            return;
+        }
+        self.expect(dimension * dimension);
+        let mut matrix = Mat::zeros(dimension, rows.len());
+        for (k, row) in rows.iter().enumerate() {
+            let value = row.wide_value(self.origin).ball();
+            self.add(0, 0, value * value * weight);
+            for &(i, slope) in row.terms() {
+                self.add(0, i + 1, value * slope * weight * 2.0);
+                matrix[(i, k)] = slope;
+            }
+        }
+        // A dot product of length m errs by at most γₘ‖a‖‖b‖ in any order of summation (Higham,
+        // "Accuracy and Stability of Numerical Algorithms", §3.1).
+        let gram = symmetric_product(matrix.as_ref(), matrix.transpose());
+        let gamma = (rows.len() + 2) as f64 * ROUNDOFF;
+        let used: Vec<_> = (0..dimension).filter(|&i| matrix.row(i).norm_max() > 0.0).collect();
+        let lengths: Vec<_> = (0..dimension).map(|i| (gram[(i, i)] + UNDERFLOW).sqrt()).collect();
+        for (at, &j) in used.iter().enumerate() {
+            for &i in &used[..=at] {
+                let entry = Ball::new(gram[(i, j)], gamma * lengths[i] * lengths[j] + UNDERFLOW);
+                self.add(i + 1, j + 1, entry * weight * if i == j { 1.0 } else { 2.0 });
+            }
+        }
+    }
+
+    /// Calls `visit(i, j, coefficient)` once for each `i <= j` that may not be zero.
+    #[inline]
+    pub fn for_each(&mut self, mut visit: impl FnMut(usize, usize, Ball)) {
+        self.listed.sort_by_key(|&(i, j, _)| (j, i));
+        self.listed.dedup_by(|next, kept| {
+            let same = (next.0, next.1) == (kept.0, kept.1);
+            if same {
+                kept.2 += next.2;
+            }
+            same
+        });
+        self.listed.iter().filter(|c| !c.2.is_zero()).for_each(|&(i, j, c)| visit(i, j, c));
+        for j in (0..self.side()).take_while(|_| !self.packed.is_empty()) {
+            let column = self.packed[j * (j + 1) / 2..][..=j].iter().enumerate();
+            column.filter(|c| !c.1.is_zero()).for_each(|(i, &c)| visit(i, j, c));
+        }
+    }
+
+    /// Adds `curvature(coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable.
+    pub fn add_slack(&mut self, centre: &[f64], curvature: impl Fn(f64) -> f64) {
+        let mut diagonal = vec![0.0; self.side()];
+        self.for_each(|i, j, c| diagonal[i] += if i == j { c.mid } else { 0.0 });
+        for (i, &at) in centre.iter().enumerate() {
+            let offset = self.linear(1.0, &Affine::new([(i, 1.0)], -at));
+            self.add_product(curvature(diagonal[i + 1]), &offset, &offset);
+        }
+    }
+
+    /// Whether the function is nonnegative everywhere, whatever its coefficients are within their
+    /// enclosures. `true` is a proof; `false` only says that none was found.
+    ///
+    /// This is Rump's test ("Verification of positive definiteness", 2006). If the Cholesky
+    /// factorisation of a matrix of side k completes in floating point, no eigenvalue is below about
+    /// −(k + 1)u times the trace. So that much is first taken off the diagonal, with room for the
+    /// few extra roundings of a blocked kernel that multiplies by reciprocals.
+    pub fn is_proved_nonnegative(&mut self) -> bool {
+        self.has_cholesky(|side| 2.2 * (side + 8.0) * side * ROUNDOFF)
+    }
+
+    /// The same test without the allowance for the factorisation's own rounding.
+    pub fn seems_nonnegative(&mut self) -> bool {
+        self.has_cholesky(|_| 0.0)
+    }
+
+    fn has_cholesky(&mut self, shift: impl Fn(f64) -> f64) -> bool {
+        // Scale to a unit diagonal. A variable with no square must not appear at all.
+        let (mut scales, mut count) = (vec![0.0; self.side()], 0);
+        self.for_each(|i, j, c| {
+            count += 1;
+            if i == j && c.mid > UNDERFLOW {
+                scales[i] = 1.0 / c.mid.sqrt();
+            }
+        });
+        let (mut place, mut side) = (vec![0; scales.len()], 0);
+        for i in (0..scales.len()).rev().filter(|&i| scales[i] > 0.0) {
+            place[i] = side;
+            side += 1;
+        }
+        let mut matrix = SymmetricEntries::new(side, count);
+        let (mut diagonal, mut doubt, mut possible) = (vec![0.0; side], vec![0.0; side], true);
+        self.for_each(|i, j, c| {
+            let entry = c * scales[i] * if i == j { scales[j] } else { 0.5 * scales[j] };
+            possible &= scales[i] > 0.0 && scales[j] > 0.0;
+            possible &= entry.mid.abs() < 1.001 && entry.error() < 1.0;
+            if possible {
+                // By Gershgorin's theorem, each row's errors are outweighed by their sum.
+                doubt[place[i]] += entry.error();
+                if i == j {
+                    diagonal[place[i]] = entry.mid;
+                } else {
+                    doubt[place[j]] += entry.error();
+                    matrix.add(place[i], place[j], entry.mid);
+                }
+            }
+        });
+        let shift = shift(side as f64);
+        (0..side).for_each(|i| matrix.add(i, i, diagonal[i] - doubt[i] - shift));
+        possible && matrix.has_cholesky()
+    }
+}

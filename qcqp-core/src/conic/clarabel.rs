@@ -1,0 +1,114 @@
+//! The Clarabel back end.
+
+use std::f64::consts::SQRT_2;
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{
+    DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
+};
+
+use super::quiet::catch_quietly;
+use super::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status};
+use crate::linalg::all_finite;
+use crate::options::Budget;
+use crate::tolerance;
+
+const MAX_ITERATIONS: u32 = 150;
+
+/// About how many bytes Clarabel needs for `count` semidefinite blocks of the given side.
+///
+/// It holds each block's scaling as a dense matrix over the block's triangle, several times over.
+pub fn clarabel_memory(side: usize, count: usize) -> f64 {
+    let triangle = 0.5 * side as f64 * (side as f64 + 1.0);
+    48.0 * count as f64 * triangle * triangle
+}
+
+/// Clarabel's factor on each row: √2 off the diagonal of a semidefinite block.
+fn row_factors(block: &ConicBlock) -> Vec<f64> {
+    match block.cone {
+        ConeType::Semidefinite { side } => (0..side)
+            .flat_map(|j| (0..=j).map(move |i| if i == j { 1.0 } else { SQRT_2 }))
+            .collect(),
+        _ => vec![1.0; block.rows.len()],
+    }
+}
+
+/// A compressed-column matrix from `((column, row), value)` entries.
+fn compressed(rows: usize, cols: usize, mut entries: Vec<((usize, usize), f64)>) -> CscMatrix<f64> {
+    crate::problem::merge(&mut entries);
+    let starts = (0..=cols).map(|col| entries.partition_point(|entry| entry.0.0 < col)).collect();
+    let (indices, values) = entries.iter().map(|&((_, row), value)| (row, value)).unzip();
+    CscMatrix::new(rows, cols, starts, indices, values)
+}
+
+fn settings() -> DefaultSettings<f64> {
+    DefaultSettings {
+        verbose: false,
+        max_iter: MAX_ITERATIONS,
+        tol_gap_abs: tolerance::CONIC,
+        tol_gap_rel: tolerance::CONIC,
+        tol_feas: tolerance::CONIC,
+        tol_infeas_rel: tolerance::CONIC,
+        // Either would renumber the rows or hide multipliers that the certificate needs.
+        presolve_enable: false,
+        chordal_decomposition_enable: false,
+        ..DefaultSettings::default()
+    }
+}
+
+/// `None` if Clarabel refuses the data, panics, or ends on numbers that are not finite.
+pub fn solve_with_clarabel(program: &ConicProgram, budget: &Budget) -> Option<ConicSolution> {
+    let count = program.variables.len();
+    let mut curvature = Vec::new();
+    program.objective.for_each_monomial(|i, j, value| {
+        curvature.push(((j, i), if i == j { 2.0 * value } else { value }))
+    });
+    let slope = program.objective.affine().gradient(count);
+
+    // Clarabel's form is `offsets − matrix · x` in the cones.
+    let (mut entries, mut offsets, mut cones) = (Vec::new(), Vec::new(), Vec::new());
+    for block in &program.blocks {
+        for (row, factor) in block.rows.iter().zip(row_factors(block)) {
+            entries.extend(
+                row.terms().iter().map(|&(col, value)| ((col, offsets.len()), -factor * value)),
+            );
+            offsets.push(factor * row.constant());
+        }
+        cones.push(match block.cone {
+            ConeType::Zero => SupportedConeT::ZeroConeT(block.rows.len()),
+            ConeType::NonNegative => SupportedConeT::NonnegativeConeT(block.rows.len()),
+            ConeType::SecondOrder => SupportedConeT::SecondOrderConeT(block.rows.len()),
+            ConeType::Semidefinite { side } => SupportedConeT::PSDTriangleConeT(side),
+        });
+    }
+
+    let budget = budget.clone();
+    let solution = catch_quietly(move || {
+        let (curvature, matrix) =
+            (compressed(count, count, curvature), compressed(offsets.len(), count, entries));
+        let mut solver =
+            DefaultSolver::new(&curvature, &slope, &matrix, &offsets, &cones, settings()).ok()?;
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| budget.is_spent());
+        solver.solve();
+        Some(solver.solution)
+    })??;
+    let status = match solution.status {
+        SolverStatus::Solved => Status::Solved,
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Status::Infeasible,
+        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => Status::Unbounded,
+        _ => Status::Stalled,
+    };
+    let mut duals = solution.z.iter().copied();
+    let multipliers = program
+        .blocks
+        .iter()
+        .map(|block| duals.by_ref().take(block.rows.len()).collect())
+        .collect();
+    let value = solution.obj_val_dual + program.objective.affine().constant();
+    (all_finite(&solution.x) && all_finite(&solution.z)).then_some(ConicSolution {
+        status,
+        value,
+        primal: solution.x,
+        multipliers,
+    })
+}

@@ -1,0 +1,171 @@
+//! Quadratic matrix programs: every function is `trace(XᵀAX) + 2·trace(BᵀX) + c` in an n×r matrix.
+//!
+//! Exact with at most r constraints (Beck, Corollary 3.6), given that some combination of the forms
+//! is definite. Orthogonal Procrustes has more constraints, `XXᵀ = I` (Beck, Example 1). They fix
+//! every quadratic term, and leave a linear objective over the orthogonal matrices' convex hull.
+
+use std::collections::BTreeMap;
+
+use faer::Mat;
+
+use super::{Domain, Obstacle, ObstacleKind, sources};
+use crate::certificate::{Fact, Step};
+use crate::presolve::{Standard, as_given};
+use crate::problem::Quadratic;
+use crate::prover::{Atom, Factor, Scope};
+use crate::relax::{MatrixFunction, MatrixLift};
+use crate::tolerance;
+
+/// A way to read the variables as a matrix with `order` columns.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Layout {
+    rows: usize,
+    order: usize,
+    by_rows: bool,
+}
+
+impl Layout {
+    fn place(self, variable: usize) -> (usize, usize) {
+        match self.by_rows {
+            true => (variable / self.order, variable % self.order),
+            false => (variable % self.rows, variable / self.rows),
+        }
+    }
+
+    fn columns(self) -> Vec<Vec<usize>> {
+        let variable = |i, j| if self.by_rows { i * self.order + j } else { j * self.rows + i };
+        (0..self.order).map(|j| (0..self.rows).map(|i| variable(i, j)).collect()).collect()
+    }
+
+    fn transposed(self) -> Self {
+        Self { rows: self.order, order: self.rows, by_rows: !self.by_rows }
+    }
+
+    /// The function as a matrix function, if every column has the same form and none are mixed.
+    fn read(self, function: &Quadratic) -> Option<MatrixFunction> {
+        let mut separate = true;
+        function.for_each_monomial(|a, b, _| separate &= self.place(a).1 == self.place(b).1);
+        separate.then_some(())?;
+        let mut forms = vec![Mat::<f64>::zeros(self.rows, self.rows); self.order];
+        function.for_each_monomial(|a, b, value| {
+            let ((i, column), (j, _)) = (self.place(a), self.place(b));
+            forms[column][(i, j)] += 0.5 * value;
+            forms[column][(j, i)] += 0.5 * value;
+        });
+        let form = forms.pop()?;
+        forms
+            .iter()
+            .all(|other| (other - &form).norm_max() <= tolerance::NOISE * form.norm_max())
+            .then_some(())?;
+        let mut slope = Mat::zeros(self.rows, self.order);
+        function
+            .affine()
+            .terms()
+            .iter()
+            .for_each(|&(variable, value)| slope[self.place(variable)] = 0.5 * value);
+        Some(MatrixFunction { form, slope, constant: function.affine().constant() })
+    }
+
+    fn lift(self, standard: &Standard) -> Option<MatrixLift> {
+        let objective = self.read(&standard.objective)?;
+        let cuts =
+            standard.cuts.iter().enumerate().map(|(k, row)| (Atom::Linear(Factor::Cut(k)), row));
+        let planes = standard.planes.iter().enumerate().map(|(k, row)| (Atom::Plane(k), row));
+        let rows = cuts
+            .chain(planes)
+            .map(|(atom, row)| Some((atom, self.read(&row.function.clone().into())?)));
+        let quadrics = standard.quadrics.iter().enumerate().map(|(k, quadric)| {
+            let is_ball = quadric
+                .cone()
+                .is_none_or(|cone| cone.height.is_constant() && cone.height.constant() >= 0.0);
+            Some((Atom::Quadric(k), is_ball.then(|| self.read(quadric.form()))??))
+        });
+        let constraints = quadrics.chain(rows).collect::<Option<_>>()?;
+        Some(MatrixLift::new(standard, self.columns(), &objective, constraints))
+    }
+}
+
+/// The matrix as it was declared, both ways round, and then the others with the smallest lift first.
+fn layouts(scope: &Scope<'_>) -> (Vec<Layout>, usize) {
+    let (problem, dimension) = (scope.problem(), scope.problem().dimension());
+    let both = |rows: usize| {
+        let layout = Layout { rows, order: dimension / rows, by_rows: false };
+        [layout, layout.transposed()]
+    };
+    let declared = match problem.variables() {
+        [only] if only.shape().0 > 1 && only.shape().1 > 1 => both(only.shape().0).to_vec(),
+        _ => Vec::new(),
+    };
+    let mut others: Vec<_> =
+        (1..=dimension).filter(|rows| dimension.is_multiple_of(*rows)).flat_map(both).collect();
+    others.retain(|layout| {
+        layout.order > 1 && !(layout.rows == 1 && layout.by_rows) && !declared.contains(layout)
+    });
+    others.sort_by_key(|layout| layout.rows + layout.order);
+    let count = declared.len();
+    ([declared, others].concat(), count)
+}
+
+/// On a miss, the obstacle if the problem was declared as a matrix program with too many constraints.
+pub fn recognise(
+    scope: &mut Scope<'_>,
+) -> Result<(Domain, Standard, MatrixLift), Option<Obstacle>> {
+    let (layouts, declared) = layouts(scope);
+    if let Some((standard, lift)) = layouts.iter().find_map(|&layout| orthogonal(scope, layout)) {
+        return Ok((Domain::Orthogonal, standard, lift));
+    }
+    let standard = as_given(scope);
+    let constraints = sources(&standard).count();
+    let exact = layouts.iter().filter(|layout| constraints <= layout.order);
+    if let Some((order, lift)) =
+        exact.into_iter().find_map(|layout| Some((layout.order, layout.lift(&standard)?)))
+    {
+        return Ok((Domain::MatrixProgram { order }, standard, lift));
+    }
+    let near = layouts[..declared]
+        .iter()
+        .find(|layout| constraints <= 4 * layout.order && layout.lift(&standard).is_some());
+    Err(near.map(|layout| {
+        Obstacle::new(ObstacleKind::ExceedsOrder { order: layout.order }, scope, sources(&standard))
+    }))
+}
+
+/// The facts that make the layout's columns orthonormal, if every constraint is one of them.
+fn gram_facts(scope: &Scope<'_>, layout: Layout) -> Option<Vec<usize>> {
+    let mut by_entry = BTreeMap::new();
+    for (fact, found) in scope.facts_in_use() {
+        let Fact::Zero(function) = found else { return None };
+        let mut entry = None;
+        function.for_each_monomial(|a, b, _| {
+            entry = entry.or(Some((layout.place(b).1, layout.place(a).1)))
+        });
+        by_entry.entry(entry?).or_insert(fact);
+    }
+    let facts: Vec<_> = by_entry.into_values().collect();
+    Fact::transposed(
+        &layout.columns(),
+        &facts.iter().map(|&fact| scope.fact(fact)).collect::<Vec<_>>(),
+    )
+    .map(|_| facts)
+}
+
+fn orthogonal(scope: &mut Scope<'_>, layout: Layout) -> Option<(Standard, MatrixLift)> {
+    (layout.rows == layout.order).then_some(())?;
+    let (rows, columns) = (gram_facts(scope, layout.transposed()), gram_facts(scope, layout));
+    (rows.is_some() || columns.is_some()).then(|| layout.read(scope.problem().objective()))??;
+    let kept = match rows {
+        Some(facts) => facts,
+        None => {
+            let (facts, columns) = (columns?, layout.columns());
+            let added = Fact::transposed(
+                &columns,
+                &facts.iter().map(|&fact| scope.fact(fact)).collect::<Vec<_>>(),
+            )?;
+            let first = scope.record(Step::Orthogonal { columns, facts }, None, added);
+            (first..scope.fact_count()).collect()
+        }
+    };
+    scope.retire_all_but(&kept);
+    let standard = as_given(scope);
+    layout.lift(&standard).map(|lift| (standard, lift))
+}

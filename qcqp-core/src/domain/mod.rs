@@ -1,0 +1,78 @@
+//! Recognising a domain from a problem's numbers.
+//!
+//! A domain is not a solver of its own. It is a test, and coordinates in which the one lift is well
+//! conditioned. Each file opens with its set, its theorem and that theorem's conditions.
+
+mod caps;
+mod complementary;
+mod cone;
+mod kind;
+mod matrix;
+mod normalise;
+mod obstacle;
+mod polygon;
+mod polyhedron;
+mod quadric;
+mod redundancy;
+mod similar;
+
+pub use kind::Domain;
+pub(crate) use matrix::recognise as recognise_matrix;
+pub(crate) use normalise::{centre_pencil, zoom};
+pub use obstacle::{Obstacle, ObstacleKind};
+pub(crate) use redundancy::drop_redundant;
+pub(crate) use similar::Halves;
+
+use crate::presolve::{Source, Standard};
+use crate::prover::Scope;
+
+/// How an exact domain's lift can be made sparse.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reduction {
+    /// It is small as it is.
+    None,
+    /// Its quadrics are round across its cuts, so a rotation will do.
+    Rotation,
+    /// The objective and the quadric have to be diagonalised together.
+    Pencil,
+}
+
+pub(crate) enum Recognised {
+    Lift(Domain, Reduction),
+    Halves(Halves),
+}
+
+/// Names the domain of a presolved form with no free variables, and normalises its coordinates.
+///
+/// On a miss the form still describes the same set.
+pub(crate) fn recognise(
+    scope: &mut Scope<'_>,
+    standard: &mut Standard,
+) -> Result<Recognised, Obstacle> {
+    let found = match (&standard.quadrics[..], standard.cuts.len()) {
+        ([], _) => {
+            return polyhedron::recognise(scope, standard)
+                .map(|domain| Recognised::Lift(domain, Reduction::None));
+        }
+        ([only], 1..) if only.is_concave() => Some(caps::recognise(scope, standard)?),
+        ([only], cuts) if only.needs_its_cone() || cuts > 0 => {
+            Some(cone::recognise(scope, standard)?)
+        }
+        ([_] | [_, _], 0) => {
+            return match quadric::recognise(standard) {
+                Some(found) => Ok(found),
+                None => similar::recognise(scope, standard).map(Recognised::Halves),
+            };
+        }
+        ([_, _], _) => complementary::recognise(standard),
+        _ => None,
+    };
+    let several = || Obstacle::new(ObstacleKind::SeveralQuadratics, scope, sources(standard));
+    found.map(|domain| Recognised::Lift(domain, Reduction::Rotation)).ok_or_else(several)
+}
+
+/// Where each of the form's constraints comes from.
+pub(crate) fn sources(standard: &Standard) -> impl Iterator<Item = Source> {
+    let rows = standard.cuts.iter().chain(&standard.planes).map(|row| row.source);
+    rows.chain(standard.quadrics.iter().map(|quadric| quadric.source))
+}

@@ -1,0 +1,111 @@
+//! Why a problem is in no exact domain.
+
+use std::fmt::{self, Display, Formatter};
+
+use crate::presolve::Source;
+use crate::prover::Scope;
+use crate::text::list;
+
+/// The condition of an exact domain that a problem misses, with the constraints at fault.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Obstacle {
+    kind: ObstacleKind,
+    constraints: Vec<String>,
+}
+
+/// The condition that is missed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ObstacleKind {
+    /// The planes of two caps meet inside the ellipsoid.
+    CapsIntersect,
+    /// A singular convex quadratic has more than one half-space.
+    SeveralCuts,
+    /// A cone's half-spaces do not just bound its height.
+    ObliqueCut,
+    /// A quadratic that is not convex, and is no cone, comes with half-spaces.
+    NonconvexWithCuts,
+    /// A polyhedron has too many faces.
+    ManyFaces,
+    /// A polygon's corners are on no ellipse.
+    NotInscribed,
+    /// Two convex quadratics have Hessians that are not proportional.
+    DifferentShapes,
+    /// There are several quadratic constraints, of no exact pattern.
+    SeveralQuadratics,
+    /// A matrix program has more constraints than its order.
+    ExceedsOrder {
+        /// The order.
+        order: usize,
+    },
+    /// The problem is not convex, and too large for the dense algebra that recognition needs.
+    TooLarge,
+}
+
+impl Obstacle {
+    pub(crate) fn new(
+        kind: ObstacleKind,
+        scope: &Scope<'_>,
+        at_fault: impl IntoIterator<Item = Source>,
+    ) -> Self {
+        let mut facts: Vec<_> = at_fault.into_iter().map(|source| source.fact).collect();
+        facts.sort_unstable();
+        Self { kind, constraints: facts.into_iter().map(|fact| scope.name(fact)).collect() }
+    }
+
+    /// The condition that is missed.
+    pub fn kind(&self) -> ObstacleKind {
+        self.kind
+    }
+
+    /// The names of the constraints at fault.
+    pub fn constraints(&self) -> &[String] {
+        &self.constraints
+    }
+}
+
+impl Display for Obstacle {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let count = self.constraints.len();
+        let names = match &self.constraints[..] {
+            [first, second] => format!("`{first}` and `{second}`"),
+            all => list(all.iter().map(|name| format!("`{name}`"))),
+        };
+        match self.kind {
+            ObstacleKind::CapsIntersect => {
+                write!(f, "the caps {names} intersect inside the ellipsoid")
+            }
+            ObstacleKind::SeveralCuts => write!(
+                f,
+                "a singular convex quadratic allows one half-space, and it has {count}: {names}"
+            ),
+            ObstacleKind::ObliqueCut => write!(
+                f,
+                "a cone allows only a floor and a ceiling on its height, and it is cut by {names}"
+            ),
+            ObstacleKind::NonconvexWithCuts => write!(
+                f,
+                "a quadratic that is not convex allows no half-space, and they meet in {names}"
+            ),
+            ObstacleKind::ManyFaces => write!(
+                f,
+                "a polyhedron may have four faces, the one at infinity included, and this one has {count} half-spaces: {names}"
+            ),
+            ObstacleKind::NotInscribed => write!(
+                f,
+                "the polygon has {count} sides and its corners lie on no ellipse: {names}"
+            ),
+            ObstacleKind::DifferentShapes => write!(f, "{names} have different shapes"),
+            ObstacleKind::SeveralQuadratics => {
+                write!(f, "no exact domain has these {count} constraints together: {names}")
+            }
+            ObstacleKind::ExceedsOrder { order } => write!(
+                f,
+                "a matrix program of order {order} may have {order} constraints, and this one has {count}: {names}"
+            ),
+            ObstacleKind::TooLarge => {
+                write!(f, "it is not convex, and too large to be analysed within the memory limit")
+            }
+        }
+    }
+}

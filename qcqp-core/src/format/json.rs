@@ -1,0 +1,159 @@
+//! Problems and certificates as versioned JSON. `docs/certificates.md` specifies the format.
+
+use std::borrow::Cow;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{Named, Quadratic};
+use crate::{Certificate, Error, Problem, Sense};
+
+/// The version that is written, and the newest that is read.
+const VERSION: u64 = 1;
+const PROBLEM: &str = "qcqp-problem";
+const CERTIFICATE: &str = "qcqp-certificate";
+
+/// Why a saved problem or certificate could not be read.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum FormatError {
+    /// The text stops before the JSON does.
+    #[error("the file is cut short: it ends at line {line}, column {column}, before the JSON does")]
+    Truncated {
+        /// The last line, counted from one.
+        line: usize,
+        /// The last column.
+        column: usize,
+    },
+    /// The text is not JSON of the expected form.
+    #[error("the file is not a valid {expected}: {message}")]
+    Malformed {
+        /// The format that was asked for.
+        expected: &'static str,
+        /// What is wrong, and where.
+        message: String,
+    },
+    /// The file holds something else, such as a problem in place of a certificate.
+    #[error("the file holds a `{found}`, not a `{expected}`")]
+    OtherFormat {
+        /// The format that the file names.
+        found: String,
+        /// The format that was asked for.
+        expected: &'static str,
+    },
+    /// The file was written by a later release.
+    #[error(
+        "the file has format version {found}, but this release reads versions 1 to {newest}; upgrade qcqp"
+    )]
+    UnknownVersion {
+        /// The version that the file names.
+        found: u64,
+        /// The newest version that this release reads.
+        newest: u64,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+struct File<T> {
+    format: String,
+    version: u64,
+    content: T,
+}
+
+/// Read first, so that a newer file is reported as such and not as malformed.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredProblem<'a> {
+    variables: Vec<StoredVariable>,
+    sense: Sense,
+    objective: Cow<'a, Quadratic>,
+    constraints: Cow<'a, [Named]>,
+    exact: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredVariable {
+    name: String,
+    rows: usize,
+    cols: usize,
+}
+
+fn write(format: &str, content: impl Serialize) -> String {
+    let file = File { format: format.to_owned(), version: VERSION, content };
+    // Serialising fails only for maps with keys that are not strings, and there are none.
+    serde_json::to_string(&file).unwrap_or_default()
+}
+
+fn read<T: DeserializeOwned>(expected: &'static str, text: &str) -> Result<T, FormatError> {
+    let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    let explain = |error: serde_json::Error| match error.is_eof() {
+        true => FormatError::Truncated { line: error.line(), column: error.column() },
+        false => FormatError::Malformed { expected, message: error.to_string() },
+    };
+    let Header { format, version } = serde_json::from_str(text).map_err(explain)?;
+    if format != expected {
+        return Err(FormatError::OtherFormat {
+            found: format.chars().take(40).collect(),
+            expected,
+        });
+    }
+    if !(1..=VERSION).contains(&version) {
+        return Err(FormatError::UnknownVersion { found: version, newest: VERSION });
+    }
+    serde_json::from_str::<File<T>>(text).map(|file| file.content).map_err(explain)
+}
+
+impl Problem {
+    /// The problem as JSON, which [`from_json`](Self::from_json) reads back bit for bit.
+    pub fn to_json(&self) -> String {
+        let variables = self.variables().iter().map(|variable| {
+            let (rows, cols) = variable.shape();
+            StoredVariable { name: variable.name().to_owned(), rows, cols }
+        });
+        let stored = StoredProblem {
+            variables: variables.collect(),
+            sense: self.sense(),
+            objective: Cow::Borrowed(self.objective()),
+            constraints: Cow::Borrowed(self.named()),
+            exact: self.is_promised_exact(),
+        };
+        write(PROBLEM, stored)
+    }
+
+    /// Reads a problem that [`to_json`](Self::to_json) wrote, in this release or an earlier one.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        let stored: StoredProblem<'_> = read(PROBLEM, text)?;
+        let mut problem = Self::default();
+        for StoredVariable { name, rows, cols } in stored.variables {
+            problem.add_variable(name, rows, cols)?;
+        }
+        problem.set_objective(stored.sense, stored.objective.into_owned())?;
+        for Named { name, condition } in stored.constraints.into_owned() {
+            problem.add_constraint(name, condition)?;
+        }
+        if stored.exact {
+            problem.promise_exact();
+        }
+        Ok(problem)
+    }
+}
+
+impl Certificate {
+    /// The certificate as JSON, which [`from_json`](Self::from_json) reads back bit for bit.
+    pub fn to_json(&self) -> String {
+        write(CERTIFICATE, self)
+    }
+
+    /// Reads a certificate that [`to_json`](Self::to_json) wrote, in this release or an earlier
+    /// one. Reading does not check it: `verify` does.
+    pub fn from_json(text: &str) -> Result<Self, Error> {
+        Ok(read(CERTIFICATE, text)?)
+    }
+}

@@ -1,0 +1,5 @@
+//! Files in and out.
+
+mod json;
+
+pub use json::FormatError;

@@ -1,0 +1,88 @@
+//! Least squares, with and without signs on the unknowns.
+
+use faer::MatRef;
+use faer::linalg::solvers::SolveLstsq;
+
+use super::dense::numerical_rank;
+use super::{as_column, largest, moved, norm, select_columns, times};
+use crate::tolerance;
+
+/// A minimiser of `‖matrix · x − target‖`. Dependent columns get zero.
+pub fn least_squares(matrix: MatRef<'_, f64>, target: &[f64]) -> Vec<f64> {
+    let mut solution = vec![0.0; matrix.ncols()];
+    if matrix.norm_max() > 0.0 && matrix.is_all_finite() {
+        let factors = matrix.col_piv_qr();
+        let rank = numerical_rank(factors.thin_R(), tolerance::RANK);
+        let independent = &factors.P().arrays().0[..rank];
+        let found = match rank == matrix.ncols() {
+            true => return factors.solve_lstsq(as_column(target)).col_as_slice(0).to_vec(),
+            false => select_columns(matrix, independent).qr().solve_lstsq(as_column(target)),
+        };
+        independent.iter().enumerate().for_each(|(at, &j)| solution[j] = found[(at, 0)]);
+    }
+    solution
+}
+
+/// The values that an unknown may take.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    Free,
+    NonNegative,
+}
+
+/// Least squares under signs, by Lawson and Hanson's active-set method, with the residual's norm.
+///
+/// The columns should be of about unit length.
+pub fn signed_least_squares(
+    matrix: MatRef<'_, f64>,
+    target: &[f64],
+    signs: &[Sign],
+) -> (Vec<f64>, f64) {
+    let count = signs.len();
+    let residual = |x: &[f64]| moved(target, -1.0, &times(matrix, x));
+    let breaks_sign = |x: &[f64], j: usize| signs[j] == Sign::NonNegative && x[j] < 0.0;
+    let solve_on = |used: &[usize]| {
+        let mut x = vec![0.0; count];
+        let found = least_squares(select_columns(matrix, used).as_ref(), target);
+        used.iter().zip(found).for_each(|(&j, value)| x[j] = value);
+        x
+    };
+
+    // The usual case: no sign is in the way.
+    let mut x = least_squares(matrix, target);
+    if (0..count).any(|j| breaks_sign(&x, j)) {
+        let mut used: Vec<_> = (0..count).filter(|&j| signs[j] == Sign::Free).collect();
+        let mut useless = Vec::new();
+        x = solve_on(&used);
+        for _ in 0..3 * count {
+            let pull = times(matrix.transpose(), &residual(&x));
+            let candidates = (0..count).filter(|j| !used.contains(j) && !useless.contains(j));
+            let best = candidates.max_by(|&a, &b| pull[a].total_cmp(&pull[b]));
+            let Some(entering) = best.filter(|&j| pull[j] > f64::EPSILON * largest(target)) else {
+                break;
+            };
+            used.push(entering);
+            // Each pass but the last takes one unknown out of use.
+            for _ in 0..used.len() {
+                let trial = solve_on(&used);
+                let blocking = used.iter().filter(|&&j| breaks_sign(&trial, j));
+                let steps = blocking.map(|&j| (x[j] / (x[j] - trial[j]), j));
+                let Some((step, leaving)) = steps.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                    x = trial;
+                    break;
+                };
+                x = moved(&x, step, &moved(&trial, -1.0, &x));
+                x[leaving] = 0.0;
+                used.retain(|&j| j != leaving);
+            }
+            if x[entering] > 0.0 {
+                useless.clear();
+            } else {
+                used.retain(|&j| j != entering);
+                useless.push(entering);
+            }
+        }
+    }
+    let miss = norm(&residual(&x));
+    (x, miss)
+}

@@ -1,0 +1,137 @@
+//! Symmetric matrices given by their entries, dense or sparse.
+
+use faer::linalg::solvers::Solve;
+use faer::sparse::{SparseColMat, Triplet};
+use faer::{Mat, Side};
+
+use super::{Cholesky, all_finite, as_column};
+
+/// A row, a column and a value. Entries add up, and one off the diagonal stands for its mirror too.
+pub type Entry = (usize, usize, f64);
+
+/// A symmetric matrix that is collected entry by entry, to be tested for definiteness.
+pub enum SymmetricEntries {
+    Dense(Mat<f64>),
+    Sparse(usize, Vec<Triplet<usize, usize, f64>>),
+}
+
+impl SymmetricEntries {
+    /// Chooses the storage from the number of entries to come.
+    pub fn new(side: usize, entries: usize) -> Self {
+        match side <= 64 || entries > side.saturating_mul(side) / 16 {
+            true => Self::Dense(Mat::zeros(side, side)),
+            false => Self::Sparse(side, Vec::with_capacity(entries)),
+        }
+    }
+
+    #[inline]
+    pub fn add(&mut self, i: usize, j: usize, value: f64) {
+        let (row, col) = (i.max(j), i.min(j));
+        match self {
+            Self::Dense(lower) => lower[(row, col)] += value,
+            Self::Sparse(_, triplets) => triplets.push(Triplet::new(row, col, value)),
+        }
+    }
+
+    /// Whether a floating-point Cholesky factorisation runs to completion, with finite factors.
+    pub fn has_cholesky(self) -> bool {
+        match self {
+            Self::Dense(lower) => Cholesky::new(lower).is_some(),
+            Self::Sparse(side, triplets) => {
+                SparseColMat::try_new_from_triplets(side, side, &triplets)
+                    .ok()
+                    .and_then(|lower| lower.sp_cholesky(Side::Lower).ok())
+                    .is_some_and(|factor| factor.solve(as_column(&vec![1.0; side])).is_all_finite())
+            }
+        }
+    }
+}
+
+/// A pivot has to be at least this share of its row's largest entry.
+const STABLE_PIVOT: f64 = 1e-4;
+
+/// Rows with more neighbours than this are left to the dense factorisation.
+const SPARSE_ROW: usize = 48;
+
+/// Solves a symmetric system, which may be indefinite.
+///
+/// Unknowns that touch few others, and not each other, are eliminated first. That makes the
+/// arrow-shaped systems of a reduced lift cost time linear in their side.
+pub fn solve_symmetric(entries: &[Entry], right: &[f64]) -> Option<Vec<f64>> {
+    let side = right.len();
+    let mut diagonal = vec![0.0; side];
+    let mut neighbours = vec![Vec::new(); side];
+    let sparse = side > SPARSE_ROW && entries.len() < SPARSE_ROW * side;
+    for &(i, j, value) in entries.iter().filter(|_| sparse) {
+        if i == j {
+            diagonal[i] += value;
+        } else {
+            neighbours[i].push((j, value));
+            neighbours[j].push((i, value));
+        }
+    }
+    let mut eliminated = vec![false; side];
+    for i in (0..side).rev().filter(|_| sparse) {
+        crate::problem::merge(&mut neighbours[i]);
+        let pivot = diagonal[i].abs();
+        let allows =
+            |&(j, value): &(usize, f64)| !eliminated[j] && pivot > STABLE_PIVOT * value.abs();
+        eliminated[i] =
+            pivot > 0.0 && neighbours[i].len() <= SPARSE_ROW && neighbours[i].iter().all(allows);
+    }
+
+    let kept: Vec<_> = (0..side).filter(|&i| !eliminated[i]).collect();
+    let mut place = vec![0; side];
+    kept.iter().enumerate().for_each(|(at, &i)| place[i] = at);
+    let mut system = Mat::<f64>::zeros(kept.len(), kept.len());
+    let mut reduced: Vec<_> = kept.iter().map(|&i| right[i]).collect();
+    for &(i, j, value) in entries.iter().filter(|&&(i, j, _)| !eliminated[i] && !eliminated[j]) {
+        system[(place[i], place[j])] += value;
+        if i != j {
+            system[(place[j], place[i])] += value;
+        }
+    }
+    for pivot in (0..side).filter(|&i| eliminated[i]) {
+        for &(i, left) in &neighbours[pivot] {
+            let ratio = left / diagonal[pivot];
+            reduced[place[i]] -= ratio * right[pivot];
+            for &(j, value) in &neighbours[pivot] {
+                system[(place[i], place[j])] -= ratio * value;
+            }
+        }
+    }
+
+    let found =
+        system.is_all_finite().then(|| system.partial_piv_lu().solve(as_column(&reduced)))?;
+    let unknown = |i: usize| match eliminated[i] {
+        false => found[(place[i], 0)],
+        true => {
+            let known = neighbours[i].iter().map(|&(j, value)| value * found[(place[j], 0)]);
+            (right[i] - known.sum::<f64>()) / diagonal[i]
+        }
+    };
+    Some((0..side).map(unknown).collect::<Vec<_>>()).filter(|solution| all_finite(solution))
+}
+
+/// Groups `0..count` into the connected components of the links that `links` reports.
+pub fn components(
+    count: usize,
+    links: impl FnOnce(&mut dyn FnMut(usize, usize)),
+) -> Vec<Vec<usize>> {
+    fn root(parent: &mut [usize], mut i: usize) -> usize {
+        while parent[i] != i {
+            parent[i] = parent[parent[i]];
+            i = parent[i];
+        }
+        i
+    }
+    let mut parent: Vec<_> = (0..count).collect();
+    links(&mut |i, j| {
+        let (a, b) = (root(&mut parent, i), root(&mut parent, j));
+        parent[a.max(b)] = a.min(b);
+    });
+    let mut groups = vec![Vec::new(); count];
+    (0..count).for_each(|i| groups[root(&mut parent, i)].push(i));
+    groups.retain(|group| !group.is_empty());
+    groups
+}

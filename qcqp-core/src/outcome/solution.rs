@@ -1,0 +1,184 @@
+//! A proved optimum.
+
+use std::fmt::{self, Display, Formatter};
+
+use nalgebra::DVector;
+
+use super::{Model, domain_fields, field};
+use crate::certificate::{Residual, Tolerances};
+use crate::problem::Variable;
+use crate::recover::is_active;
+use crate::text::{Number, Numbers, SHOWN, list};
+use crate::{Certificate, Domain, Problem, Verified};
+
+/// A global optimum whose certificate has passed the checker.
+#[derive(Clone, Debug)]
+pub struct Solution<M: Model = Problem> {
+    vars: M::Vars,
+    duals: Option<M::Duals>,
+    record: Box<Record>,
+}
+
+/// Everything that does not depend on the model's types.
+#[derive(Clone, Debug)]
+struct Record {
+    objective: f64,
+    bound: f64,
+    gap: f64,
+    domain: Domain,
+    certificate: Certificate,
+    verified: Verified,
+    unattained: bool,
+    variables: Vec<Variable>,
+    /// The constraints with no room at the point, and their duals.
+    active: Vec<(String, Option<f64>)>,
+}
+
+impl Solution {
+    /// `None` unless `verified` is the checker's word for a claim of optimality.
+    pub(crate) fn new(
+        problem: &Problem,
+        (certificate, verified): (Certificate, Verified),
+        domain: Domain,
+        duals: Option<Vec<f64>>,
+        unattained: bool,
+    ) -> Option<Self> {
+        let (point, bound) =
+            certificate.point().zip(certificate.bound()).filter(|_| verified.is_optimal())?;
+        let objective = problem.objective().value(point);
+        let active = (problem.constraints().enumerate())
+            .filter(|(_, (_, condition))| {
+                is_active(&Residual::new(condition, point), verified.feasibility_tolerance())
+            })
+            .map(|(index, (name, _))| (name.to_owned(), duals.as_ref().map(|duals| duals[index])))
+            .collect();
+        let gap = (objective - bound).abs()
+            / Tolerances::gap_scale(problem.objective(), objective).max(f64::MIN_POSITIVE);
+        let (vars, variables) = (DVector::from_column_slice(point), problem.variables().to_vec());
+        let record = Record {
+            objective,
+            bound,
+            gap,
+            domain,
+            certificate,
+            verified,
+            unattained,
+            variables,
+            active,
+        };
+        Some(Self { vars, duals: duals.map(DVector::from_vec), record: Box::new(record) })
+    }
+
+    pub(super) fn decode<M: Model>(
+        self,
+        vars: impl Fn(&[f64]) -> M::Vars,
+        duals: impl Fn(&[f64]) -> M::Duals,
+    ) -> Solution<M> {
+        Solution {
+            vars: vars(self.vars.as_slice()),
+            duals: self.duals.map(|all| duals(all.as_slice())),
+            record: self.record,
+        }
+    }
+}
+
+impl<M: Model> Solution<M> {
+    /// The optimal point.
+    pub fn vars(&self) -> &M::Vars {
+        &self.vars
+    }
+
+    /// For each constraint, the rate at which the optimal value changes as its right-hand side
+    /// grows. `None` where no multipliers exist.
+    ///
+    /// Where the minimiser or its multipliers are not unique, the optimal value has a corner, and
+    /// these are one valid choice at the returned point.
+    pub fn duals(&self) -> Option<&M::Duals> {
+        self.duals.as_ref()
+    }
+
+    /// The objective's value at the point.
+    pub fn objective(&self) -> f64 {
+        self.record.objective
+    }
+
+    /// The value that no feasible point can beat.
+    pub fn bound(&self) -> f64 {
+        self.record.bound
+    }
+
+    /// The distance from the objective to the bound, relative as in [`Options::gap`](crate::Options::gap).
+    pub fn gap(&self) -> f64 {
+        self.record.gap
+    }
+
+    /// The kind of set that the constraints were recognised as.
+    pub fn domain(&self) -> &Domain {
+        &self.record.domain
+    }
+
+    /// The proof that the point is optimal.
+    pub fn certificate(&self) -> &Certificate {
+        &self.record.certificate
+    }
+
+    /// Whether the bound holds with rounding accounted for, and not only to a tolerance.
+    pub fn is_rigorous(&self) -> bool {
+        self.record.verified.is_rigorous()
+    }
+
+    /// Whether the optimum was seen to be approached only at infinity. The point is then a distant
+    /// one whose value is within the gap. `false` does not say that the optimum is attained.
+    pub fn is_unattained(&self) -> bool {
+        self.record.unattained
+    }
+}
+
+impl<M: Model> Display for Solution<M> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let record = &*self.record;
+        f.write_str(if self.is_rigorous() {
+            "Optimal, with a rigorous certificate"
+        } else {
+            "Optimal, checked to a tolerance"
+        })?;
+        field(f, "objective", format_args!("{:.9}", Number(record.objective)))?;
+        field(
+            f,
+            "bound",
+            format_args!("{:.9} (gap {:.1})", Number(record.bound), Number(record.gap)),
+        )?;
+        domain_fields(f, &record.domain)?;
+        if record.unattained {
+            field(f, "note", "the optimum is not attained; this point is within the gap of it")?;
+        }
+        let active = record.active.iter().map(|(name, dual)| match dual {
+            Some(dual) => format!("{name} (dual {})", Number(*dual)),
+            None => name.clone(),
+        });
+        field(
+            f,
+            "active",
+            if record.active.is_empty() { "none".to_owned() } else { list(active) },
+        )?;
+
+        let point = record.certificate.point().unwrap_or_default();
+        for variable in record.variables.iter().take(SHOWN) {
+            let values = &point[variable.indices()];
+            let row = |i: usize, rows: usize| {
+                Numbers(&values.iter().skip(i).step_by(rows).copied().collect::<Vec<_>>())
+                    .to_string()
+            };
+            let text = match variable.shape() {
+                (1, 1) => Number(values[0]).to_string(),
+                (_, 1) => Numbers(values).to_string(),
+                (rows, _) => format!("[{}]", list((0..rows).map(|i| row(i, rows)))),
+            };
+            field(f, &format!("{} =", variable.name()), text)?;
+        }
+        match record.variables.len().saturating_sub(SHOWN) {
+            0 => Ok(()),
+            hidden => field(f, "…", format_args!("{hidden} more variables")),
+        }
+    }
+}

@@ -1,0 +1,72 @@
+//! From the user's constraints to a well-scaled [`Standard`] form, and the way back.
+//!
+//! Whatever presolve discovers and later relies on, such as an equality that two inequalities
+//! imply, it proves in the [`Scope`]. Dropping a constraint needs no proof: a bound stays valid, and
+//! points are checked against the user's problem.
+
+mod cone;
+mod degenerate;
+mod equalities;
+mod farkas;
+mod frame;
+mod free;
+mod repeats;
+mod scaling;
+mod squares;
+mod standard;
+
+pub use cone::{Cone, ConeKind, NappeSign};
+pub use farkas::{combination_of_cuts, drop_implied_cuts};
+pub use frame::{Change, Frame, gradients};
+pub use free::{FreeVariables, eliminate_free_variables};
+pub use repeats::{opposite_pairs, proportion};
+pub use squares::{Squares, is_convex};
+pub use standard::{Quadric, Relation, Row, Source, Standard};
+
+use crate::prover::{Proof, Scope};
+use degenerate::Recorded;
+
+/// Each round removes a dimension or a quadric, and few problems need more than two.
+const MAX_ROUNDS: usize = 32;
+
+pub enum Presolved {
+    /// The facts have no solution.
+    Empty(Proof),
+    Reduced(Standard),
+}
+
+/// The facts in standard form and without repeats, in the user's own variables.
+pub fn as_given(scope: &Scope<'_>) -> Standard {
+    let mut standard = Standard::new(scope);
+    repeats::drop_repeats(&mut standard);
+    standard
+}
+
+/// The facts in standard form, scaled and without repeats, but as sparse as they were given.
+pub fn tidy(scope: &Scope<'_>) -> Standard {
+    let mut standard = Standard::new(scope);
+    scaling::equilibrate(&mut standard);
+    repeats::drop_repeats(&mut standard);
+    standard
+}
+
+/// The facts in standard form on their affine hull, so that the domain has an interior.
+pub fn presolve(scope: &mut Scope<'_>) -> Presolved {
+    let mut rounds = 0;
+    loop {
+        let mut standard = Standard::new(scope);
+        scaling::equilibrate(&mut standard);
+        equalities::eliminate(scope, &mut standard);
+        repeats::drop_repeats(&mut standard);
+        rounds += 1;
+        match degenerate::record_discoveries(scope, &mut standard) {
+            Recorded::Empty(proof) => return Presolved::Empty(proof),
+            Recorded::NewFacts if rounds < MAX_ROUNDS => {}
+            Recorded::NewFacts | Recorded::Nothing => {
+                standard.planes.clear();
+                standard.cuts.retain(|cut| !cut.function.is_constant());
+                return Presolved::Reduced(standard);
+            }
+        }
+    }
+}

@@ -1,0 +1,240 @@
+//! The standard form: minimise a quadratic over cuts, planes and quadrics.
+
+use std::sync::OnceLock;
+
+use super::{Change, Cone, ConeKind, Frame};
+use crate::certificate::Fact;
+use crate::linalg::{norm, power_of_two_near};
+use crate::problem::{Affine, Quadratic};
+use crate::prover::Scope;
+use crate::tolerance;
+
+/// Where a function comes from: it is `scale` times a fact of the scope, with `scale > 0`.
+#[derive(Clone, Copy, Debug)]
+pub struct Source {
+    pub fact: usize,
+    pub scale: f64,
+}
+
+/// An affine function with a unit gradient, or a constant: `≥ 0` as a cut, `= 0` as a plane.
+#[derive(Clone, Debug)]
+pub struct Row {
+    pub function: Affine,
+    pub source: Source,
+}
+
+impl Row {
+    pub fn new(function: &Affine, source: Source) -> Self {
+        let length = function.gradient_norm();
+        let factor = if length.is_normal() { length.recip() } else { 1.0 };
+        Self {
+            function: function.scaled(factor),
+            source: Source { scale: source.scale * factor, ..source },
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Relation {
+    NonNegative,
+    Zero,
+}
+
+/// A constraint `form ≥ 0` or `form = 0`. Where it has a cone, `form = height² − ‖rows‖²`.
+#[derive(Clone)]
+pub struct Quadric {
+    /// Empty until needed if there is a cone, since a sparse cone can have a dense form.
+    form: OnceLock<Quadratic>,
+    cone: Option<Cone>,
+    pub relation: Relation,
+    pub source: Source,
+}
+
+impl Quadric {
+    pub fn from_form(form: Quadratic, relation: Relation, source: Source) -> Self {
+        let factor = power_of_two_near(form.largest_coefficient()).recip();
+        let form = if factor == 1.0 { form } else { form.scaled(factor) };
+        Self {
+            form: form.into(),
+            cone: None,
+            relation,
+            source: Source { scale: source.scale * factor, ..source },
+        }
+    }
+
+    pub fn from_cone(cone: Cone, source: Source) -> Self {
+        let factor = power_of_two_near(cone.largest_slope()).recip();
+        let source = Source { scale: source.scale * factor * factor, ..source };
+        let (cone, relation) = (Some(cone.scaled(factor)), Relation::NonNegative);
+        Self { form: OnceLock::new(), cone, relation, source }
+    }
+
+    pub fn form(&self) -> &Quadratic {
+        self.form.get_or_init(|| self.cone.as_ref().map(Cone::form).unwrap_or_default())
+    }
+
+    pub fn cone(&self) -> Option<&Cone> {
+        self.cone.as_ref()
+    }
+
+    /// Describes the same set by another cone with the same form, or by the form alone.
+    pub fn set_cone(&mut self, cone: Option<Cone>) {
+        self.form();
+        self.cone = cone;
+    }
+
+    /// Whether the form is concave, with a cone that shows it.
+    pub fn is_concave(&self) -> bool {
+        self.cone()
+            .is_some_and(|cone| matches!(cone.kind, ConeKind::Ellipsoid | ConeKind::Paraboloid))
+    }
+
+    /// Whether the form alone has more solutions than the constraint: a second nappe.
+    pub fn needs_its_cone(&self) -> bool {
+        self.cone.is_some() && !self.is_concave()
+    }
+
+    /// The slack at `point`, which is negative outside. A cone is measured by its norm.
+    pub fn slack(&self, point: &[f64]) -> f64 {
+        match (&self.cone, self.relation) {
+            (Some(cone), _) if !self.is_concave() => cone.slack(point),
+            (_, Relation::NonNegative) => self.form().value(point),
+            (_, Relation::Zero) => -self.form().value(point).abs(),
+        }
+    }
+}
+
+/// Minimise `objective` over the points that satisfy every cut, plane and quadric.
+#[derive(Clone, Default)]
+pub struct Standard {
+    pub dimension: usize,
+    /// It has no constant, and coefficients of about one.
+    pub objective: Quadratic,
+    pub cuts: Vec<Row>,
+    pub planes: Vec<Row>,
+    pub quadrics: Vec<Quadric>,
+    pub frame: Frame,
+    /// The user's objective, as one to minimise, is `offset + unit · objective`.
+    pub offset: f64,
+    pub unit: f64,
+}
+
+impl Standard {
+    /// The facts that the scope has in use, in the user's own variables.
+    pub fn new(scope: &Scope<'_>) -> Self {
+        let problem = scope.problem();
+        let mut standard = Self { dimension: problem.dimension(), unit: 1.0, ..Self::default() };
+        standard.set_objective(problem.objective().scaled(problem.sense().sign()));
+        for (fact, found) in scope.facts_in_use() {
+            let source = Source { fact, scale: 1.0 };
+            match found {
+                Fact::Signed { sign, function } if function.is_affine() => {
+                    standard.cuts.push(Row::new(&function.affine().scaled(*sign), source));
+                }
+                Fact::Zero(function) if function.is_affine() => {
+                    standard.planes.push(Row::new(function.affine(), source));
+                }
+                Fact::Support { rows, height, direction } => {
+                    let parts = direction.iter().map(|d| -d).zip(*rows).chain([(1.0, *height)]);
+                    standard.cuts.push(Row::new(&Affine::combination(parts), source));
+                }
+                Fact::Signed { sign, function } => {
+                    let form = function.scaled(*sign);
+                    standard.quadrics.push(Quadric::from_form(form, Relation::NonNegative, source));
+                }
+                Fact::Zero(function) => {
+                    let form = function.clone().into_owned();
+                    standard.quadrics.push(Quadric::from_form(form, Relation::Zero, source));
+                }
+                Fact::Cone { rows, height } => {
+                    let cone = Cone::new((*height).clone(), rows.to_vec(), ConeKind::Given);
+                    standard.quadrics.push(Quadric::from_cone(cone, source));
+                }
+            }
+        }
+        standard
+    }
+
+    /// Takes a function in the objective's current units for the objective, and normalises it.
+    fn set_objective(&mut self, objective: Quadratic) {
+        let size = power_of_two_near(objective.largest_coefficient());
+        self.offset += self.unit * objective.affine().constant();
+        self.unit *= size;
+        let objective = objective.with_constant(0.0);
+        self.objective = if size == 1.0 { objective } else { objective.scaled(size.recip()) };
+    }
+
+    /// The user's objective, as one to minimise, where this form's has the given value.
+    pub fn user_value(&self, value: f64) -> f64 {
+        self.offset + self.unit * value
+    }
+
+    pub fn substitute(&mut self, change: Change) {
+        self.substitute_with(change, Change::new_quadratic, |cone| cone);
+    }
+
+    /// Substitutes a change that makes every form diagonal outside its first `core` variables.
+    pub fn substitute_arrow(&mut self, change: Change, core: usize) {
+        let dimension = change.new_dimension();
+        let arrow = |change: &Change, function: &Quadratic| change.new_arrow(function, core);
+        self.substitute_with(change, arrow, |cone| cone.into_arrow(core, dimension));
+    }
+
+    fn substitute_with(
+        &mut self,
+        change: Change,
+        quadratic: impl Fn(&Change, &Quadratic) -> Quadratic,
+        finish: impl Fn(Cone) -> Cone,
+    ) {
+        self.set_objective(quadratic(&change, &self.objective));
+        for rows in [&mut self.cuts, &mut self.planes] {
+            let changed =
+                change.new_affines(&rows.iter().map(|row| &row.function).collect::<Vec<_>>());
+            rows.iter_mut()
+                .zip(changed)
+                .for_each(|(row, function)| *row = Row::new(&function, row.source));
+        }
+        for quadric in &mut self.quadrics {
+            *quadric = match quadric.cone.take() {
+                Some(cone) => Quadric::from_cone(finish(cone.substituted(&change)), quadric.source),
+                None => Quadric::from_form(
+                    quadratic(&change, quadric.form()),
+                    quadric.relation,
+                    quadric.source,
+                ),
+            };
+        }
+        self.dimension = change.new_dimension();
+        self.frame.push(change);
+    }
+
+    /// By how much `point` misses the constraints.
+    pub fn violation(&self, point: &[f64]) -> f64 {
+        let cuts = self.cuts.iter().map(|cut| -cut.function.value(point));
+        let planes = self.planes.iter().map(|plane| plane.function.value(point).abs());
+        let quadrics = self.quadrics.iter().map(|quadric| -quadric.slack(point));
+        cuts.chain(planes).chain(quadrics).fold(0.0, f64::max)
+    }
+
+    /// How much of a function's value at `point` the rounding of the user's data could explain.
+    pub fn noise(&self, scope: &Scope<'_>, source: Source, point: &[f64]) -> f64 {
+        let x = self.frame.user_point(point);
+        // A coordinate that was solved for is accurate only beside the others.
+        let floor = if self.dimension < x.len() { norm(&x) } else { 0.0 };
+        let size = |i: usize| x[i].abs().max(floor);
+        let magnitude = match scope.fact(source.fact) {
+            Fact::Signed { function, .. } | Fact::Zero(function) => function.magnitude(size),
+            Fact::Support { rows, height, .. } => {
+                rows.iter().chain([*height]).map(|row| row.magnitude(size)).sum()
+            }
+            Fact::Cone { rows, height } => {
+                let square = |row: &Affine| {
+                    let magnitude = row.magnitude(size);
+                    magnitude * (row.value(&x).abs() + tolerance::NOISE * magnitude)
+                };
+                rows.iter().chain([*height]).map(square).sum()
+            }
+        };
+        tolerance::NOISE * source.scale * magnitude
+    }
+}

@@ -1,0 +1,118 @@
+//! Proofs of a bound on the objective.
+
+use std::cell::OnceCell;
+
+use super::{Atom, Enclosure, Multipliers, Proof, Scope};
+use crate::certificate::{Goal, Rigour, Term};
+use crate::presolve::Standard;
+
+/// How far to lower the bound, and how much of the enclosure to add, as shares of the room allowed.
+const RUNGS: [(f64, f64); 5] = [(1e-3, 0.0), (2e-3, 1e-3), (0.04, 0.02), (0.5, 0.2), (0.95, 0.1)];
+
+/// A lower bound on the objective, taken as one to minimise.
+#[derive(Clone, Debug)]
+pub struct Bound {
+    pub value: f64,
+    pub proof: Proof,
+}
+
+/// Multipliers for the form's objective that should prove `value` of the user's, or fall short by at
+/// most `room`.
+pub struct Attempt<'a> {
+    pub multipliers: &'a Multipliers,
+    /// Near where the remainder is least, in the form's variables.
+    pub at: &'a [f64],
+    pub value: f64,
+    pub room: f64,
+}
+
+pub struct Prover<'a, 'p> {
+    scope: &'a Scope<'p>,
+    standard: &'a Standard,
+    enclosure: OnceCell<Enclosure>,
+    /// Most proofs have a margin of their own, and finding the enclosure can take a conic solve.
+    find_enclosure: &'a dyn Fn() -> Enclosure,
+}
+
+impl<'a, 'p> Prover<'a, 'p> {
+    pub fn new(
+        scope: &'a Scope<'p>,
+        standard: &'a Standard,
+        find_enclosure: &'a dyn Fn() -> Enclosure,
+    ) -> Self {
+        Self { scope, standard, enclosure: OnceCell::new(), find_enclosure }
+    }
+
+    pub fn enclosure(&self) -> &Enclosure {
+        self.enclosure.get_or_init(self.find_enclosure)
+    }
+
+    /// The best bound that the attempt gives with at least the rigour `least` in its last step.
+    pub fn bound(&self, attempt: &Attempt<'_>, least: Rigour) -> Option<Bound> {
+        let problem = self.scope.problem();
+        let (sign, function) = (problem.sense().sign(), problem.objective());
+        let origin = self.standard.frame.user_point(attempt.at);
+        let centre = (least == Rigour::ToTolerance).then_some(&origin[..]);
+        let mut inner = self.scope.fork();
+        let in_user_units =
+            |(atom, weight): &(Atom, f64)| (atom.clone(), weight * self.standard.unit);
+        let terms = inner.terms(
+            self.standard,
+            &attempt.multipliers.iter().map(in_user_units).collect(),
+            &origin,
+        )?;
+        let mut enclosed = None;
+        let (value, proof) = RUNGS.into_iter().find_map(|(drop, margin)| {
+            let value = attempt.value - drop * attempt.room;
+            let mut terms = terms.clone();
+            if margin > 0.0 && !self.enclosure().is_empty() {
+                if enclosed.is_none() {
+                    enclosed =
+                        inner.terms(self.standard, &self.enclosure().times(attempt.room), &origin);
+                }
+                terms.extend(enclosed.iter().flatten().map(|term| scaled(term, margin)));
+            }
+            let goal = Goal::Beyond { sign, function, level: sign * value };
+            inner.identity(goal, merged(terms), &origin, centre).map(|proof| (value, proof))
+        })?;
+        Some(Bound { value, proof: inner.finish(proof) })
+    }
+
+    pub fn refute(&self, multipliers: &Multipliers, at: &[f64]) -> Option<Proof> {
+        let plain = self.scope.refute(self.standard, multipliers, at, None);
+        match plain {
+            Some(Proof { rigour: Rigour::Rigorous, .. }) => plain,
+            _ => self.scope.refute(self.standard, multipliers, at, Some(self.enclosure())),
+        }
+    }
+}
+
+fn scaled(term: &Term, factor: f64) -> Term {
+    match *term {
+        Term::Fact { fact, weight } => Term::Fact { fact, weight: factor * weight },
+        Term::Product { left, right, weight } => {
+            Term::Product { left, right, weight: factor * weight }
+        }
+        Term::Multiple { fact, ref by } => Term::Multiple { fact, by: by.scaled(factor) },
+    }
+}
+
+/// The terms with each fact, and each product, listed once.
+fn merged(terms: Vec<Term>) -> Vec<Term> {
+    let (mut weights, mut others) = (Vec::new(), Vec::new());
+    for term in terms {
+        match term {
+            Term::Fact { fact, weight } => weights.push(((None, fact), weight)),
+            Term::Product { left, right, weight } => {
+                weights.push(((Some(left.min(right)), left.max(right)), weight))
+            }
+            Term::Multiple { .. } => others.push(term),
+        }
+    }
+    crate::problem::merge(&mut weights);
+    let term = |(key, weight)| match key {
+        (None, fact) => Term::Fact { fact, weight },
+        (Some(left), right) => Term::Product { left, right, weight },
+    };
+    weights.into_iter().map(term).chain(others).collect()
+}

@@ -1,0 +1,20 @@
+//! From a solver's multipliers to a proof in the user's own constraints.
+//!
+//! Nothing here is trusted. Each identity is tried on the checker's own test as it is written, and
+//! the finished certificate is checked again from the problem alone.
+
+mod atom;
+mod bound;
+mod enclosure;
+mod lemma;
+mod scope;
+mod sharpen;
+mod subspace;
+
+pub use atom::{Atom, Factor, Multipliers};
+pub use bound::{Attempt, Bound, Prover};
+pub use enclosure::Enclosure;
+pub use lemma::best_of;
+pub use scope::{Proof, Scope};
+pub use sharpen::{rebalance, sharpen};
+pub use subspace::Subspace;

@@ -1,0 +1,166 @@
+//! The facts at one place in a proof, and the steps that established them.
+
+use std::sync::Arc;
+
+use super::Subspace;
+use crate::certificate::{Fact, Goal, Identity, Rigour, Slack, Step, Term, check_identity};
+use crate::linalg::{ROUNDOFF, norm, scaled};
+use crate::problem::{Affine, Problem, Quadratic};
+
+/// A finished proof, from some scope.
+#[derive(Clone, Debug)]
+pub struct Proof {
+    pub steps: Vec<Step>,
+    pub rigour: Rigour,
+}
+
+impl Proof {
+    pub fn split(on: Affine, above: Self, below: Self) -> Self {
+        let steps = [Step::Split(on)].into_iter().chain(above.steps).chain(below.steps).collect();
+        Self { steps, rigour: above.rigour.min(below.rigour) }
+    }
+}
+
+/// It numbers facts exactly as the checker will.
+#[derive(Clone)]
+pub struct Scope<'p> {
+    problem: &'p Problem,
+    facts: Vec<Fact<'p>>,
+    /// Facts that others have replaced. They still hold, but no standard form includes them.
+    retired: Vec<bool>,
+    steps: Vec<Step>,
+    rigour: Rigour,
+    subspace: Option<Arc<Subspace>>,
+}
+
+impl<'p> Scope<'p> {
+    pub fn new(problem: &'p Problem) -> Self {
+        let (facts, rigour) = (Fact::constraints(problem), Rigour::Rigorous);
+        Self { problem, facts, retired: Vec::new(), steps: Vec::new(), rigour, subspace: None }
+    }
+
+    pub fn problem(&self) -> &'p Problem {
+        self.problem
+    }
+
+    pub fn fact(&self, fact: usize) -> &Fact<'p> {
+        &self.facts[fact]
+    }
+
+    pub fn fact_count(&self) -> usize {
+        self.facts.len()
+    }
+
+    pub fn facts_in_use(&self) -> impl Iterator<Item = (usize, &Fact<'p>)> {
+        self.facts.iter().enumerate().filter(|&(fact, _)| self.retired.get(fact) != Some(&true))
+    }
+
+    /// The user's name for a fact.
+    pub fn name(&self, fact: usize) -> String {
+        self.problem
+            .named()
+            .get(fact)
+            .map_or_else(|| format!("lemma {fact}"), |named| named.name.clone())
+    }
+
+    /// Whether some fact here has been checked only to a tolerance.
+    pub fn is_inexact(&self) -> bool {
+        self.rigour == Rigour::ToTolerance
+    }
+
+    pub fn retire(&mut self, fact: usize) {
+        self.retired.resize(self.facts.len(), false);
+        self.retired[fact] = true;
+    }
+
+    /// Retires every fact but these and the affine equalities.
+    pub fn retire_all_but(&mut self, kept: &[usize]) {
+        for fact in 0..self.facts.len() {
+            if !(kept.contains(&fact)
+                || self.facts[fact].is_affine() && self.facts[fact].is_equality())
+            {
+                self.retire(fact);
+            }
+        }
+    }
+
+    pub fn set_subspace(&mut self, subspace: Arc<Subspace>) {
+        self.subspace = Some(subspace);
+    }
+
+    /// A scope with the same facts, for a proof that follows this one's steps.
+    pub fn fork(&self) -> Self {
+        let (facts, retired, subspace) =
+            (self.facts.clone(), self.retired.clone(), self.subspace.clone());
+        Self { facts, retired, subspace, steps: Vec::new(), ..*self }
+    }
+
+    /// The scope of one side of a split, where `sign · function ≥ 0`.
+    pub fn assuming(&self, sign: f64, function: &Affine) -> Self {
+        let mut branch = self.fork();
+        branch.facts.push(Fact::signed(sign, function.clone()));
+        branch
+    }
+
+    /// This scope's steps, followed by a proof from its facts.
+    pub fn finish(&self, rest: Proof) -> Proof {
+        let steps = self.steps.iter().cloned().chain(rest.steps).collect();
+        Proof { steps, rigour: self.rigour.min(rest.rigour) }
+    }
+
+    /// Records a step with its proof, and returns the number of the first fact that it adds.
+    pub fn record(
+        &mut self,
+        step: Step,
+        proof: Option<Proof>,
+        facts: impl IntoIterator<Item = Fact<'p>>,
+    ) -> usize {
+        self.steps.push(step);
+        if let Some(proof) = proof {
+            self.steps.extend(proof.steps);
+            self.rigour = self.rigour.min(proof.rigour);
+        }
+        let first = self.facts.len();
+        self.facts.extend(facts);
+        first
+    }
+
+    pub fn add_lemma(&mut self, function: Quadratic, proof: Proof) -> usize {
+        self.record(Step::Lemma(function.clone()), Some(proof), [Fact::signed(1.0, function)])
+    }
+
+    /// Adds a half-space of a cone, shortening the direction until the checker can see that it fits.
+    pub fn add_support(&mut self, cone: usize, direction: &[f64]) -> Option<usize> {
+        let length = norm(direction).max(1.0);
+        let rooms = [0.0, 4.0 * (direction.len() as f64 + 4.0) * ROUNDOFF];
+        let (direction, fact) = rooms.into_iter().find_map(|room| {
+            let shortened = scaled((1.0 - room) / length, direction);
+            self.facts[cone].support(&shortened).map(|fact| (shortened, fact))
+        })?;
+        Some(self.record(Step::Support { cone, direction }, None, [fact]))
+    }
+
+    /// A one-step proof of `goal` from the terms and the affine equalities, if the checker takes it.
+    ///
+    /// With a `centre`, a check to a tolerance about that point will do.
+    pub fn identity(
+        &self,
+        goal: Goal<'_>,
+        mut terms: Vec<Term>,
+        origin: &[f64],
+        centre: Option<&[f64]>,
+    ) -> Option<Proof> {
+        if let Some(subspace) = &self.subspace {
+            let remainder = goal.remainder(&self.facts, &terms, origin, 0).ok()?;
+            terms.extend(subspace.multiples(&self.facts, remainder, origin));
+        }
+        let slack = centre.map(|centre| Slack { centre });
+        let rigour = check_identity(goal, &self.facts, (&terms, origin), slack, 0).ok()?;
+        let origin = if origin.iter().all(|&x| x == 0.0) { Vec::new() } else { origin.to_vec() };
+        let step = match goal {
+            Goal::Absurd => Step::Contradiction(Identity { origin, terms }),
+            _ => Step::Identity(Identity { origin, terms }),
+        };
+        Some(Proof { steps: vec![step], rigour })
+    }
+}

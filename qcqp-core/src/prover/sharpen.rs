@@ -1,0 +1,102 @@
+//! A conic solver's multipliers, made exact at a polished point.
+//!
+//! At a minimiser every atom of a tight proof is zero, and the remainder's gradient too. Imposing
+//! that takes multipliers from the solver's accuracy to the arithmetic's.
+
+use faer::Mat;
+
+use super::{Atom, Factor, Multipliers};
+use crate::linalg::{self, least_squares, norm};
+use crate::presolve::Standard;
+use crate::problem::Affine;
+use crate::tolerance;
+
+/// The dense least-squares problem is skipped above this many multiplications.
+const MOST_WORK: usize = 2_000_000_000;
+
+/// The factor turned to touch the domain at `point`, if it can be.
+fn touching(standard: &Standard, factor: &Factor, point: &[f64]) -> Option<Factor> {
+    let near = tolerance::ACTIVE * linalg::largest(point).max(1.0);
+    let Factor::Support { quadric, .. } = *factor else {
+        return (factor.function(standard).value(point) <= near).then(|| factor.clone());
+    };
+    let cone = standard.quadrics[quadric].cone()?;
+    let values = cone.row_values(point);
+    match cone.height.value(point) {
+        height if height <= near => Some(factor.clone()),
+        _ if cone.slack(point) > near => None,
+        _ => Some(Factor::Support {
+            quadric,
+            direction: linalg::scaled(norm(&values).recip(), &values),
+        }),
+    }
+}
+
+/// The atoms that vanish at `point`, with weights that cancel the objective's gradient there.
+pub fn sharpen(
+    standard: &Standard,
+    multipliers: &Multipliers,
+    point: &[f64],
+) -> Option<Multipliers> {
+    let size = linalg::largest(point).max(1.0);
+    let vanishing = |(atom, weight): &(Atom, f64)| {
+        let atom = match atom {
+            Atom::Linear(factor) => Atom::Linear(touching(standard, factor, point)?),
+            Atom::Product(factor, cut) => match touching(standard, &Factor::Cut(*cut), point) {
+                Some(_) => atom.clone(),
+                None => Atom::Product(touching(standard, factor, point)?, *cut),
+            },
+            Atom::Quadric(_)
+                if atom.tangent(standard, point).constant() > tolerance::ACTIVE * size * size =>
+            {
+                return None;
+            }
+            Atom::Quadric(_) | Atom::Plane(_) => atom.clone(),
+        };
+        Some((atom, *weight))
+    };
+    let kept = multipliers.iter().filter_map(vanishing).collect();
+    rebalance(standard, kept, &standard.objective.tangent(point), point)
+}
+
+/// Changes each weight by as small a share as will make the gradients add up to `target`'s.
+pub fn rebalance(
+    standard: &Standard,
+    mut multipliers: Multipliers,
+    target: &Affine,
+    point: &[f64],
+) -> Option<Multipliers> {
+    let (rows, cols) = (standard.dimension, multipliers.len());
+    if rows.saturating_mul(cols).saturating_mul(rows.min(cols)) > MOST_WORK {
+        return None;
+    }
+    let tangents: Vec<_> =
+        multipliers.iter().map(|(atom, _)| atom.tangent(standard, point)).collect();
+    // A weight that turns negative is dropped, and the others make up for it.
+    for _ in 0..3 {
+        let mut miss = target.gradient(rows);
+        let mut matrix = Mat::zeros(rows, cols);
+        let freedom = |(atom, weight): &(Atom, f64)| {
+            if atom.is_equality(standard) { 1.0 } else { weight.sqrt() }
+        };
+        for (k, (multiplier, tangent)) in multipliers.iter().zip(&tangents).enumerate() {
+            tangent.add_gradient(-multiplier.1, &mut miss);
+            if tangent.gradient_norm() > tolerance::ACTIVE {
+                tangent.add_gradient(freedom(multiplier), matrix.col_as_slice_mut(k));
+            }
+        }
+        let mut clipped = false;
+        for (multiplier, change) in
+            multipliers.iter_mut().zip(least_squares(matrix.as_ref(), &miss))
+        {
+            multiplier.1 += freedom(multiplier) * change;
+            if multiplier.1 < 0.0 && !multiplier.0.is_equality(standard) {
+                (multiplier.1, clipped) = (0.0, true);
+            }
+        }
+        if !clipped {
+            break;
+        }
+    }
+    Some(multipliers)
+}

@@ -1,0 +1,236 @@
+//! A feasible curve along which the objective falls without limit.
+//!
+//! Along `Σ tᵖ·vₚ`, each constraint is a sum of powers of `t` whose coefficients are quadratic in
+//! the vectors. Gauss–Newton steps from a few starts drive those coefficients to the right signs.
+//! The checker judges the result.
+
+use crate::certificate::{Curve, Rigour};
+use crate::linalg::{self, add_scaled, dot, largest, least_squares, norm, random_vector};
+use crate::options::Budget;
+use crate::presolve::{Relation, Standard};
+use crate::problem::{Problem, Quadratic};
+
+/// Indices of the curve's four vectors, which go with the powers −1 to 2.
+const INVERSE: usize = 0;
+const START: usize = 1;
+const DIRECTION: usize = 2;
+const BEND: usize = 3;
+
+/// The vectors that a curve may use, and the power of `t` with which the objective falls.
+const SHAPES: [(&[usize], i32); 7] = [
+    (&[START, DIRECTION], 2),
+    (&[START, DIRECTION], 1),
+    (&[INVERSE, START, DIRECTION], 2),
+    (&[INVERSE, START, DIRECTION], 1),
+    (&[START, DIRECTION, BEND], 3),
+    (&[START, DIRECTION, BEND], 2),
+    (&[START, DIRECTION, BEND], 1),
+];
+
+const RANDOM_STARTS: usize = 6;
+const MAX_STEPS: usize = 120;
+
+/// The room that inequalities are first asked for. A curve that has it is checked rigorously.
+const ROOM: f64 = 0.1;
+
+/// Vectors longer than this are chasing a limit that no curve attains.
+const LONGEST: f64 = 1e5;
+
+/// The dense steps are skipped above this many entries.
+const LARGEST: usize = 4_000_000;
+
+type Vectors = [Vec<f64>; 4];
+
+/// Each power of `t` in `function` along the curve, with its coefficient and that one's gradient.
+fn coefficients(
+    function: &Quadratic,
+    vectors: &Vectors,
+    used: &[usize],
+) -> Vec<(i32, f64, Vec<f64>)> {
+    let dimension = vectors[START].len();
+    let power = |part: usize| part as i32 - 1;
+    let images: Vec<_> = used.iter().map(|&part| function.form_times(&vectors[part])).collect();
+    let powers = (2 * power(used[0])..=2 * power(used[used.len() - 1])).map(|wanted| {
+        let mut value = if wanted == 0 { function.affine().constant() } else { 0.0 };
+        let mut gradient = vec![0.0; used.len() * dimension];
+        for (&part, slot) in used.iter().zip(gradient.chunks_mut(dimension)) {
+            if power(part) == wanted {
+                value += function.affine().slope(&vectors[part]);
+                function.affine().add_gradient(1.0, slot);
+            }
+            if let Some(other) = used.iter().position(|&other| power(part) + power(other) == wanted)
+            {
+                value += dot(&images[other], &vectors[part]);
+                add_scaled(slot, 2.0, &images[other]);
+            }
+        }
+        (wanted, value, gradient)
+    });
+    powers.collect()
+}
+
+struct Search<'a> {
+    problem: &'a Problem,
+    standard: &'a Standard,
+    constraints: Vec<(Quadratic, Relation)>,
+}
+
+impl Search<'_> {
+    /// The coefficients that miss their targets: by how much, and their gradients, to unit length.
+    fn misses(
+        &self,
+        vectors: &Vectors,
+        (used, falling): (&[usize], i32),
+        room: f64,
+    ) -> (Vec<f64>, Vec<Vec<f64>>) {
+        let mut rows = Vec::new();
+        for (function, relation) in &self.constraints {
+            for (_, value, gradient) in coefficients(function, vectors, used) {
+                match relation {
+                    Relation::Zero => rows.push((-value, gradient)),
+                    Relation::NonNegative if value < 0.5 * room || value <= 0.0 => {
+                        rows.push((room - value, gradient))
+                    }
+                    Relation::NonNegative => {}
+                }
+            }
+        }
+        for (power, value, gradient) in coefficients(&self.standard.objective, vectors, used) {
+            if power > falling && value >= 0.0 || power == falling && value > -0.5 {
+                rows.push((if power == falling { -1.0 } else { 0.0 } - value, gradient));
+            }
+        }
+        let lengths = rows.into_iter().map(|(miss, gradient)| (norm(&gradient), miss, gradient));
+        lengths
+            .filter(|row| row.0.is_normal())
+            .map(|(length, miss, gradient)| {
+                (miss / length, linalg::scaled(length.recip(), &gradient))
+            })
+            .unzip()
+    }
+
+    fn settle(&self, mut vectors: Vectors, shape: (&[usize], i32), room: f64) -> Option<Vectors> {
+        let dimension = self.standard.dimension;
+        for _ in 0..MAX_STEPS {
+            let (misses, gradients) = self.misses(&vectors, shape, room);
+            let size = vectors.iter().map(largest).fold(0.0, f64::max);
+            if size > LONGEST || size.is_nan() {
+                return None;
+            }
+            if largest(&misses) <= f64::EPSILON * size {
+                break;
+            }
+            // The shortest step that meets the linearised targets, damped where they conflict.
+            let normals = linalg::from_columns(shape.0.len() * dimension, &gradients);
+            let mut gram = linalg::symmetric_product(normals.transpose(), normals.as_ref());
+            (0..misses.len()).for_each(|k| gram[(k, k)] += 1e-3 * largest(&misses).min(1.0));
+            let step = linalg::times(normals.as_ref(), &least_squares(gram.as_ref(), &misses));
+            let length = (size.max(1.0) / largest(&step)).min(1.0);
+            shape
+                .0
+                .iter()
+                .zip(step.chunks(dimension))
+                .for_each(|(&part, step)| add_scaled(&mut vectors[part], length, step));
+        }
+        Some(vectors)
+    }
+
+    /// The curve in the user's variables, if the checker takes it as it is or with its noise zeroed.
+    fn checked(&self, vectors: &Vectors) -> Option<(Curve, Rigour)> {
+        let frame = &self.standard.frame;
+        let size = vectors.iter().map(largest).fold(0.0, f64::max);
+        let attempt = |noise: f64| {
+            let snapped = |values: &[f64], size: f64| {
+                values
+                    .iter()
+                    .map(|&v| if v.abs() <= noise * size { 0.0 } else { v })
+                    .collect::<Vec<_>>()
+            };
+            let part = |part: usize| {
+                let own = snapped(&vectors[part], size);
+                let user =
+                    if part == START { frame.user_point(&own) } else { frame.user_direction(&own) };
+                snapped(&user, largest(&user))
+            };
+            let curve = Curve {
+                inverse: part(INVERSE),
+                start: part(START),
+                direction: part(DIRECTION),
+                bend: part(BEND),
+            };
+            curve.check(self.problem).ok().map(|rigour| (curve, rigour))
+        };
+        [1e-6, 1e-9, 1e-13, 0.0].into_iter().filter_map(attempt).max_by_key(|found| found.1)
+    }
+}
+
+/// Looks for a curve from `start`, first along each of the `directions` and then at random.
+pub fn find_curve(
+    problem: &Problem,
+    standard: &Standard,
+    start: &[f64],
+    directions: &[Vec<f64>],
+    budget: &Budget,
+) -> Option<Curve> {
+    let rows = |rows: &[crate::presolve::Row], relation| {
+        rows.iter().map(|row| (Quadratic::from(row.function.clone()), relation)).collect::<Vec<_>>()
+    };
+    let mut constraints =
+        [rows(&standard.cuts, Relation::NonNegative), rows(&standard.planes, Relation::Zero)]
+            .concat();
+    let (dimension, zero) = (standard.dimension, vec![0.0; standard.dimension]);
+    let small =
+        dimension.saturating_mul(constraints.len() + standard.quadrics.len() + 1).saturating_mul(8)
+            <= LARGEST;
+    for quadric in standard.quadrics.iter().filter(|_| small) {
+        constraints.push((quadric.form().clone(), quadric.relation));
+        let height =
+            quadric.cone().filter(|_| quadric.needs_its_cone()).map(|cone| cone.height.clone());
+        constraints.extend(height.map(|height| (height.into(), Relation::NonNegative)));
+    }
+    let search = Search { problem, standard, constraints };
+
+    let along = |direction: &Vec<f64>, sign: f64| {
+        [
+            zero.clone(),
+            start.to_vec(),
+            linalg::scaled(sign / largest(direction), direction),
+            zero.clone(),
+        ]
+    };
+    let given: Vec<_> = directions
+        .iter()
+        .filter(|d| largest(*d) > 0.0)
+        .flat_map(|d| [along(d, 1.0), along(d, -1.0)])
+        .collect();
+    let mut best =
+        given.iter().filter_map(|vectors| search.checked(vectors)).max_by_key(|found| found.1);
+    let mut rng = fastrand::Rng::with_seed(3);
+    let starts = if small && dimension > 0 { given.len() + RANDOM_STARTS } else { 0 };
+    for attempt in 0..starts {
+        for (shape, room) in SHAPES.into_iter().flat_map(|shape| [(shape, ROOM), (shape, 0.0)]) {
+            if budget.is_spent()
+                || best
+                    .as_ref()
+                    .is_some_and(|found| found.1 == Rigour::Rigorous || attempt > 0 || room == 0.0)
+            {
+                return best.map(|found| found.0);
+            }
+            let mut vectors: Vectors = std::array::from_fn(|part| {
+                if shape.0.contains(&part) {
+                    random_vector(&mut rng, dimension)
+                } else {
+                    zero.clone()
+                }
+            });
+            if let Some(given) = given.get(attempt) {
+                vectors[START].clone_from(&given[START]);
+                vectors[shape.0[shape.0.len() - 1]].clone_from(&given[DIRECTION]);
+            }
+            let found =
+                search.settle(vectors, shape, room).and_then(|vectors| search.checked(&vectors));
+            best = best.into_iter().chain(found).max_by_key(|found| found.1);
+        }
+    }
+    best.map(|found| found.0)
+}

@@ -1,0 +1,134 @@
+//! Lagrange multipliers at a minimiser, in the user's own constraints.
+
+use crate::certificate::Residual;
+use crate::linalg::{self, Sign, norm, signed_least_squares};
+use crate::problem::{Affine, Constraint, Problem};
+use crate::tolerance;
+
+/// Slacks up to this many times the feasibility tolerance count as active.
+const ACTIVE_ROOM: f64 = 10.0;
+
+/// A gradient that a multiplier may be put on.
+struct Column {
+    constraint: usize,
+    /// Of a function that is nonnegative, or zero, on the feasible set.
+    gradient: Affine,
+    sign: Sign,
+    /// For a cone at its apex, whether this is one of its rows.
+    is_row: bool,
+}
+
+/// Whether the constraint has no room at the point.
+pub fn is_active(residual: &Residual, feasibility: f64) -> bool {
+    -residual.violation <= ACTIVE_ROOM * residual.allowed(feasibility)
+}
+
+fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
+    let mut columns = Vec::new();
+    for (constraint, (_, condition)) in problem.constraints().enumerate() {
+        let residual = Residual::new(condition, x);
+        if !is_active(&residual, feasibility) {
+            continue;
+        }
+        let mut add = |gradient: Affine, sign, is_row| {
+            columns.push(Column { constraint, gradient, sign, is_row })
+        };
+        // A gradient that is only rounding, as at the centre of a ball of radius zero, bears nothing.
+        let reach = residual.tangent.with_constant(0.0).magnitude(|i| x[i].abs().max(1.0));
+        match condition {
+            Constraint::Cone { rows, height }
+                if height.value(x) <= ACTIVE_ROOM * residual.allowed(feasibility) =>
+            {
+                add(height.clone(), Sign::NonNegative, false);
+                rows.iter().for_each(|row| add(row.clone(), Sign::Free, true));
+            }
+            Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f)
+                if !f.is_affine() && reach <= tolerance::RANK * residual.magnitude => {}
+            Constraint::AtMostZero(_) | Constraint::Cone { .. } => {
+                add(residual.tangent.scaled(-1.0), Sign::NonNegative, false)
+            }
+            Constraint::AtLeastZero(_) => add(residual.tangent, Sign::NonNegative, false),
+            Constraint::Zero(_) => add(residual.tangent, Sign::Free, false),
+        }
+    }
+    columns
+}
+
+/// Multipliers that cancel the gradient at `x`, as the weights of the constraints' slacks.
+fn weights(problem: &Problem, x: &[f64], feasibility: f64) -> Option<Vec<f64>> {
+    let (dimension, columns) = (x.len(), columns(problem, x, feasibility));
+    let objective = problem.objective();
+    let target = objective.tangent(x).scaled(problem.sense().sign()).gradient(dimension);
+
+    // Each equation is measured against its own terms, so that the variables' units do not matter.
+    let mut sizes =
+        objective.affine().gradient(dimension).iter().map(|slope| slope.abs()).collect::<Vec<_>>();
+    objective.for_each_monomial(|i, j, value| {
+        sizes[i] += (value * x[j]).abs();
+        sizes[j] += (value * x[i]).abs();
+    });
+    let floor = linalg::largest(&sizes).max(objective.largest_curvature()) * tolerance::STATIONARY;
+    let units: Vec<_> =
+        sizes.iter().map(|size| linalg::power_of_two_near(size.max(floor)).recip()).collect();
+    let in_units = |values: Vec<f64>| {
+        values.iter().zip(&units).map(|(value, unit)| value * unit).collect::<Vec<_>>()
+    };
+    let (lengths, normals): (Vec<_>, Vec<_>) =
+        (columns.iter().map(|column| in_units(column.gradient.gradient(dimension))))
+            .map(|normal| (linalg::power_of_two_near(norm(&normal)), normal))
+            .map(|(length, normal)| (length, linalg::scaled(length.recip(), &normal)))
+            .unzip();
+    let signs: Vec<_> = columns.iter().map(|column| column.sign).collect();
+    let (found, miss) = signed_least_squares(
+        linalg::from_columns(dimension, &normals).as_ref(),
+        &in_units(target),
+        &signs,
+    );
+
+    let (mut weights, mut on_rows) =
+        (vec![0.0; problem.constraints().len()], vec![0.0f64; problem.constraints().len()]);
+    for ((column, value), length) in columns.iter().zip(found).zip(lengths) {
+        match column.is_row {
+            true => on_rows[column.constraint] = on_rows[column.constraint].hypot(value / length),
+            false => weights[column.constraint] = value / length,
+        }
+    }
+    // At an apex the multiplier has to lie in the cone, and only a constant height can be raised to it.
+    for ((weight, length), (_, condition)) in
+        weights.iter_mut().zip(on_rows).zip(problem.constraints())
+    {
+        match condition {
+            Constraint::Cone { height, .. } if height.is_constant() => *weight = weight.max(length),
+            Constraint::Cone { .. } if length > *weight * (1.0 + tolerance::STATIONARY) + floor => {
+                return None;
+            }
+            _ => {}
+        }
+    }
+    (miss <= tolerance::STATIONARY * (dimension as f64).sqrt()).then_some(weights)
+}
+
+/// The dense least-squares problem is skipped above this many entries.
+const LARGEST: usize = 400_000;
+
+/// The rate at which the optimal value changes with each right-hand side, if multipliers exist.
+///
+/// `known` are the weights that a convex solve gave, which serve where the problem is large.
+pub fn duals(
+    problem: &Problem,
+    x: &[f64],
+    feasibility: f64,
+    known: Option<Vec<f64>>,
+) -> Option<Vec<f64>> {
+    let large = x.len().saturating_mul(problem.constraints().len()) > LARGEST;
+    let weights = match known {
+        Some(known) if large => known,
+        _ => weights(problem, x, feasibility).or(known)?,
+    };
+    let rate = |(weight, (_, condition)): (f64, (&str, &Constraint))| {
+        let loosens = matches!(condition, Constraint::AtMostZero(_) | Constraint::Cone { .. });
+        // Adding zero turns −0 into 0.
+        problem.sense().sign() * if loosens { -weight } else { weight } + 0.0
+    };
+    Some(weights.into_iter().zip(problem.constraints()).map(rate).collect())
+}

@@ -1,0 +1,107 @@
+//! A convex problem goes to Clarabel as it stands: sparse, and with no lift.
+
+use super::{LiftRow, Relaxed};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, solve_with_clarabel};
+use crate::options::Budget;
+use crate::outcome::Reason;
+use crate::presolve::{Relation, Row, Squares, Standard, is_convex};
+use crate::problem::Quadratic;
+use crate::prover::{Atom, Factor, Scope};
+
+/// Gives every quadric a cone. False if the problem is not convex.
+pub fn prepare_convex(standard: &mut Standard) -> bool {
+    if !is_convex(&standard.objective) {
+        return false;
+    }
+    for quadric in standard.quadrics.iter_mut().filter(|quadric| quadric.cone().is_none()) {
+        let squares =
+            Squares::new(quadric.form(), 1.0).filter(|_| quadric.relation == Relation::NonNegative);
+        match squares.and_then(Squares::into_cone) {
+            Some(cone) => quadric.set_cone(Some(cone)),
+            None => return false,
+        }
+    }
+    true
+}
+
+/// The planes, the cuts and the quadrics that have a cone, in that order.
+pub fn convex_program(
+    scope: &Scope<'_>,
+    standard: &Standard,
+    objective: &Quadratic,
+) -> ConicProgram {
+    let linear = |cone| {
+        move |row: &Row| ConicBlock {
+            label: scope.name(row.source.fact),
+            cone,
+            rows: vec![row.function.clone()],
+        }
+    };
+    let cones = standard.quadrics.iter().filter_map(|quadric| {
+        let cone = quadric.cone()?;
+        let rows = [&cone.height].into_iter().chain(&cone.rows).cloned().collect();
+        Some(ConicBlock {
+            label: scope.name(quadric.source.fact),
+            cone: ConeType::SecondOrder,
+            rows,
+        })
+    });
+    let rows = standard
+        .planes
+        .iter()
+        .map(linear(ConeType::Zero))
+        .chain(standard.cuts.iter().map(linear(ConeType::NonNegative)));
+    ConicProgram {
+        variables: (1..=standard.dimension).map(|index| format!("z[{index}]")).collect(),
+        objective: objective.clone(),
+        blocks: rows.chain(cones).collect(),
+    }
+}
+
+/// Minimises a convex objective over the form's convex constraints.
+pub fn solve_convex(
+    scope: &Scope<'_>,
+    standard: &Standard,
+    objective: &Quadratic,
+    budget: &Budget,
+) -> Result<Relaxed, Reason> {
+    if standard.dimension == 0 {
+        let value = objective.affine().constant();
+        return Ok(Relaxed {
+            status: Status::Solved,
+            value,
+            factor: vec![vec![1.0]],
+            multipliers: Vec::new(),
+        });
+    }
+    let solution = solve_with_clarabel(&convex_program(scope, standard, objective), budget)
+        .ok_or(Reason::Numerical)?;
+    let (planes, rest) = solution.multipliers.split_at(standard.planes.len());
+    let (cuts, cones) = rest.split_at(standard.cuts.len());
+    let with_cones = standard
+        .quadrics
+        .iter()
+        .enumerate()
+        .filter_map(|(index, quadric)| Some((index, quadric.cone()?)));
+    let curved = with_cones.zip(cones).map(|((quadric, cone), values)| {
+        let (atom, weight) = LiftRow::Cone { quadric, cut: None }.weighted(values);
+        // A concave form says more than its half-space does, and its curvature is the proof's margin.
+        let concave = standard.quadrics[quadric].is_concave()
+            || (cone.height.is_constant() && cone.height.constant() > 0.0);
+        match atom {
+            Atom::Linear(Factor::Support { direction, .. }) if concave => {
+                (Atom::Quadric(quadric), weight * cone.form_weight(&direction))
+            }
+            atom => (atom, weight),
+        }
+    });
+    let planes = planes.iter().enumerate().map(|(index, values)| (Atom::Plane(index), values[0]));
+    let cuts = cuts.iter().enumerate().map(|(index, values)| LiftRow::Cut(index).weighted(values));
+    let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
+    Ok(Relaxed {
+        status: solution.status,
+        value: solution.value,
+        multipliers: planes.chain(cuts).chain(curved).collect(),
+        factor: vec![[&[unit], &solution.primal[..]].concat()],
+    })
+}

@@ -1,0 +1,195 @@
+//! The one lift behind every exact domain.
+//!
+//! With `y = (1, z)`, replace `yyᵀ` by `Y ⪰ 0` with `Y₀₀ = 1`, and keep the constraints and their
+//! products with the cuts as conditions on `Y`.
+
+use super::Pattern;
+use super::moments::Moments;
+use crate::conic::{
+    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
+};
+use crate::linalg::{self, norm};
+use crate::options::Budget;
+use crate::outcome::Reason;
+use crate::presolve::{Relation, Standard};
+use crate::problem::{Affine, Quadratic};
+use crate::prover::{Atom, Factor, Multipliers, Scope};
+
+/// A consequence of the constraints that is linear in `Y`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum LiftRow {
+    Quadric(usize),
+    Cut(usize),
+    Product(usize, usize),
+    /// A quadric's cone, times a cut or the constant 1.
+    Cone {
+        quadric: usize,
+        cut: Option<usize>,
+    },
+}
+
+#[derive(Clone)]
+pub struct Lift {
+    pub rows: Vec<LiftRow>,
+    pub pattern: Pattern,
+}
+
+/// A solved lift.
+pub struct Relaxed {
+    pub status: Status,
+    pub value: f64,
+    /// Vectors over `(1, z)` whose squares add up to `Y`.
+    pub factor: Vec<Vec<f64>>,
+    pub multipliers: Multipliers,
+}
+
+impl Relaxed {
+    /// The first column of `Y`: the mean of the points that it mixes.
+    pub fn mean(&self, dimension: usize) -> Vec<f64> {
+        let mut mean = vec![0.0; dimension];
+        self.factor
+            .iter()
+            .for_each(|vector| linalg::add_scaled(&mut mean, vector[0], &vector[1..]));
+        mean
+    }
+}
+
+impl Lift {
+    /// Every constraint, and every product with a cut, less what the others imply.
+    pub fn with_products(standard: &Standard, pattern: Pattern) -> Self {
+        let (cuts, quadrics) = (0..standard.cuts.len(), 0..standard.quadrics.len());
+        let mut rows: Vec<_> = quadrics.clone().map(LiftRow::Quadric).collect();
+        // The constant 1 is one of a convex quadric's half-spaces, so its products cover the cuts.
+        if !standard.quadrics.iter().any(|quadric| quadric.is_concave()) {
+            rows.extend(cuts.clone().map(LiftRow::Cut));
+        }
+        rows.extend(cuts.clone().flat_map(|b| (0..b).map(move |a| LiftRow::Product(a, b))));
+        for quadric in quadrics.filter(|&index| standard.quadrics[index].cone().is_some()) {
+            let alone = standard.quadrics[quadric].needs_its_cone().then_some(None);
+            rows.extend(
+                alone
+                    .into_iter()
+                    .chain(cuts.clone().map(Some))
+                    .map(|cut| LiftRow::Cone { quadric, cut }),
+            );
+        }
+        Self { rows, pattern }
+    }
+
+    fn moments(&self, standard: &Standard) -> Moments {
+        let side = standard.dimension + 1;
+        let core = match self.pattern {
+            Pattern::Full => side,
+            Pattern::Arrow { core } => core + 1,
+        };
+        Moments { side, fixed: 1, core }
+    }
+
+    /// About how many bytes a solve needs.
+    pub fn memory(&self, standard: &Standard) -> f64 {
+        let Moments { side, core, .. } = self.moments(standard);
+        clarabel_memory((core + 1).min(side), (side - core).max(1))
+    }
+
+    pub fn program(
+        &self,
+        scope: &Scope<'_>,
+        standard: &Standard,
+        objective: &Quadratic,
+    ) -> ConicProgram {
+        let (moments, one) = (self.moments(standard), Affine::from(1.0));
+        let cut = |index: usize| &standard.cuts[index].function;
+        let cut_name = |index: usize| scope.name(standard.cuts[index].source.fact);
+        let quadric_name = |index: usize| scope.name(standard.quadrics[index].source.fact);
+        let scalar = |label, cone, row| ConicBlock { label, cone, rows: vec![row] };
+        let block = |row: &LiftRow| match *row {
+            LiftRow::Quadric(index) => {
+                let quadric = &standard.quadrics[index];
+                let cone = if quadric.relation == Relation::Zero {
+                    ConeType::Zero
+                } else {
+                    ConeType::NonNegative
+                };
+                scalar(quadric_name(index), cone, moments.quadratic(quadric.form()))
+            }
+            LiftRow::Cut(a) => {
+                scalar(cut_name(a), ConeType::NonNegative, moments.product(cut(a), &one))
+            }
+            LiftRow::Product(a, b) => scalar(
+                format!("{} × {}", cut_name(a), cut_name(b)),
+                ConeType::NonNegative,
+                moments.product(cut(a), cut(b)),
+            ),
+            LiftRow::Cone { quadric, cut: other } => {
+                let label = format!(
+                    "{} × {}",
+                    quadric_name(quadric),
+                    other.map_or_else(|| "1".to_owned(), cut_name)
+                );
+                let functions = standard.quadrics[quadric]
+                    .cone()
+                    .into_iter()
+                    .flat_map(|cone| [&cone.height].into_iter().chain(&cone.rows));
+                let rows = functions
+                    .map(|function| moments.product(function, other.map_or(&one, cut)))
+                    .collect();
+                ConicBlock { label, cone: ConeType::SecondOrder, rows }
+            }
+        };
+        let blocks = self.rows.iter().map(block).chain(moments.blocks()).collect();
+        ConicProgram {
+            variables: moments.names(),
+            objective: moments.quadratic(objective).into(),
+            blocks,
+        }
+    }
+
+    pub fn solve(
+        &self,
+        scope: &Scope<'_>,
+        standard: &Standard,
+        objective: &Quadratic,
+        budget: &Budget,
+    ) -> Result<Relaxed, Reason> {
+        if standard.dimension == 0 {
+            return super::solve_convex(scope, standard, objective, budget);
+        }
+        budget.reserve(self.memory(standard))?;
+        let solution = solve_with_clarabel(&self.program(scope, standard, objective), budget)
+            .ok_or(Reason::Numerical)?;
+        let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
+        Ok(Relaxed {
+            status: solution.status,
+            value: solution.value,
+            factor: self.moments(standard).factor(&solution.primal, unit),
+            multipliers: self
+                .rows
+                .iter()
+                .zip(&solution.multipliers)
+                .map(|(row, values)| row.weighted(values))
+                .collect(),
+        })
+    }
+}
+
+impl LiftRow {
+    /// The atom and weight that this row's multipliers stand for.
+    pub(super) fn weighted(self, values: &[f64]) -> (Atom, f64) {
+        match self {
+            Self::Quadric(index) => (Atom::Quadric(index), values[0]),
+            Self::Cut(a) => (Atom::Linear(Factor::Cut(a)), values[0].max(0.0)),
+            Self::Product(a, b) => (Atom::Product(Factor::Cut(a), b), values[0].max(0.0)),
+            Self::Cone { quadric, cut } => {
+                let weight = values[0].max(norm(&values[1..])).max(f64::MIN_POSITIVE);
+                let support = Factor::Support {
+                    quadric,
+                    direction: linalg::scaled(-weight.recip(), &values[1..]),
+                };
+                match cut {
+                    Some(cut) => (Atom::Product(support, cut), weight),
+                    None => (Atom::Linear(support), weight),
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! The convex programs that stand in for a problem.
+
+mod convex;
+mod lift;
+mod matrix;
+mod moments;
+mod reduce;
+
+pub use convex::{convex_program, prepare_convex, solve_convex};
+pub use lift::{Lift, LiftRow, Relaxed};
+pub use matrix::{MatrixFunction, MatrixLift};
+pub use reduce::{Pattern, diagonalise_pencil, reduce};

@@ -1,0 +1,186 @@
+//! What a route has found, before the checker has had its say.
+
+use super::Context;
+use crate::certificate::{Curve, Rigour, worst_violation};
+use crate::linalg::all_finite;
+use crate::outcome::Reason;
+use crate::problem::Affine;
+use crate::prover::{Bound, Proof, Scope};
+
+/// A feasible point in the user's variables.
+#[derive(Clone, Debug)]
+pub struct Incumbent {
+    pub point: Vec<f64>,
+    /// The objective, as one to minimise.
+    pub value: f64,
+    /// The value, with a charge for using the feasibility tolerance.
+    merit: f64,
+}
+
+impl Incumbent {
+    /// `None` unless the point is feasible.
+    pub fn new(context: Context<'_>, point: Vec<f64>) -> Option<Self> {
+        all_finite(&point).then_some(())?;
+        let violation =
+            worst_violation(context.problem, &point, context.options.tolerances.feasibility);
+        let value = context.problem.sense().sign() * context.problem.objective().value(&point);
+        let merit = value + (10.0 * violation).min(1.0) * context.allowed_gap(value);
+        (violation <= 1.0 && value.is_finite()).then_some(Self { point, value, merit })
+    }
+
+    pub fn beats(&self, other: Option<&Self>) -> bool {
+        other.is_none_or(|other| self.merit < other.merit)
+    }
+}
+
+impl Context<'_> {
+    pub fn allowed_gap(self, value: f64) -> f64 {
+        self.options.tolerances.allowed_gap(self.problem.objective(), value)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Verdict {
+    /// The best bound so far, and why it would fall short if it does.
+    Open(Option<Bound>, Reason),
+    Empty(Proof),
+    Unbounded(Curve),
+}
+
+#[derive(Clone, Debug)]
+pub struct Findings {
+    pub best: Option<Incumbent>,
+    pub verdict: Verdict,
+    /// The optimum was seen to be approached only at infinity.
+    pub unattained: bool,
+    /// The weight of each of the user's constraints, where a convex solve gave them.
+    pub weights: Option<Vec<f64>>,
+}
+
+impl From<Verdict> for Findings {
+    fn from(verdict: Verdict) -> Self {
+        Self { best: None, verdict, unattained: false, weights: None }
+    }
+}
+
+impl Default for Findings {
+    fn default() -> Self {
+        Verdict::Open(None, Reason::Numerical).into()
+    }
+}
+
+impl Findings {
+    /// Keeps the point if it is feasible and the best so far.
+    pub fn offer_point(&mut self, context: Context<'_>, point: Vec<f64>) -> bool {
+        self.offer(Incumbent::new(context, point))
+    }
+
+    pub fn offer(&mut self, incumbent: Option<Incumbent>) -> bool {
+        let better = incumbent.filter(|incumbent| incumbent.beats(self.best.as_ref()));
+        better.map(|better| self.best = Some(better)).is_some()
+    }
+
+    pub fn bound(&self) -> Option<&Bound> {
+        match &self.verdict {
+            Verdict::Open(bound, _) => bound.as_ref(),
+            _ => None,
+        }
+    }
+
+    pub fn offer_bound(&mut self, offered: Bound) {
+        if let Verdict::Open(bound, _) = &mut self.verdict
+            && bound.as_ref().is_none_or(|bound| offered.value > bound.value)
+        {
+            *bound = Some(offered);
+        }
+    }
+
+    pub fn stop(&mut self, why: Reason) {
+        if let Verdict::Open(_, reason) = &mut self.verdict {
+            *reason = why;
+        }
+    }
+
+    /// Whether there is nothing left to find.
+    pub fn is_settled(&self, context: Context<'_>) -> bool {
+        match (&self.verdict, &self.best) {
+            (Verdict::Open(Some(bound), _), Some(best)) => {
+                best.value - bound.value <= context.allowed_gap(best.value)
+            }
+            (Verdict::Open(..), _) => false,
+            (Verdict::Empty(_) | Verdict::Unbounded(_), _) => true,
+        }
+    }
+
+    /// Whether it is settled, and no second try could make its proof more rigorous.
+    pub fn is_beyond_doubt(&self, context: Context<'_>) -> bool {
+        self.is_settled(context)
+            && match &self.verdict {
+                Verdict::Open(Some(Bound { proof, .. }), _) | Verdict::Empty(proof) => {
+                    proof.rigour == Rigour::Rigorous
+                }
+                _ => true,
+            }
+    }
+
+    /// The better of two tries from the same scope.
+    pub fn or_better(mut self, context: Context<'_>, mut other: Self) -> Self {
+        let grade =
+            |findings: &Self| (findings.is_settled(context), findings.is_beyond_doubt(context));
+        if grade(&other) > grade(&self) {
+            other.weights = other.weights.or(self.weights);
+            return other;
+        }
+        if !self.is_settled(context) {
+            self.offer(other.best.take());
+            other.bound().cloned().into_iter().for_each(|bound| self.offer_bound(bound));
+        }
+        self
+    }
+
+    /// The same findings, with the scope's steps in front of the proof.
+    pub fn after(mut self, scope: &Scope<'_>) -> Self {
+        self.verdict = match self.verdict {
+            Verdict::Open(bound, reason) => Verdict::Open(
+                bound.map(|Bound { value, proof }| Bound { value, proof: scope.finish(proof) }),
+                reason,
+            ),
+            Verdict::Empty(proof) => Verdict::Empty(scope.finish(proof)),
+            unbounded @ Verdict::Unbounded(_) => unbounded,
+        };
+        self
+    }
+
+    pub fn of_split(context: Context<'_>, on: Affine, above: Self, below: Self) -> Self {
+        let reason = [&above, &below].into_iter().find_map(|half| match &half.verdict {
+            Verdict::Open(_, reason) if !half.is_settled(context) => Some(reason.clone()),
+            _ => None,
+        });
+        let as_bound = |verdict| match verdict {
+            Verdict::Open(bound, _) => bound,
+            Verdict::Empty(proof) => Some(Bound { value: f64::INFINITY, proof }),
+            Verdict::Unbounded(_) => None,
+        };
+        let mut joined = Self::from(match (above.verdict, below.verdict) {
+            (Verdict::Unbounded(curve), _) | (_, Verdict::Unbounded(curve)) => {
+                Verdict::Unbounded(curve)
+            }
+            (Verdict::Empty(above), Verdict::Empty(below)) => {
+                Verdict::Empty(Proof::split(on, above, below))
+            }
+            (above, below) => {
+                let join = |(a, b): (Bound, Bound)| Bound {
+                    value: a.value.min(b.value),
+                    proof: Proof::split(on, a.proof, b.proof),
+                };
+                Verdict::Open(
+                    as_bound(above).zip(as_bound(below)).map(join),
+                    reason.unwrap_or(Reason::Numerical),
+                )
+            }
+        });
+        joined.offer(above.best);
+        joined.offer(below.best);
+        joined
+    }
+}

@@ -1,0 +1,185 @@
+//! From one solved relaxation to a point and a proof.
+
+use super::Context;
+use super::findings::{Findings, Verdict};
+use crate::certificate::{Rigour, Tolerances};
+use crate::conic::Status;
+use crate::linalg::{self, largest};
+use crate::presolve::{FreeVariables, Standard};
+use crate::problem::Affine;
+use crate::prover::{Attempt, Multipliers, Prover, rebalance, sharpen};
+use crate::recover::{Polished, candidates, find_curve, polish};
+use crate::relax::Relaxed;
+use crate::tolerance;
+
+const MAX_CANDIDATES: usize = 12;
+
+/// A point this far out, in normalised coordinates, may be on its way to infinity.
+const DISTANT: f64 = 1e3;
+
+/// Shares of the objective's size by which a bound that cannot close the gap is lowered, in turn.
+const LOOSE_ROOMS: [f64; 3] = [1e-6, 1e-4, 1e-2];
+
+/// When a proof that is checked only to a tolerance may stand.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Leniency {
+    /// Only where the domain is unbounded. A bounded one always has a margin to offer.
+    IfUnbounded,
+    /// The problem is convex, or flat along free variables.
+    Always,
+}
+
+pub struct Harvest<'a, 'p> {
+    pub context: Context<'a>,
+    pub standard: &'a Standard,
+    pub prover: &'a Prover<'a, 'p>,
+    pub leniency: Leniency,
+    /// The form before its free variables were eliminated, where a curve has to be looked for.
+    pub outer: Option<&'a FreeVariables>,
+}
+
+impl Harvest<'_, '_> {
+    pub fn gather(&self, relaxed: &Relaxed, findings: &mut Findings) {
+        match relaxed.status {
+            Status::Infeasible => self.refute(relaxed, findings),
+            Status::Unbounded => self.escape(relaxed, findings),
+            Status::Solved | Status::Stalled => {
+                let polished = self.points(relaxed, findings);
+                let distant =
+                    polished.as_ref().is_none_or(|polished| largest(&polished.point) > DISTANT);
+                if self.outer.is_some_and(|outer| outer.escape.is_some())
+                    || (distant && !self.prover.enclosure().is_complete)
+                {
+                    self.escape(relaxed, findings);
+                }
+                if !findings.is_settled(self.context) {
+                    self.prove(relaxed, polished.as_ref(), findings);
+                }
+                if relaxed.status == Status::Stalled && findings.best.is_none() {
+                    self.refute(relaxed, findings);
+                }
+            }
+        }
+    }
+
+    fn refute(&self, relaxed: &Relaxed, findings: &mut Findings) {
+        let origin = vec![0.0; self.standard.dimension];
+        let size = largest(relaxed.multipliers.iter().map(|multiplier| &multiplier.1));
+        let mut ray: Multipliers = relaxed
+            .multipliers
+            .iter()
+            .map(|(atom, weight)| (atom.clone(), weight / size))
+            .collect();
+        let proof = self.prover.refute(&ray, &origin).or_else(|| {
+            // An affine combination has no margin, so its gradient has to cancel to rounding.
+            ray.retain(|multiplier| multiplier.1.abs() > tolerance::MOMENT_RANK);
+            self.prover
+                .refute(&rebalance(self.standard, ray, &Affine::default(), &origin)?, &origin)
+        });
+        if let Some(proof) = proof.filter(|_| findings.best.is_none()) {
+            findings.verdict = Verdict::Empty(proof);
+        }
+    }
+
+    /// Looks for a curve to infinity, first along the directions that the relaxation leans in.
+    pub fn escape(&self, relaxed: &Relaxed, findings: &mut Findings) {
+        let frame = &self.standard.frame;
+        let mut vectors = relaxed.factor.clone();
+        if let Some(quadric) = self.standard.quadrics.first() {
+            crate::recover::equalise(&mut vectors, &crate::recover::homogenised(quadric.form()));
+        }
+        let leaning = vectors.iter().take(3).map(|vector| frame.user_direction(&vector[1..]));
+        let start = findings.best.as_ref().map_or_else(
+            || frame.user_point(&vec![0.0; self.standard.dimension]),
+            |best| best.point.clone(),
+        );
+
+        // Unless the objective falls along a free direction, the reduced form has a curve too.
+        let escaping = self.outer.and_then(|outer| Some((&outer.before, outer.escape.clone()?)));
+        let (standard, escape) =
+            escaping.map_or((self.standard, None), |(standard, escape)| (standard, Some(escape)));
+        let directions: Vec<_> = escape
+            .into_iter()
+            .chain(leaning)
+            .map(|user| standard.frame.own_direction(&user))
+            .collect();
+        let start = standard.frame.own_point(&start);
+        let start = if largest(&start) > DISTANT { linalg::scaled(0.0, &start) } else { start };
+        if let Some(curve) =
+            find_curve(self.context.problem, standard, &start, &directions, self.context.budget)
+        {
+            findings.verdict = Verdict::Unbounded(curve);
+        }
+    }
+
+    /// Polishes candidates until one meets the relaxation's value, and returns the best.
+    pub fn points(&self, relaxed: &Relaxed, findings: &mut Findings) -> Option<Polished> {
+        let (standard, mut own, mut best) = (self.standard, Findings::default(), None);
+        let enough = standard.user_value(relaxed.value);
+        let enough = enough
+            + (0.1 * self.context.allowed_gap(enough)).max(tolerance::GEOMETRY * standard.unit);
+        let starts = candidates(standard, relaxed);
+        let tries = tolerance::ACTIVE_GUESSES
+            .iter()
+            .flat_map(|near| starts.iter().take(MAX_CANDIDATES).map(move |start| (start, *near)));
+        let polished = tries
+            .take_while(|_| !self.context.budget.is_spent())
+            .filter_map(|(start, near)| polish(standard, &standard.objective, start, near));
+        let unpolished =
+            starts.first().map(|start| Polished { point: start.clone(), multipliers: Vec::new() });
+        for polished in polished.chain(unpolished) {
+            if own.offer_point(self.context, standard.frame.user_point(&polished.point)) {
+                best = Some(polished);
+            }
+            if own.best.as_ref().is_some_and(|best| best.value <= enough) {
+                break;
+            }
+        }
+        findings.offer(own.best);
+        best
+    }
+
+    /// Proves the best point optimal if it can, and otherwise proves the relaxation's own value.
+    pub fn prove(&self, relaxed: &Relaxed, polished: Option<&Polished>, findings: &mut Findings) {
+        let (standard, estimate) = (self.standard, self.standard.user_value(relaxed.value));
+        if let Some((best, polished)) = findings.best.as_ref().zip(polished) {
+            let (value, at) = (best.value, &polished.point[..]);
+            let room = self.context.allowed_gap(value);
+            let sharpened = sharpen(standard, &relaxed.multipliers, at);
+            let attempts = || {
+                let choices = sharpened.iter().chain([&polished.multipliers, &relaxed.multipliers]);
+                choices.map(|multipliers| Attempt { multipliers, at, value, room })
+            };
+            // A tolerance could hide a better point far away, so the conic solver has to agree.
+            let agreed = match largest(at) > DISTANT {
+                true => (value - estimate).abs() <= 0.5 * room,
+                false => (value - estimate).abs() <= room.max(tolerance::TIGHT * standard.unit),
+            };
+            let lenient = || {
+                agreed
+                    && (self.leniency == Leniency::Always || !self.prover.enclosure().is_complete)
+            };
+            let prove = |least| attempts().find_map(|attempt| self.prover.bound(&attempt, least));
+            if let Some(bound) =
+                prove(Rigour::Rigorous).or_else(|| lenient().then(|| prove(Rigour::ToTolerance))?)
+            {
+                return findings.offer_bound(bound);
+            }
+        }
+        let at = &relaxed.mean(standard.dimension);
+        let size =
+            Tolerances::gap_scale(self.context.problem.objective(), estimate).max(standard.unit);
+        let loose = |share| Attempt {
+            multipliers: &relaxed.multipliers,
+            at,
+            value: estimate,
+            room: share * size,
+        };
+        if let Some(bound) = LOOSE_ROOMS
+            .into_iter()
+            .find_map(|share| self.prover.bound(&loose(share), Rigour::Rigorous))
+        {
+            findings.offer_bound(bound);
+        }
+    }
+}

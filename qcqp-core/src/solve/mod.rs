@@ -1,0 +1,55 @@
+//! The flow from a problem to a checked result.
+
+mod conclude;
+mod degenerate;
+mod exact;
+mod findings;
+mod harvest;
+mod plan;
+
+use crate::certificate::check;
+use crate::options::Budget;
+use crate::{Certificate, Error, Explanation, Options, Outcome, Problem, Solution, Verified};
+use plan::Plan;
+
+/// What every stage of one run may read.
+#[derive(Clone, Copy)]
+pub(crate) struct Context<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    pub budget: &'a Budget,
+}
+
+impl Problem {
+    /// The global optimum, with the default [`Options`].
+    ///
+    /// The result is `Ok` only if its certificate has passed the checker. An infeasible or
+    /// unbounded problem is an error here, and an [`Outcome`] from [`run`](Self::run).
+    pub fn solve(&self) -> Result<Solution, Error> {
+        self.run(&Options::default())?.into_solution()
+    }
+
+    /// Solves within the given limits, and says how that ended.
+    pub fn run(&self, options: &Options) -> Result<Outcome, Error> {
+        let context = Context { problem: self, options, budget: &options.start()? };
+        let plan = Plan::new(context);
+        if let Some(obstacle) = plan.domain.obstacle().filter(|_| self.is_promised_exact()) {
+            return Err(Error::NotExact(obstacle.clone()));
+        }
+        let findings = plan.piece.solve(context);
+        Ok(conclude::conclude(context, plan.domain, findings))
+    }
+
+    /// Checks a certificate against this problem, without solving anything.
+    pub fn verify(&self, certificate: &Certificate) -> Result<Verified, Error> {
+        Ok(check(self, certificate)?)
+    }
+
+    /// The domain, why its relaxation is or is not exact, and the conic program.
+    pub fn explain(&self) -> Explanation {
+        let options = &Options::default();
+        let context = Context { problem: self, options, budget: &options.budget() };
+        let Plan { domain, piece } = Plan::new(context);
+        Explanation { domain, programs: piece.programs(context) }
+    }
+}

@@ -1,0 +1,211 @@
+//! Presolve and recognition: which route a problem takes.
+
+use super::Context;
+use super::exact::{self, Exact};
+use super::findings::{Findings, Verdict};
+use crate::conic::ConicProgram;
+use crate::domain::{self, Domain, Halves, Obstacle, ObstacleKind, Recognised};
+use crate::outcome::Reason;
+use crate::presolve::{self, FreeVariables, Presolved, Standard, eliminate_free_variables};
+use crate::problem::Affine;
+use crate::prover::{Proof, Scope};
+use crate::relax::{MatrixLift, convex_program, prepare_convex};
+
+/// Convex problems up to this size are also searched for hidden equalities, with dense algebra.
+const SMALL_CONVEX: usize = 200;
+
+/// Past this size a dense convex objective over one quadric is far cheaper by the reduced lift.
+const DENSE_CONVEX: usize = 100;
+
+/// Past this size a matrix program is looked for first, since its lift is the smaller one.
+const LARGE_VECTOR: usize = 2000;
+
+/// Presolve and the reduced lift hold about this many dense square matrices at once.
+const DENSE_COPIES: f64 = 10.0;
+
+pub struct Plan<'p> {
+    pub domain: Domain,
+    pub piece: Piece<'p>,
+}
+
+/// The problem, or one side of a split of it, with what has been proved about it so far.
+pub struct Piece<'p> {
+    scope: Scope<'p>,
+    route: Route<'p>,
+}
+
+enum Route<'p> {
+    Empty(Proof),
+    Convex(Standard),
+    Lift(Box<Exact>),
+    Matrix(Standard, Box<MatrixLift>),
+    Split(Affine, Box<[Piece<'p>; 2]>),
+    Refused(Reason),
+}
+
+impl<'p> Plan<'p> {
+    pub fn new(context: Context<'p>) -> Self {
+        let scope = Scope::new(context.problem);
+        let mut standard = presolve::tidy(&scope);
+        let dimension = standard.dimension;
+        let is_dense = dimension > DENSE_CONVEX
+            && standard.objective.monomial_count() > dimension * dimension / 8;
+        let is_convex = prepare_convex(&mut standard);
+        let small = dimension <= SMALL_CONVEX && scope.fact_count() <= 10 * SMALL_CONVEX;
+        let liftable = is_dense
+            && standard.quadrics.len() == 1
+            && standard.cuts.len() + standard.planes.len() <= 4;
+        if is_convex && !small && !liftable {
+            return Self::of(Domain::Convex, scope, Route::Convex(standard));
+        }
+        let sparse = is_convex.then_some(standard);
+        match (Self::lifted(context, scope.clone(), sparse.is_some() && liftable), sparse) {
+            // Presolve had nothing to add, so the problem keeps its sparsity.
+            (plan, Some(standard)) if !plan.domain.is_exact() || plan.is_plainly_convex() => {
+                Self::of(Domain::Convex, scope, Route::Convex(standard))
+            }
+            (plan, _) => plan,
+        }
+    }
+
+    fn of(domain: Domain, scope: Scope<'p>, route: Route<'p>) -> Self {
+        Self { domain, piece: Piece { scope, route } }
+    }
+
+    fn is_plainly_convex(&self) -> bool {
+        let scope = &self.piece.scope;
+        matches!(&self.piece.route, Route::Convex(standard) if standard.dimension > 0)
+            && scope.fact_count() == scope.problem().constraints().len()
+    }
+
+    fn matrix(mut scope: Scope<'p>) -> Result<Self, Option<Obstacle>> {
+        let (domain, standard, lift) = domain::recognise_matrix(&mut scope)?;
+        Ok(Self::of(domain, scope, Route::Matrix(standard, Box::new(lift))))
+    }
+
+    /// The plan from presolve on. With `always_lift`, a convex problem is treated like any other.
+    fn lifted(context: Context<'_>, given: Scope<'p>, always_lift: bool) -> Self {
+        let dimension = context.problem.dimension();
+        let is_whole = given.fact_count() == context.problem.constraints().len();
+        if let Some(Ok(plan)) =
+            (dimension > LARGE_VECTOR && is_whole).then(|| Self::matrix(given.clone()))
+        {
+            return plan;
+        }
+        if let Err(reason @ Reason::TooLarge { .. }) =
+            context.budget.reserve(DENSE_COPIES * 8.0 * (dimension as f64).powi(2))
+        {
+            let obstacle = Obstacle::new(ObstacleKind::TooLarge, &given, []);
+            return Self::of(Domain::General(obstacle), given, Route::Refused(reason));
+        }
+
+        let mut scope = given.clone();
+        let mut standard = match presolve::presolve(&mut scope) {
+            Presolved::Empty(proof) => return Self::of(Domain::Empty, scope, Route::Empty(proof)),
+            Presolved::Reduced(standard) => standard,
+        };
+        if !always_lift && prepare_convex(&mut standard) {
+            return Self::of(Domain::Convex, scope, Route::Convex(standard));
+        }
+        let mut outer = None;
+        let mut obstacle = match Self::vector(context, &mut scope, &mut standard, &mut outer) {
+            Ok((domain, route)) => return Self::of(domain, scope, route),
+            Err(obstacle) => obstacle,
+        };
+        let near_matrix = match is_whole.then(|| Self::matrix(given)) {
+            Some(Ok(plan)) => return plan,
+            other => other.and_then(Result::err).flatten(),
+        };
+        if domain::drop_redundant(&scope, &mut standard, context.budget) {
+            match Self::vector(context, &mut scope, &mut standard, &mut outer) {
+                Ok((domain, route)) => return Self::of(domain, scope, route),
+                Err(remaining) => obstacle = remaining,
+            }
+        }
+        let obstacle = near_matrix.unwrap_or(obstacle);
+        Self::of(
+            Domain::General(obstacle.clone()),
+            scope,
+            Route::Refused(Reason::NotExact(obstacle)),
+        )
+    }
+
+    fn vector(
+        context: Context<'_>,
+        scope: &mut Scope<'p>,
+        standard: &mut Standard,
+        outer: &mut Option<FreeVariables>,
+    ) -> Result<(Domain, Route<'p>), Obstacle> {
+        if let Some(free) =
+            (standard.quadrics.len() <= 8).then(|| eliminate_free_variables(standard)).flatten()
+        {
+            outer.get_or_insert(free);
+        }
+        match domain::recognise(scope, standard)? {
+            Recognised::Lift(domain, reduction) => {
+                let exact = Exact {
+                    standard: std::mem::take(standard),
+                    reduction,
+                    outer: outer.take(),
+                    has_caps: matches!(domain, Domain::EllipsoidWithCaps { .. }),
+                };
+                Ok((domain, Route::Lift(Box::new(exact))))
+            }
+            Recognised::Halves(Halves { plane, above, below }) => {
+                let half = |(sign, kept): (f64, usize)| {
+                    let mut branch = scope.assuming(sign, &plane);
+                    branch.retire_all_but(&[kept, scope.fact_count()]);
+                    Self::lifted(context, branch, false).piece
+                };
+                let halves = Box::new([(1.0, above), (-1.0, below)].map(half));
+                Ok((Domain::SimilarEllipsoids, Route::Split(plane, halves)))
+            }
+        }
+    }
+}
+
+impl Piece<'_> {
+    pub fn solve(&self, context: Context<'_>) -> Findings {
+        let scope = &self.scope;
+        let findings = match &self.route {
+            Route::Empty(proof) => Findings::from(Verdict::Empty(proof.clone())),
+            Route::Refused(reason) => Findings::from(Verdict::Open(None, reason.clone())),
+            Route::Convex(standard) => self.solve_convex(context, standard),
+            Route::Lift(exact) => exact.solve(context, scope),
+            Route::Matrix(standard, lift) => exact::solve_matrix(context, scope, standard, lift),
+            Route::Split(plane, halves) => {
+                let [above, below] = halves.each_ref().map(|half| half.solve(context));
+                Findings::of_split(context, plane.clone(), above, below)
+            }
+        };
+        findings.after(scope)
+    }
+
+    /// A small convex problem that ends short of a rigorous proof gets a second try through the
+    /// lift, whose normalised coordinates and products supply both accuracy and a margin.
+    fn solve_convex(&self, context: Context<'_>, standard: &Standard) -> Findings {
+        let direct = exact::solve_convex(context, &self.scope, standard);
+        if direct.is_beyond_doubt(context)
+            || !(1..=12).contains(&standard.dimension)
+            || self.scope.fact_count() > 64
+        {
+            return direct;
+        }
+        let lifted = Plan::lifted(context, self.scope.fork(), true).piece.solve(context);
+        direct.or_better(context, lifted)
+    }
+
+    pub fn programs(&self, context: Context<'_>) -> Result<Vec<ConicProgram>, Reason> {
+        let scope = &self.scope;
+        Ok(match &self.route {
+            Route::Empty(_) => Vec::new(),
+            Route::Refused(reason) => return Err(reason.clone()),
+            Route::Convex(standard) => vec![convex_program(scope, standard, &standard.objective)],
+            Route::Lift(exact) => vec![exact.program(context, scope)?],
+            Route::Matrix(standard, lift) => vec![lift.program(scope, standard)],
+            Route::Split(_, halves) => {
+                [halves[0].programs(context)?, halves[1].programs(context)?].concat()
+            }
+        })
+    }
+}
