@@ -1,0 +1,63 @@
+//! A generated model's problem, with the way back to the model's own types.
+
+use crate::model::{Builder, Dual, Shaped};
+use crate::problem::Variable;
+use crate::{Error, Model, Options, Outcome, Problem};
+
+/// Implemented by each model. A trait keeps the method out of the model's own namespace.
+pub trait Build: Model + Sized {
+    fn build(&self) -> Result<Built<Self>, Error>;
+}
+
+type ReadVars<M> = Box<dyn Fn(&mut Point<'_>) -> <M as Model>::Vars>;
+type ReadDuals<M> = Box<dyn Fn(&[f64]) -> <M as Model>::Duals>;
+
+pub struct Built<M: Model> {
+    pub problem: Problem,
+    vars: ReadVars<M>,
+    duals: ReadDuals<M>,
+}
+
+impl<M: Model> Built<M> {
+    pub fn new(
+        builder: Builder,
+        vars: impl Fn(&mut Point<'_>) -> M::Vars + 'static,
+        duals: impl Fn(&[f64]) -> M::Duals + 'static,
+    ) -> Self {
+        Self { problem: builder.finish(), vars: Box::new(vars), duals: Box::new(duals) }
+    }
+
+    pub fn run(&self, options: &Options) -> Result<Outcome<M>, Error> {
+        let variables = self.problem.variables();
+        let vars = |values: &[f64]| (self.vars)(&mut Point { variables: variables.iter(), values });
+        Ok(self.problem.run(options)?.decode(vars, &self.duals))
+    }
+}
+
+/// Hands out the values of the variables in the order of their declarations.
+#[derive(Debug)]
+pub struct Point<'a> {
+    variables: std::slice::Iter<'a, Variable>,
+    values: &'a [f64],
+}
+
+impl Point<'_> {
+    pub fn value<T: Shaped>(&mut self) -> T {
+        let variable = self.variables.next();
+        let values = variable.and_then(|variable| self.values.get(variable.indices()));
+        let entry = |k: usize| values.and_then(|values| values.get(k)).map_or(f64::NAN, |&v| v);
+        T::from_entries(variable.map_or((0, 0), Variable::shape), entry)
+    }
+
+    pub fn values<T: Shaped>(&mut self, count: usize) -> Vec<T> {
+        (0..count).map(|_| self.value()).collect()
+    }
+}
+
+pub fn dual<T: Shaped>(handle: &Dual, duals: &[f64]) -> T {
+    handle.read(duals)
+}
+
+pub fn each<H, T>(handles: &[H], read: impl FnMut(&H) -> T) -> Vec<T> {
+    handles.iter().map(read).collect()
+}

@@ -1,0 +1,18 @@
+//! What the code that `qcqp!` generates needs beside the builder. It is not a public interface.
+
+mod built;
+mod declared;
+mod integer;
+
+pub use built::{Build, Built, Point, dual, each};
+pub use declared::{Data, Declared, Size, dim, param, params, vars};
+pub use integer::{Int, Loops, Pick, identity, item, number, part, real, zeros};
+
+/// Lets the macro name a type through an array whose length is a compile error.
+pub trait Unknown {
+    type Type;
+}
+
+impl<const N: usize> Unknown for [(); N] {
+    type Type = ();
+}
