@@ -1,1 +1,28 @@
-//! The `qcqp!` modelling language.
+//! The `qcqp!` modelling language. Depend on the `qcqp` crate, which documents and exports it.
+//!
+//! Tokens are parsed into `syntax`, checked into `checked`, and expanded into calls to the builder.
+
+mod check;
+mod checked;
+mod diagnostic;
+mod expand;
+mod parse;
+mod size;
+mod syntax;
+
+use diagnostic::Diagnostics;
+
+// The documentation is on the re-export, where its examples can be compiled.
+#[expect(missing_docs)]
+#[proc_macro]
+pub fn qcqp(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let mut stray = Diagnostics::default();
+    let mut output = proc_macro2::TokenStream::new();
+    for (model, mut diagnostics) in parse::models(input.into(), &mut stray) {
+        let checked = check::model(&model, &mut diagnostics);
+        output.extend(diagnostics.to_errors());
+        output.extend(expand::model(&model, checked.as_ref().ok(), &diagnostics));
+    }
+    output.extend(stray.to_errors());
+    output.into()
+}

@@ -1,0 +1,122 @@
+//! A model with its names resolved and its shapes known.
+
+use proc_macro2::Ident;
+
+use crate::diagnostic::{Extent, Result};
+use crate::size::{Shape, Size};
+use crate::syntax::{self, Attribute, Binary, Expr, Loop, Relation, Sense, Sign, Subscript};
+
+/// A model whose declarations are right. Its objective and constraints may still hold mistakes.
+pub struct Model<'a> {
+    pub dims: Vec<Dim<'a>>,
+    pub params: Vec<Quantity<'a>>,
+    pub vars: Vec<Quantity<'a>>,
+    pub objective: Option<(Sense, Node<'a>)>,
+    pub constraints: Vec<Constraint<'a>>,
+}
+
+pub struct Dim<'a> {
+    pub attributes: &'a [Attribute],
+    pub name: &'a Ident,
+    /// The parameters that can give it a value. With none, it is a field.
+    pub sources: Vec<(&'a Ident, Measure)>,
+}
+
+/// A size that can be read off a parameter.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Measure {
+    Items,
+    Side(Side),
+    /// A side of a list's first item, if it has one.
+    ItemSide(Side),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Rows,
+    Columns,
+}
+
+/// A `param` or a `var`.
+#[derive(Clone)]
+pub struct Quantity<'a> {
+    pub attributes: &'a [Attribute],
+    pub name: &'a Ident,
+    pub written: &'a syntax::Type,
+    pub shape: Shape,
+    pub list: Option<Size>,
+    pub binary: Option<(Binary, Extent)>,
+}
+
+pub struct Constraint<'a> {
+    pub attributes: &'a [Attribute],
+    pub name: Option<&'a Ident>,
+    pub rule: Result<Rule<'a>>,
+}
+
+pub enum Rule<'a> {
+    /// Each link compares one operand with the next.
+    Chain {
+        operands: Vec<Node<'a>>,
+        links: Vec<Link>,
+    },
+    For {
+        over: &'a Loop,
+        len: Size,
+        body: Vec<Rule<'a>>,
+    },
+}
+
+pub struct Link {
+    pub relation: Relation,
+    pub shape: Shape,
+    pub text: String,
+    pub extent: Extent,
+    /// Whether it holds a norm, a square or a product of variables at a level other than zero.
+    pub is_curved_surface: bool,
+}
+
+pub enum Node<'a> {
+    Number(f64),
+    /// A parameter or a variable.
+    Name(&'a Ident),
+    /// A size or an index, as a number.
+    Integer(&'a Ident),
+    Item {
+        list: &'a Ident,
+        index: &'a Expr,
+    },
+    /// `None` takes all of a side.
+    Part {
+        whole: Box<Self>,
+        written: &'a Expr,
+        sides: [Option<&'a Subscript>; 2],
+    },
+    Sum(Box<Self>, Vec<(Sign, Self)>),
+    SumOver {
+        over: &'a Loop,
+        shape: Shape,
+        body: Box<Self>,
+    },
+    Power(Box<Self>, u32),
+    Identity(&'a Expr),
+    Apply(Operation, Vec<Self>),
+    /// Something in a loop that does not change with it, and is computed before it.
+    Invariant(Box<Self>),
+}
+
+#[derive(Clone, Copy)]
+pub enum Operation {
+    Negate,
+    Times,
+    Entrywise,
+    Over,
+    Transpose,
+    Dot,
+    Sum,
+    Trace,
+    Norm,
+    Diag,
+    Stack,
+    SideBySide,
+}

@@ -1,0 +1,147 @@
+//! The method that checks a model's data and feeds the model to the builder.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::constraint;
+use super::expr::{Emitter, integer};
+use super::items::Items;
+use super::names::{handles, internal, origin, support, value};
+use crate::checked::{Dim, Measure, Model, Quantity, Side};
+use crate::syntax::{Binary, Expr, Form, Sense, text};
+
+pub fn body(items: &Items, model: &Model) -> TokenStream {
+    let (support, builder, loops) = (support(), internal("builder"), internal("loops"));
+    let consts = items.written.consts.iter().map(|name| {
+        let local = value(name);
+        quote!(let #local = #support::Int::new(#name);)
+    });
+    let dims = model.dims.iter().map(dim);
+    let params = model.params.iter().map(|quantity| param(quantity, &model.dims));
+    let vars = model.vars.iter().map(var);
+    let promise = items.written.exact.then(|| quote!(#builder.promise_exact();));
+    let objective = model.objective.as_ref().map(|(sense, node)| {
+        let method = match sense {
+            Sense::Minimize => quote!(minimize),
+            Sense::Maximize => quote!(maximize),
+        };
+        let objective = Emitter::block(|emitter| emitter.expr(node));
+        quote!(#builder.#method(#objective)?;)
+    });
+    let constraints = model.constraints.iter().map(constraint::statement);
+    let (read_vars, read_duals) = (read_vars(items, model), read_duals(items, model));
+    quote! {
+        #(#consts)* #(#dims)* #(#params)*
+        let mut #builder = ::qcqp::model::Builder::new();
+        let mut #loops = #support::Loops::START;
+        #promise #(#vars)* #objective #(#constraints)*
+        ::core::result::Result::Ok(#support::Built::new(#builder, #read_vars, #read_duals))
+    }
+}
+
+fn dim(Dim { name, sources, .. }: &Dim) -> TokenStream {
+    let (support, local, origin) = (support(), value(name), origin(name));
+    if sources.is_empty() {
+        return quote!(let #local = #support::Int::new(self.#name););
+    }
+    let side = |side| match side {
+        Side::Rows => quote!(::qcqp::nalgebra::Matrix::nrows),
+        Side::Columns => quote!(::qcqp::nalgebra::Matrix::ncols),
+    };
+    let sources = sources.iter().map(|&(param, measure)| {
+        let name = text(param);
+        match measure {
+            Measure::Items => quote!((#name, ::core::option::Option::Some(self.#param.len()))),
+            Measure::Side(which) => {
+                let side = side(which);
+                quote!((#name, ::core::option::Option::Some(#side(&self.#param))))
+            }
+            Measure::ItemSide(which) => {
+                let side = side(which);
+                quote!((#name, self.#param.first().map(#side)))
+            }
+        }
+    });
+    quote!(let (#local, #origin) = #support::dim(&[#(#sources),*]);)
+}
+
+fn param(Quantity { name, written, .. }: &Quantity, dims: &[Dim]) -> TokenStream {
+    let (support, local, label) = (support(), value(name), text(name));
+    let size = |size: &Expr| {
+        let is_source = |dim: &&Dim| {
+            !dim.sources.is_empty()
+                && size.as_name().is_some_and(|name| text(name) == text(dim.name))
+        };
+        let origin = match dims.iter().find(is_source).map(|dim| origin(dim.name)) {
+            Some(origin) => quote!(#origin),
+            None => quote!(::core::option::Option::None),
+        };
+        let (value, written) = (integer(size), size.to_string());
+        quote!(#support::Size { value: #value, written: #written, origin: #origin })
+    };
+    let [rows, cols] = written.form.sides().map(|side| side.map(size));
+    let declared = match written.form {
+        Form::Scalar => quote!(#support::Declared::Scalar),
+        Form::Vector(_) => quote!(#support::Declared::Vector(#rows)),
+        Form::Matrix(..) => quote!(#support::Declared::Matrix(#rows, #cols)),
+        Form::Symmetric(_) => quote!(#support::Declared::Symmetric(#rows)),
+    };
+    match written.list.as_ref().map(size) {
+        Some(len) => quote!(let #local = #support::params(#label, &self.#name, #declared, #len)?;),
+        None => quote!(let #local = #support::param(#label, &self.#name, #declared)?;),
+    }
+}
+
+fn var(Quantity { name, written, binary, .. }: &Quantity) -> TokenStream {
+    let (support, builder, local) = (support(), internal("builder"), value(name));
+    let (label, item) = (internal("label"), internal("item"));
+    let size = |size: &Expr| {
+        let (value, written) = (integer(size), size.to_string());
+        quote!(#value.size(#written)?)
+    };
+    let [rows, cols] = written.form.sides().map(|side| side.map(size));
+    let mut declare = match written.form {
+        Form::Scalar => quote!(#builder.scalar(#label)?),
+        Form::Vector(_) => quote!(#builder.vector(#label, #rows)?),
+        Form::Matrix(..) => quote!(#builder.matrix(#label, #rows, #cols)?),
+        Form::Symmetric(_) => quote!(#builder.symmetric(#label, #rows)?),
+    };
+    if let Some((binary, _)) = binary {
+        let values = match binary {
+            Binary::ZeroOne => quote!(::qcqp::model::Binary::ZeroOne),
+            Binary::PlusMinusOne => quote!(::qcqp::model::Binary::PlusMinusOne),
+        };
+        declare =
+            quote!({ let #item = #declare; #builder.restrict(#label, &#item, #values)?; #item });
+    }
+    let name = text(name);
+    match written.list.as_ref().map(size) {
+        Some(len) => quote! {
+            let #local = #support::vars(#name, #len, |#label| ::core::result::Result::Ok(#declare))?;
+        },
+        None => quote!(let #local = { let #label = #name; #declare };),
+    }
+}
+
+fn read_vars(items: &Items, model: &Model) -> TokenStream {
+    let (point, vars) = (internal("point"), &items.vars);
+    let fields = model.vars.iter().map(|Quantity { name, list, .. }| {
+        let local = value(name);
+        match list {
+            Some(_) => quote!(#name: #point.values(#local.len())),
+            None => quote!(#name: #point.value()),
+        }
+    });
+    quote!(move |#point| #vars { #(#fields),* })
+}
+
+fn read_duals(items: &Items, model: &Model) -> TokenStream {
+    let (numbers, duals) = (internal("duals"), &items.duals);
+    let fields = model.constraints.iter().filter_map(|constraint| {
+        let (name, rule) = (constraint.name?, constraint.rule.as_ref().ok()?);
+        let handles = handles(name);
+        let read = constraint::read(rule, &quote!(#handles), &numbers);
+        Some(quote!(#name: #read))
+    });
+    quote!(move |#numbers| #duals { #(#fields),* })
+}

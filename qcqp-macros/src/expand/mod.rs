@@ -1,0 +1,33 @@
+//! From a [`checked`] model to Rust: its types, and a method that feeds it to the builder.
+
+mod build;
+mod constraint;
+mod expr;
+mod items;
+mod names;
+mod types;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::diagnostic::Diagnostics;
+use crate::{checked, syntax};
+use items::Items;
+
+/// A model with mistakes still gets its types and methods, so that its uses raise no more errors.
+pub fn model(
+    written: &syntax::Model,
+    checked: Option<&checked::Model>,
+    diagnostics: &Diagnostics,
+) -> TokenStream {
+    let items = Items::new(written);
+    let (error, support) = (diagnostics.first_error(), names::support());
+    // A type that depends on an error is one about which the compiler raises no other.
+    let unknown = quote!(<[(); #error] as #support::Unknown>::Type);
+    match checked {
+        Some(model) => {
+            items.complete(model, &unknown, &error.unwrap_or_else(|| build::body(&items, model)))
+        }
+        None => items.placeholders(&unknown, &error.unwrap_or_default()),
+    }
+}

@@ -1,0 +1,123 @@
+//! The contents of `subject to { ... }`.
+
+use proc_macro2::{Delimiter, Ident};
+
+use super::cursor::Cursor;
+use super::{expr, statement};
+use crate::diagnostic::Result;
+use crate::syntax::{Constraint, Relation, Rule};
+
+const RELATIONS: [(&str, Relation); 3] =
+    [("<=", Relation::AtMost), (">=", Relation::AtLeast), ("==", Relation::Equal)];
+
+/// What people write in place of a relation, longest first, with what is wrong and the fix.
+const HABITS: [(&str, &str, &str); 7] = [
+    ("=<", "`=<` is not a comparison", "write `<=`"),
+    ("=>", "`=>` is not a comparison", "write `>=`"),
+    ("!=", "`!=` is not a constraint that can be optimised over", "use `<=`, `>=` or `==`"),
+    (
+        "&&",
+        "constraints are not joined by `&&`",
+        "separate them by `;`, or chain them: `0 <= x <= 1`",
+    ),
+    ("=", "`=` is not a comparison", "write `==` for an equality"),
+    ("<", "a strict inequality has no optimum on its boundary", "write `<=`"),
+    (">", "a strict inequality has no optimum on its boundary", "write `>=`"),
+];
+
+pub fn block(cursor: &mut Cursor) -> Vec<Constraint> {
+    let mut constraints = Vec::new();
+    while !cursor.is_empty() {
+        if cursor.eat(";").is_some() {
+            continue;
+        }
+        let attributes = statement::attributes(cursor);
+        let (name, rule) = match name(cursor) {
+            Ok(name) => (name, rule(cursor)),
+            Err(reported) => (None, Err(reported)),
+        };
+        if name.is_none() {
+            statement::only_docs(cursor, &attributes);
+        }
+        if rule.is_err() {
+            cursor.skip_statement();
+        }
+        constraints.push(Constraint { attributes, name, rule });
+    }
+    constraints
+}
+
+fn sees_name(cursor: &Cursor) -> bool {
+    cursor.word_at(0).is_some() && cursor.sees_at(1, ":") && !cursor.sees_at(1, "::")
+}
+
+/// Whether the next token starts a constraint, so that the one before lacks only its `;`.
+pub fn starts_here(cursor: &Cursor) -> bool {
+    sees_name(cursor) || cursor.sees_word(0, "for") || cursor.sees("#")
+}
+
+fn name(cursor: &mut Cursor) -> Result<Option<Ident>> {
+    if !sees_name(cursor) {
+        return Ok(None);
+    }
+    let name = cursor.name("a constraint is named as in `ball: norm(x) <= 1;`")?;
+    cursor.eat(":");
+    Ok(Some(name))
+}
+
+fn rule(cursor: &mut Cursor) -> Result<Rule> {
+    let is_psd = cursor.sees_word(0, "psd") && cursor.sees_group(1, Delimiter::Parenthesis);
+    if let Some(word) = cursor.word_at(0).filter(|&word| is_psd || word == "forall").cloned() {
+        let fix = "a constraint is a comparison, or a `for` loop over comparisons";
+        return cursor.diagnostics.fail(&word, format!("`{word}` is not supported yet"), fix);
+    }
+    if cursor.eat_word("for").is_some() { repeated(cursor) } else { chain(cursor) }
+}
+
+fn repeated(cursor: &mut Cursor) -> Result<Rule> {
+    const FIX: &str = "a loop is written `for i in 0..n { x[i] >= 0 }`";
+    let over = expr::index_loop(cursor, FIX)?;
+    let body = cursor.eat_group(Delimiter::Brace).ok_or_else(|| cursor.unexpected("`{`", FIX))?;
+    let body = block(&mut cursor.enter(&body));
+    for name in body.iter().filter_map(|constraint| constraint.name.as_ref()) {
+        let fix = format!("name the loop instead: `{name}: for {over} {{ ... }}`");
+        cursor.diagnostics.report(name, "a constraint inside a loop cannot have a name", fix);
+    }
+    Ok(Rule::For(Box::new(over), body.into_iter().map(|constraint| constraint.rule).collect()))
+}
+
+fn chain(cursor: &mut Cursor) -> Result<Rule> {
+    let first = expr::expression(cursor)?;
+    let mut links = Vec::new();
+    while let Some(relation) = relation(cursor)? {
+        links.push((relation, expr::expression(cursor)?));
+    }
+    if links.is_empty() {
+        if cursor.sees_word(0, "in") {
+            let fix = "declare a binary variable as `var z: Vector<n> in {0, 1};`, \
+                       and write an interval as `0 <= x <= 1`";
+            return Err(cursor.unexpected("a comparison", fix));
+        }
+        let fix = format!("compare it with `<=`, `>=` or `==`, as in `{first} <= 0`");
+        return cursor.diagnostics.fail(first.extent, "this is not a constraint", fix);
+    }
+    if cursor.eat(";").is_none() && !cursor.is_empty() {
+        let reported = cursor.unexpected("`;`", "end each constraint with `;`");
+        if cursor.eat(",").is_none() && !starts_here(cursor) {
+            return Err(reported);
+        }
+    }
+    Ok(Rule::Chain(first, links))
+}
+
+fn relation(cursor: &mut Cursor) -> Result<Option<Relation>> {
+    if let Some((_, relation)) = RELATIONS.into_iter().find(|known| cursor.eat(known.0).is_some()) {
+        return Ok(Some(relation));
+    }
+    for (operator, problem, fix) in HABITS {
+        if let Some(extent) = cursor.eat(operator) {
+            return cursor.diagnostics.fail(extent, problem, fix);
+        }
+    }
+    Ok(None)
+}

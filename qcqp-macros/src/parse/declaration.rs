@@ -1,0 +1,148 @@
+//! `dim`, `param` and `var`.
+
+use proc_macro2::{Delimiter, Ident};
+
+use super::cursor::Cursor;
+use super::{expr, statement};
+use crate::diagnostic::{Extent, Result, nearest};
+use crate::syntax::{Attribute, Binary, Declaration, Expr, Form, Role, Type};
+
+const SHAPES: &str = "the shapes are `Scalar`, `Vector<n>`, `Matrix<m, n>` and `Symmetric<n>`";
+const LISTS: &str = "a list is written `[Vector<n>; k]`";
+
+/// Reads a declaration after its keyword. Its names are kept even if the rest is wrong, so that
+/// their uses raise no more errors.
+pub fn statement(
+    cursor: &mut Cursor,
+    keyword: &str,
+    attributes: &[Attribute],
+    declarations: &mut Result<Vec<Declaration>>,
+) -> Result<()> {
+    let names = names(cursor, keyword).inspect_err(|&error| *declarations = Err(error))?;
+    let role = role(cursor, keyword).and_then(|role| statement::end(cursor).map(|()| role));
+    if let Ok(declarations) = declarations {
+        let declare =
+            |name| Declaration { attributes: attributes.into(), name, role: role.clone() };
+        declarations.extend(names.into_iter().map(declare));
+    }
+    role.map(drop)
+}
+
+fn example(keyword: &str) -> String {
+    match keyword {
+        "dim" => "sizes are declared as `dim m, n;`".to_owned(),
+        _ => format!("a declaration is written `{keyword} name: Vector<n>;`"),
+    }
+}
+
+fn names(cursor: &mut Cursor, keyword: &str) -> Result<Vec<Ident>> {
+    let mut names = vec![cursor.name(example(keyword))?];
+    while cursor.eat(",").is_some() {
+        names.push(cursor.name(example(keyword))?);
+    }
+    if keyword == "dim" && cursor.word_at(0).is_some() && !statement::starts_here(cursor) {
+        return Err(cursor.unexpected("`,`", example(keyword)));
+    }
+    Ok(names)
+}
+
+fn role(cursor: &mut Cursor, keyword: &str) -> Result<Role> {
+    if keyword == "dim" {
+        return no_value(
+            cursor,
+            "a `dim` takes its value from the data; for a fixed size, write `Vector<3>`",
+        )
+        .map(|()| Role::Dim);
+    }
+    cursor.expect(":", example(keyword))?;
+    let shape = shape(cursor)?;
+    let values = cursor.eat_word("in").map(|word| values(cursor, &word)).transpose()?;
+    match (keyword, values) {
+        ("param", Some((_, extent))) => {
+            let fix = "data are given when the model is created; did you mean `var`?";
+            cursor.diagnostics.fail(extent, "only a `var` can be restricted to two values", fix)
+        }
+        ("param", None) => {
+            no_value(cursor, "a `param` is a field: set it when you create the model")
+                .map(|()| Role::Param(shape))
+        }
+        _ if cursor.sees(">=") || cursor.sees("<=") => {
+            Err(cursor.unexpected("`;`", "a bound is a constraint: put it in `subject to { ... }`"))
+        }
+        _ => no_value(cursor, "to fix a variable, constrain it with `==`")
+            .map(|()| Role::Var(shape, values)),
+    }
+}
+
+fn no_value(cursor: &mut Cursor, fix: &str) -> Result<()> {
+    match cursor.eat("=") {
+        Some(equals) => cursor.diagnostics.fail(equals, "a declaration takes no value", fix),
+        None => Ok(()),
+    }
+}
+
+fn shape(cursor: &mut Cursor) -> Result<Type> {
+    let start = cursor.here();
+    let Some(brackets) = cursor.eat_group(Delimiter::Bracket) else {
+        return Ok(Type { form: form(cursor)?, list: None, extent: cursor.since(start) });
+    };
+    let mut inside = cursor.enter(&brackets);
+    let form = form(&mut inside)?;
+    inside.expect(";", LISTS)?;
+    let len = expr::expression(&mut inside)?;
+    inside.finish(LISTS)?;
+    Ok(Type { form, list: Some(len), extent: start })
+}
+
+fn form(cursor: &mut Cursor) -> Result<Form<Expr>> {
+    let word = cursor.eat_any_word().ok_or_else(|| cursor.unexpected("a shape", SHAPES))?;
+    let name = word.to_string();
+    let usage = match name.as_str() {
+        "Scalar" => "`Scalar` takes no size",
+        "Vector" => "write `Vector<n>`, with one size",
+        "Matrix" => "write `Matrix<m, n>`, with rows and columns",
+        "Symmetric" => "write `Symmetric<n>`, with one size",
+        _ => {
+            let near = match name.as_str() {
+                "f64" | "f32" | "Real" => Some("Scalar"),
+                _ => nearest(&name, ["Scalar", "Vector", "Matrix", "Symmetric"]),
+            };
+            let fix = near.map_or(SHAPES.to_owned(), |near| format!("did you mean `{near}`?"));
+            return cursor.diagnostics.fail(&word, format!("unknown shape `{word}`"), fix);
+        }
+    };
+    let mut sizes = Vec::new();
+    if cursor.eat("<").is_some() {
+        while cursor.eat(">").is_none() {
+            sizes.push(expr::expression(cursor)?);
+            if !cursor.sees(">") && cursor.eat(",").is_none() {
+                return Err(cursor.unexpected("`>`", usage));
+            }
+        }
+    }
+    match (name.as_str(), sizes.as_slice()) {
+        ("Scalar", []) => Ok(Form::Scalar),
+        ("Vector", [len]) => Ok(Form::Vector(len.clone())),
+        ("Matrix", [rows, cols]) => Ok(Form::Matrix(rows.clone(), cols.clone())),
+        ("Symmetric", [side]) => Ok(Form::Symmetric(side.clone())),
+        _ => {
+            let problem = format!("`{word}` has the wrong number of sizes");
+            cursor.diagnostics.fail(cursor.since((&word).into()), problem, usage)
+        }
+    }
+}
+
+/// The set after `in`.
+fn values(cursor: &mut Cursor, keyword: &Ident) -> Result<(Binary, Extent)> {
+    const FIX: &str = "write `in {0, 1}` or `in {-1, 1}`; bounds go in `subject to { ... }`";
+    let set = cursor.eat_group(Delimiter::Brace).ok_or_else(|| cursor.unexpected("`{`", FIX))?;
+    let members = cursor.enter(&set).commas(expr::expression)?;
+    let extent = Extent::from(keyword).to(set.span());
+    match members.iter().map(Expr::as_number).collect::<Option<Vec<_>>>().as_deref() {
+        Some([0.0, 1.0] | [1.0, 0.0]) => Ok((Binary::ZeroOne, extent)),
+        Some([-1.0, 1.0] | [1.0, -1.0]) => Ok((Binary::PlusMinusOne, extent)),
+        _ => {
+            cursor.diagnostics.fail(set.span(), "a variable cannot be restricted to this set", FIX)
+        }
+    }
+}

@@ -1,0 +1,189 @@
+//! Random well-shaped expressions, once built, evaluate as nalgebra computes them.
+
+use fastrand::Rng;
+use qcqp::model::{Builder, Expr};
+use qcqp::nalgebra::DMatrix;
+
+use crate::common::{matrix, residuals};
+
+type Shape = (usize, usize);
+
+/// An expression, and its value at the point as nalgebra has it.
+type Pair = (Expr, DMatrix<f64>);
+
+struct Generator {
+    rng: Rng,
+    builder: Builder,
+    variables: Vec<Pair>,
+    /// The sides in use. Having few of them makes operands share variables.
+    sides: [usize; 3],
+}
+
+fn scalar(value: f64) -> DMatrix<f64> {
+    DMatrix::from_element(1, 1, value)
+}
+
+impl Generator {
+    fn new(seed: u64) -> Self {
+        let mut rng = Rng::with_seed(seed);
+        let sides = [1, rng.usize(0..4), rng.usize(2..11)];
+        Self { rng, builder: Builder::new(), variables: Vec::new(), sides }
+    }
+
+    fn side(&mut self) -> usize {
+        self.sides[self.rng.usize(..3)]
+    }
+
+    fn shape(&mut self) -> Shape {
+        (self.side(), self.side())
+    }
+
+    fn leaf(&mut self, (rows, cols): Shape, degree: u32) -> Pair {
+        let mut value = matrix(&mut self.rng, rows, cols);
+        if degree == 0 {
+            if self.rng.u8(..4) == 0 {
+                value.apply(|entry| *entry = if self.rng.bool() { 0.0 } else { *entry });
+            }
+            return ((&value).into(), value);
+        }
+        let known = self.variables.iter().find(|known| known.1.shape() == (rows, cols));
+        if let Some(known) = known.filter(|_| self.rng.u8(..5) > 0) {
+            return known.clone();
+        }
+        let pair = (self.builder.matrix("x", rows, cols).unwrap(), value);
+        self.variables.push(pair.clone());
+        pair
+    }
+
+    /// An expression of this shape and of at most this degree.
+    fn expr(&mut self, shape: Shape, degree: u32, depth: u32) -> Pair {
+        let Some(depth) = depth.checked_sub(1) else { return self.leaf(shape, degree) };
+        match self.rng.u8(..10) {
+            0 | 1 => self.sum(shape, degree, depth),
+            2..=5 => self.product(shape, degree, depth),
+            6 | 7 if shape == (1, 1) => self.reduction(degree, depth),
+            6..=8 => self.rearrangement(shape, degree, depth),
+            _ => self.leaf(shape, degree),
+        }
+    }
+
+    fn sum(&mut self, shape: Shape, degree: u32, depth: u32) -> Pair {
+        let (other_degree, choice) = (self.rng.u32(..=degree), self.rng.u8(..4));
+        let (a, x) = self.expr(shape, degree, depth);
+        let (b, y) = self.expr(if choice < 2 { shape } else { (1, 1) }, other_degree, depth);
+        match choice {
+            0 => (a + b, x + y),
+            1 => (b - a, y - x),
+            2 => (a - b, x.add_scalar(-y[0])),
+            _ => (b + -a, (-x).add_scalar(y[0])),
+        }
+    }
+
+    fn product(&mut self, shape: Shape, degree: u32, depth: u32) -> Pair {
+        let first = if degree == 2 && self.rng.bool() { 1 } else { self.rng.u32(..=degree) };
+        let (inner, choice) = (self.side(), self.rng.u8(..8));
+        let (left, right) = match choice {
+            0 => (shape, shape),
+            1 => ((1, 1), shape),
+            2 => (shape, (1, 1)),
+            _ => ((shape.0, inner), (inner, shape.1)),
+        };
+        let ((a, x), (b, y)) =
+            (self.expr(left, first, depth), self.expr(right, degree - first, depth));
+        match choice {
+            0 => (a.component_mul(b), x.component_mul(&y)),
+            1 => (a * b, y * x[0]),
+            2 => (a * b / -3.0, x * y[0] / -3.0),
+            _ => (a * b, x * y),
+        }
+    }
+
+    fn reduction(&mut self, degree: u32, depth: u32) -> Pair {
+        let (shape, first) = (self.shape(), self.rng.u32(..=degree));
+        match self.rng.u8(..5) {
+            0 => self.unary(shape, degree, depth, |a, x| (a.sum(), scalar(x.sum()))),
+            1 => {
+                self.unary((shape.0, shape.0), degree, depth, |a, x| (a.trace(), scalar(x.trace())))
+            }
+            2 => self.unary((1, 1), degree / 2, depth, |a, x| (a.pow(2), &x * &x)),
+            3 => self.unary(shape, degree / 2, depth, |a, x| {
+                (a.norm().pow(2), scalar(x.norm_squared()))
+            }),
+            _ => {
+                let (b, y) = self.expr(shape, degree - first, depth);
+                self.unary(shape, first, depth, |a, x| (a.dot(b), scalar(x.dot(&y))))
+            }
+        }
+    }
+
+    fn rearrangement(&mut self, (rows, cols): Shape, degree: u32, depth: u32) -> Pair {
+        match self.rng.u8(..7) {
+            0 if rows == cols => self.unary((rows, 1), degree, depth, |a, x| {
+                (a.diag(), DMatrix::from_diagonal(&x.column(0)))
+            }),
+            1 if rows == cols => (Expr::identity(rows), DMatrix::identity(rows, rows)),
+            0 | 1 if cols == 1 => self.unary((rows, rows), degree, depth, |a, x| {
+                (a.diag(), DMatrix::from_fn(rows, 1, |k, _| x[(k, k)]))
+            }),
+            2 | 3 => {
+                let whole = (self.side().max(rows), self.side().max(cols));
+                let (top, left) =
+                    (self.rng.usize(..=whole.0 - rows), self.rng.usize(..=whole.1 - cols));
+                self.unary(whole, degree, depth, |a, x| {
+                    let part = DMatrix::from_fn(rows, cols, |i, j| x[(top + i, left + j)]);
+                    (a.block(top..top + rows, left..left + cols), part)
+                })
+            }
+            4 => {
+                let (cut, other_degree) = (self.rng.usize(..=cols), self.rng.u32(..=degree));
+                let (b, y) = self.expr((rows, cols - cut), other_degree, depth);
+                self.unary((rows, cut), degree, depth, |a, x| {
+                    let entries = x.iter().chain(&y).copied();
+                    (Expr::hstack([a, b]), DMatrix::from_iterator(rows, cols, entries))
+                })
+            }
+            _ => self.unary((cols, rows), degree, depth, |a, x| (a.t(), x.transpose())),
+        }
+    }
+
+    fn unary(
+        &mut self,
+        shape: Shape,
+        degree: u32,
+        depth: u32,
+        apply: impl FnOnce(Expr, DMatrix<f64>) -> Pair,
+    ) -> Pair {
+        let (expr, value) = self.expr(shape, degree, depth);
+        apply(expr, value)
+    }
+}
+
+#[test]
+fn random_expressions_evaluate_as_nalgebra_computes_them() {
+    let mut quadratic = 0;
+    for seed in 0..5000 {
+        let mut generator = Generator::new(seed);
+        let (shape, depth) = (generator.shape(), generator.rng.u32(1..6));
+        let (expr, expected) = generator.expr(shape, 2, depth);
+        let Generator { mut builder, variables, .. } = generator;
+        let point: Vec<_> = variables.iter().flat_map(|pair| pair.1.iter().copied()).collect();
+
+        builder
+            .constrain("probe", expr.equals(0.0))
+            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        let problem = builder.finish();
+        let lowered = DMatrix::from_vec(shape.0, shape.1, residuals(&problem, &point));
+        for found in [lowered, expr.evaluate(&point).unwrap()] {
+            let error = (&found - &expected).norm();
+            assert!(
+                error <= 1e-11 * (1.0 + expected.norm()),
+                "seed {seed}: {found} is not {expected}"
+            );
+        }
+        let mut rows = problem.constraints().map(|(_, row)| row);
+        quadratic += usize::from(
+            rows.any(|row| matches!(row, qcqp::problem::Constraint::Zero(f) if !f.is_affine())),
+        );
+    }
+    assert!(quadratic > 1000, "only {quadratic} expressions were quadratic");
+}
