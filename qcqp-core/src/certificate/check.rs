@@ -2,9 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::tolerances::{CONSTANT_SLACK, CONTRADICTION_SLACK, CURVATURE_SLACK};
-use super::{Certificate, Claim, Fact, Identity, Rejection, Remainder, Step, Term, Tolerances};
-use crate::linalg::largest;
+use super::{
+    Certificate, Claim, Fact, Identity, Rejection, Remainder, Slack, Step, Term, Tolerances,
+    Weights,
+};
 use crate::problem::{Affine, Problem, Quadratic, Validator};
 
 /// How deeply a proof may nest lemmas and splits.
@@ -116,34 +117,6 @@ impl<'a> Goal<'a> {
     }
 }
 
-/// The small multiple of `‖x − centre‖²` that an identity with no margin is granted.
-#[derive(Clone, Copy)]
-pub(crate) struct Slack<'a> {
-    /// The claim's point, or zero if it has none.
-    pub centre: &'a [f64],
-}
-
-impl Slack<'_> {
-    fn grant(self, goal: Goal<'_>, remainder: &mut Remainder<'_>) {
-        let size = largest(self.centre).max(1.0);
-        match goal {
-            Goal::Beyond { function, .. } => {
-                let scale = function.largest_curvature().max(function.largest_slope() / size);
-                remainder.add_slack(self.centre, |_| CURVATURE_SLACK * scale);
-            }
-            Goal::Vanishing(functions) => {
-                let scale: f64 = functions.iter().map(|f| f.gradient_norm().powi(2)).sum();
-                remainder.add_slack(self.centre, |_| CURVATURE_SLACK * scale);
-                remainder.add_constant(CONSTANT_SLACK * scale * size * size);
-            }
-            Goal::Absurd => {
-                let (least, most) = CONTRADICTION_SLACK;
-                remainder.add_slack(self.centre, |square| (most * square).max(least).min(most));
-            }
-        }
-    }
-}
-
 /// Checks one identity: rigorously if it can, and otherwise with the slack, if one is given.
 pub(crate) fn check_identity(
     goal: Goal<'_>,
@@ -206,7 +179,7 @@ impl<'a> Walk<'a> {
                 Step::Support { cone, direction } => self.support(*cone, direction, step)?,
                 Step::Orthogonal { columns, facts } => self.transpose(columns, facts, step)?,
                 Step::Split(function) => {
-                    valid.affine(function)?;
+                    valid.quadratic(function)?;
                     self.prove(goal, Some(Fact::signed(1.0, function.clone())), depth + 1)?;
                     break self.prove(
                         goal,
@@ -280,7 +253,8 @@ fn check_proof(
     point: Option<&[f64]>,
 ) -> Result<Rigour, Rejection> {
     let zero = &vec![0.0; problem.dimension()];
-    let (facts, slack) = (Fact::constraints(problem), Slack { centre: point.unwrap_or(zero) });
+    let facts = Fact::constraints(problem);
+    let slack = Slack { problem, weights: &Weights::default(), centre: point.unwrap_or(zero) };
     let mut walk = Walk { problem, steps, next: 0, facts, zero, slack, rigour: Rigour::Rigorous };
     walk.prove(goal, None, 0)?;
     match walk.next == steps.len() {

@@ -94,7 +94,7 @@ impl Curve {
         near.zip(far).map(|((&i, s), (d, b))| over_t(i) + s + t * (d + t * b)).collect()
     }
 
-    pub(super) fn parts(&self) -> [&[f64]; 4] {
+    pub(crate) fn parts(&self) -> [&[f64]; 4] {
         [&self.inverse, &self.start, &self.direction, &self.bend]
     }
 

@@ -5,24 +5,25 @@
 
 mod check;
 mod curve;
-mod display;
 mod fact;
 mod point;
 mod proof;
 mod rejection;
 mod remainder;
+mod slack;
 mod tolerances;
 
 use serde::{Deserialize, Serialize};
 
 pub use check::Verified;
-pub(crate) use check::{Goal, MAX_DEPTH, Rigour, Slack, check, check_identity};
+pub(crate) use check::{Goal, MAX_DEPTH, Rigour, check, check_identity};
 pub use curve::Curve;
 pub(crate) use fact::Fact;
 pub(crate) use point::{Residual, worst_violation};
 pub(crate) use proof::{Identity, Step, Term};
 pub use rejection::Rejection;
 pub(crate) use remainder::Remainder;
+pub(crate) use slack::{Slack, Weights};
 pub(crate) use tolerances::Tolerances;
 
 use crate::problem::Problem;

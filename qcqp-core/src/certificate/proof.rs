@@ -24,7 +24,7 @@ pub(crate) enum Step {
     Orthogonal { columns: Vec<Vec<usize>>, facts: Vec<usize> },
     /// Two proofs of the goal follow: one given `function ≥ 0`, one given `function ≤ 0`. Ends the
     /// proof.
-    Split(Affine),
+    Split(Quadratic),
     /// The goal less the terms is nonnegative everywhere. Ends the proof.
     Identity(Identity),
     /// `−1` less the terms is nonnegative everywhere, so the facts have no solution. Ends the proof.

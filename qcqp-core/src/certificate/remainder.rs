@@ -3,8 +3,13 @@
 use faer::Mat;
 
 use super::Fact;
-use crate::linalg::{Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, symmetric_product};
+use crate::linalg::{
+    Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, is_exactly_semidefinite, symmetric_product,
+};
 use crate::problem::{Affine, Quadratic};
+
+/// Exact elimination is tried on remainders in fewer variables than this.
+const EXACT_SIDE: usize = 32;
 
 /// An affine function over `y = (1, x − origin)`, by increasing index.
 type Linear = Vec<(usize, Ball)>;
@@ -158,13 +163,13 @@ impl<'o> Remainder<'o> {
         }
     }
 
-    /// Adds `curvature(coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable.
-    pub fn add_slack(&mut self, centre: &[f64], curvature: impl Fn(f64) -> f64) {
+    /// Adds `curvature(i, coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable.
+    pub fn add_slack(&mut self, centre: &[f64], curvature: impl Fn(usize, f64) -> f64) {
         let mut diagonal = vec![0.0; self.side()];
         self.for_each(|i, j, c| diagonal[i] += if i == j { c.mid } else { 0.0 });
         for (i, &at) in centre.iter().enumerate() {
             let offset = self.linear(1.0, &Affine::new([(i, 1.0)], -at));
-            self.add_product(curvature(diagonal[i + 1]), &offset, &offset);
+            self.add_product(curvature(i, diagonal[i + 1]), &offset, &offset);
         }
     }
 
@@ -177,6 +182,28 @@ impl<'o> Remainder<'o> {
     /// few extra roundings of a blocked kernel that multiplies by reciprocals.
     pub fn is_proved_nonnegative(&mut self) -> bool {
         self.has_cholesky(|side| 2.2 * (side + 8.0) * side * ROUNDOFF)
+            || self.is_exactly_nonnegative()
+    }
+
+    /// A singular remainder has no margin, but a small one that was formed without rounding can be
+    /// decided in integers.
+    fn is_exactly_nonnegative(&mut self) -> bool {
+        let (mut used, mut exact) = (Vec::new(), true);
+        self.for_each(|i, j, c| {
+            exact &= c.error() == 0.0 && (2.0 * c.mid).is_finite() && used.len() < EXACT_SIDE;
+            if exact && i == j {
+                used.push(i);
+            }
+        });
+        let mut doubled = vec![vec![0.0; used.len()]; used.len()];
+        self.for_each(|i, j, c| match (exact, used.binary_search(&i), used.binary_search(&j)) {
+            (true, Ok(i), Ok(j)) => {
+                doubled[i][j] += c.mid;
+                doubled[j][i] += c.mid;
+            }
+            _ => exact = false,
+        });
+        exact && is_exactly_semidefinite(&doubled)
     }
 
     /// The same test without the allowance for the factorisation's own rounding.

@@ -37,10 +37,14 @@ impl Tolerances {
 /// floating-point vector can do no better where the gradient vanishes.
 pub const POINT_ROUNDING: f64 = 1e-14;
 
-/// The curvature granted to an identity that has no margin, as a share of its goal's coefficients.
-pub const CURVATURE_SLACK: f64 = 1e-10;
+/// An identity with no margin is granted this share of each of its remainder's squares, within the
+/// limits below.
+pub const OWN_CURVATURE: f64 = 1e-13;
 
-/// The same share for the constant of a proof that functions vanish, which never has a margin.
+/// The least and the most curvature that it is granted, as shares of its goal's coefficients.
+pub const CURVATURE_SLACK: (f64, f64) = (1e-10, 1e-7);
+
+/// The share granted to the constant of a proof that functions vanish, which never has a margin.
 pub const CONSTANT_SLACK: f64 = 1e-12;
 
 /// The least and the most curvature granted to a contradiction. They leave no feasible point

@@ -6,11 +6,13 @@
 
 use super::normalise::{reach, rescale_paraboloid, round_cone, to_unit_ball};
 use super::{Domain, Obstacle, ObstacleKind};
-use crate::presolve::{ConeKind, Row, Standard};
+use crate::certificate::{Fact, Goal, Term};
+use crate::presolve::{ConeKind, Row, Squares, Standard};
+use crate::problem::Quadratic;
 use crate::prover::Scope;
 use crate::tolerance;
 
-pub fn recognise(scope: &Scope<'_>, standard: &mut Standard) -> Result<Domain, Obstacle> {
+pub fn recognise(scope: &mut Scope<'_>, standard: &mut Standard) -> Result<Domain, Obstacle> {
     if to_unit_ball(standard, 0, 1.0).is_none() {
         if standard.cuts.len() > 1 {
             return Err(Obstacle::new(
@@ -20,6 +22,7 @@ pub fn recognise(scope: &Scope<'_>, standard: &mut Standard) -> Result<Domain, O
             ));
         }
         normalise_singular(standard);
+        supply_margin(scope, standard);
         return Ok(Domain::ParaboloidWithCut);
     }
     standard.cuts.retain(|cut| cut.function.constant() < 1.0 - tolerance::NOISE);
@@ -72,4 +75,49 @@ fn normalise_singular(standard: &mut Standard) {
             .max(reach(&standard.objective).min(unit)),
     };
     rescale_paraboloid(standard, size);
+}
+
+/// A paraboloid's tangents are proved with a remainder that is flat along its axis. Where the cut
+/// closes it off, the cut times a function that grows along the axis bends that remainder.
+///
+/// A cone has its height for that. A quadratic has its own linear part, which is nonnegative if the
+/// quadratic part is semidefinite exactly, as the checker can tell for a small one.
+fn supply_margin(scope: &mut Scope<'_>, standard: &Standard) -> Option<()> {
+    let (quadric, cut) = (&standard.quadrics[0], &standard.cuts[0]);
+    let fact = quadric.source.fact;
+    let rising = match scope.fact(fact) {
+        Fact::Signed { sign, function } => function.affine().scaled(*sign),
+        Fact::Cone { height, .. } => (*height).clone(),
+        _ => return None,
+    };
+    let own = standard.frame.own_affine(&rising);
+    let product = Quadratic::product(&own, &cut.function);
+    let (weight, peak) = [1.0, 0.1, 1e-2, 1e-4].into_iter().find_map(|share| {
+        let weight = share / own.gradient_norm();
+        let squares = Squares::new(
+            &Quadratic::combination([(1.0, quadric.form()), (weight, &product)]),
+            1.0,
+        )?;
+        Some((
+            weight,
+            squares
+                .peak()
+                .filter(|&peak| peak > 0.0 && squares.rows.len() == standard.dimension)?,
+        ))
+    })?;
+    let left = scope.add_support(fact, &[]).or_else(|| {
+        let (lemma, zero) = (Quadratic::from(rising), vec![0.0; scope.problem().dimension()]);
+        let proof = scope.identity(
+            Goal::nonnegative(&lemma),
+            vec![Term::Fact { fact, weight: 1.0 }],
+            &zero,
+            None,
+        )?;
+        Some(scope.add_lemma(lemma, proof))
+    })?;
+    scope.lemma_margin = vec![
+        Term::Fact { fact, weight: quadric.source.scale / peak },
+        Term::Product { left, right: cut.source.fact, weight: weight * cut.source.scale / peak },
+    ];
+    Some(())
 }

@@ -8,6 +8,7 @@ mod complementary;
 mod cone;
 mod kind;
 mod matrix;
+mod nappe;
 mod normalise;
 mod obstacle;
 mod polygon;
@@ -18,6 +19,7 @@ mod similar;
 
 pub use kind::Domain;
 pub(crate) use matrix::recognise as recognise_matrix;
+pub(crate) use nappe::choose_nappe;
 pub(crate) use normalise::{centre_pencil, zoom};
 pub use obstacle::{Obstacle, ObstacleKind};
 pub(crate) use redundancy::drop_redundant;

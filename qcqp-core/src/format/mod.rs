@@ -1,5 +1,6 @@
-//! Files in and out.
+//! Files in and out, and proofs as text.
 
+mod identity;
 mod json;
 
 pub use json::FormatError;

@@ -148,12 +148,6 @@ impl Eigen {
         self.vectors.col_as_slice(index)
     }
 
-    /// The vectors whose values satisfy `keep`.
-    pub fn span(&self, keep: impl Fn(f64) -> bool) -> Mat<f64> {
-        let kept: Vec<_> = (0..self.values.len()).filter(|&i| keep(self.values[i])).collect();
-        select_columns(self.vectors.as_ref(), &kept)
-    }
-
     /// Vectors `p` whose squares `ppᵀ` add up to the matrix, less the eigenvalues under `share`
     /// times the largest. The longest comes first.
     pub fn factor(&self, share: f64) -> Vec<Vec<f64>> {

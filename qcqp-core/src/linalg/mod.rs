@@ -1,12 +1,14 @@
 //! Linear algebra on top of faer. A failed factorisation is `None`, never a panic.
 
 mod dense;
+mod exact;
 mod least_squares;
 mod rounding;
 mod symmetric;
 mod vector;
 
 pub use dense::*;
+pub use exact::is_exactly_semidefinite;
 pub use least_squares::{Sign, least_squares, signed_least_squares};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum};
 pub use symmetric::{Entry, SymmetricEntries, components, solve_symmetric};

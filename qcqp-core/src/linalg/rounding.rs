@@ -39,9 +39,9 @@ impl Ball {
         self.mid.is_finite() && self.mid >= self.error()
     }
 
-    /// Whether multiplying by this ball is free of error.
-    fn is_unit(self) -> bool {
-        self.mid.abs() == 1.0 && self.radius == 0.0
+    /// Whether multiplying by `mid` only changes an exponent.
+    fn is_power_of_two(self) -> bool {
+        self.mid.to_bits() << 12 == 0
     }
 }
 
@@ -83,7 +83,9 @@ impl Mul for Ball {
     fn mul(self, other: Self) -> Self {
         let mid = self.mid * other.mid;
         let spread = self.mid.abs() * other.radius + self.radius * (other.mid.abs() + other.radius);
-        let exact = self.is_zero() | other.is_zero() | self.is_unit() | other.is_unit();
+        let certain = (self.radius == 0.0) & (other.radius == 0.0) & (mid.abs() > UNDERFLOW);
+        let shift = certain & (self.is_power_of_two() | other.is_power_of_two());
+        let exact = self.is_zero() | other.is_zero() | shift;
         let rounding = if exact { 0.0 } else { ROUNDOFF * mid.abs() + UNDERFLOW };
         Self { mid, radius: spread + rounding }
     }

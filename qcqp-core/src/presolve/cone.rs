@@ -38,6 +38,8 @@ pub struct NappeSign {
     pub cuts: Vec<Source>,
     pub surplus: f64,
     pub tilt: f64,
+    /// In the user's variables.
+    pub apex: Vec<f64>,
 }
 
 impl Cone {

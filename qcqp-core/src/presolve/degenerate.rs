@@ -7,6 +7,7 @@ use super::{
     ConeKind, Quadric, Relation, Row, Source, Squares, Standard, combination_of_cuts,
     opposite_pairs,
 };
+use crate::certificate::Term;
 use crate::linalg::{self, least_squares, norm};
 use crate::problem::{Affine, Quadratic};
 use crate::prover::{Atom, Factor, Multipliers, Proof, Scope};
@@ -79,7 +80,13 @@ fn demote_affine_quadrics(scope: &mut Scope<'_>, standard: &mut Standard) -> boo
                 let function = standard.frame.user_affine(quadric.form().affine());
                 let at = standard.frame.user_point(&origin);
                 sides.iter().all(|&side| {
-                    scope.add_consequence(&function.scaled(side), fact, side * scale, &at).is_some()
+                    scope
+                        .add_consequence(
+                            &function.scaled(side),
+                            &[Term::Fact { fact, weight: side * scale }],
+                            &at,
+                        )
+                        .is_some()
                 })
             }
             _ => false,

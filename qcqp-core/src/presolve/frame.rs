@@ -220,6 +220,12 @@ impl Frame {
         self.0.iter().rev().fold(function.clone(), |f, change| change.old_affine(&f))
     }
 
+    pub fn own_affine(&self, user: &Affine) -> Affine {
+        self.0
+            .iter()
+            .fold(user.clone(), |function, change| change.new_affines(&[&function]).remove(0))
+    }
+
     pub fn own_point(&self, user: &[f64]) -> Vec<f64> {
         self.0.iter().fold(user.to_vec(), |x, c| c.new_direction(&moved(&x, -1.0, &c.origin)))
     }

@@ -71,36 +71,37 @@ impl Atom {
 
 impl Scope<'_> {
     /// The terms of `multipliers`, after adding the facts that they need. Lemmas are expanded about
-    /// the user's point `origin`.
+    /// the user's point `origin`, and an atom whose lemma fails is left out.
     pub fn terms(
         &mut self,
         standard: &Standard,
         multipliers: &Multipliers,
         origin: &[f64],
-    ) -> Option<Vec<Term>> {
-        let mut terms = Vec::new();
-        for (atom, weight) in multipliers {
-            let allowed = *weight > 0.0 || (*weight < 0.0 && atom.is_equality(standard));
-            if !allowed {
-                continue;
+    ) -> Vec<Term> {
+        let allowed = |(atom, weight): &&(Atom, f64)| {
+            *weight > 0.0 || (*weight < 0.0 && atom.is_equality(standard))
+        };
+        let term =
+            |(atom, weight): &(Atom, f64)| Some(self.term(standard, atom, origin)?.scaled(*weight));
+        multipliers.iter().filter(allowed).filter_map(term).collect()
+    }
+
+    fn term(&mut self, standard: &Standard, atom: &Atom, origin: &[f64]) -> Option<Term> {
+        let Source { fact, scale } = match atom {
+            Atom::Plane(plane) => standard.planes[*plane].source,
+            Atom::Quadric(quadric) => standard.quadrics[*quadric].source,
+            Atom::Linear(factor) => self.factor(standard, factor, origin)?,
+            Atom::Product(factor, cut) => {
+                let (left, right) =
+                    (self.factor(standard, factor, origin)?, standard.cuts[*cut].source);
+                return Some(Term::Product {
+                    left: left.fact,
+                    right: right.fact,
+                    weight: left.scale * right.scale,
+                });
             }
-            let single = |Source { fact, scale }| Term::Fact { fact, weight: weight * scale };
-            terms.push(match atom {
-                Atom::Plane(plane) => single(standard.planes[*plane].source),
-                Atom::Quadric(quadric) => single(standard.quadrics[*quadric].source),
-                Atom::Linear(factor) => single(self.factor(standard, factor, origin)?),
-                Atom::Product(factor, cut) => {
-                    let (left, right) =
-                        (self.factor(standard, factor, origin)?, standard.cuts[*cut].source);
-                    Term::Product {
-                        left: left.fact,
-                        right: right.fact,
-                        weight: weight * left.scale * right.scale,
-                    }
-                }
-            });
-        }
-        Some(terms)
+        };
+        Some(Term::Fact { fact, weight: scale })
     }
 
     fn factor(&mut self, standard: &Standard, factor: &Factor, origin: &[f64]) -> Option<Source> {
@@ -109,25 +110,35 @@ impl Scope<'_> {
             Factor::Support { quadric, direction } => (&standard.quadrics[*quadric], direction),
         };
         let (cone, Source { fact, scale }) = (quadric.cone()?, quadric.source);
-        let in_user_terms =
-            |direction: &[f64]| standard.frame.user_affine(&cone.support(direction));
+        // The half-space in the user's variables, and the multiple of the form that it rests on.
+        let shortened = |by: f64| {
+            let direction = crate::linalg::scaled(1.0 - by, direction);
+            let form = Term::Fact { fact, weight: scale * cone.form_weight(&direction) };
+            (standard.frame.user_affine(&cone.support(&direction)), form)
+        };
         let lemma = match &cone.kind {
             ConeKind::Given => {
                 let fact = self.add_support(fact, &cone.original_direction(direction))?;
                 return Some(Source { fact, scale: scale.sqrt() });
             }
-            ConeKind::Ellipsoid | ConeKind::Paraboloid => self.add_consequence(
-                &in_user_terms(direction),
-                fact,
-                scale * cone.form_weight(direction),
-                origin,
-            ),
-            ConeKind::Nappe(sign) => {
-                let form = Source { fact, scale: scale * cone.form_weight(direction) };
-                let apex = standard.frame.user_point(&vec![0.0; standard.dimension]);
-                self.add_nappe_support(&in_user_terms(direction), form, sign, &apex)
+            ConeKind::Ellipsoid | ConeKind::Paraboloid => {
+                let (function, form) = shortened(0.0);
+                self.add_consequence(&function, &[form], origin)
             }
+            ConeKind::Nappe(sign) => self.add_nappe_support(shortened, sign),
         };
         lemma.map(|fact| Source { fact, scale: 1.0 })
+    }
+}
+
+impl Term {
+    pub(super) fn scaled(&self, factor: f64) -> Self {
+        match *self {
+            Self::Fact { fact, weight } => Self::Fact { fact, weight: factor * weight },
+            Self::Product { left, right, weight } => {
+                Self::Product { left, right, weight: factor * weight }
+            }
+            Self::Multiple { fact, ref by } => Self::Multiple { fact, by: by.scaled(factor) },
+        }
     }
 }

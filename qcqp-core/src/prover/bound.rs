@@ -60,17 +60,20 @@ impl<'a, 'p> Prover<'a, 'p> {
             self.standard,
             &attempt.multipliers.iter().map(in_user_units).collect(),
             &origin,
-        )?;
+        );
         let mut enclosed = None;
         let (value, proof) = RUNGS.into_iter().find_map(|(drop, margin)| {
             let value = attempt.value - drop * attempt.room;
             let mut terms = terms.clone();
             if margin > 0.0 && !self.enclosure().is_empty() {
                 if enclosed.is_none() {
-                    enclosed =
-                        inner.terms(self.standard, &self.enclosure().times(attempt.room), &origin);
+                    enclosed = Some(inner.terms(
+                        self.standard,
+                        &self.enclosure().times(attempt.room),
+                        &origin,
+                    ));
                 }
-                terms.extend(enclosed.iter().flatten().map(|term| scaled(term, margin)));
+                terms.extend(enclosed.iter().flatten().map(|term| term.scaled(margin)));
             }
             let goal = Goal::Beyond { sign, function, level: sign * value };
             inner.identity(goal, merged(terms), &origin, centre).map(|proof| (value, proof))
@@ -84,16 +87,6 @@ impl<'a, 'p> Prover<'a, 'p> {
             Some(Proof { rigour: Rigour::Rigorous, .. }) => plain,
             _ => self.scope.refute(self.standard, multipliers, at, Some(self.enclosure())),
         }
-    }
-}
-
-fn scaled(term: &Term, factor: f64) -> Term {
-    match *term {
-        Term::Fact { fact, weight } => Term::Fact { fact, weight: factor * weight },
-        Term::Product { left, right, weight } => {
-            Term::Product { left, right, weight: factor * weight }
-        }
-        Term::Multiple { fact, ref by } => Term::Multiple { fact, by: by.scaled(factor) },
     }
 }
 

@@ -33,58 +33,55 @@ fn raised(function: &Affine, margin: f64) -> Affine {
 }
 
 impl Scope<'_> {
-    /// Adds `function + margin ≥ 0`, where `function − weight · fact` is a sum of squares.
+    /// Adds `function + margin ≥ 0`, where the function less the terms is a sum of squares.
     pub fn add_consequence(
         &mut self,
         function: &Affine,
-        fact: usize,
-        weight: f64,
+        terms: &[Term],
         origin: &[f64],
     ) -> Option<usize> {
         let (lemma, proof) = best_of(MARGINS, |margin| {
             let lemma = Quadratic::from(raised(function, margin));
-            let terms = vec![Term::Fact { fact, weight }];
-            self.identity(Goal::nonnegative(&lemma), terms, origin, Some(origin))
+            let terms = terms
+                .iter()
+                .cloned()
+                .chain(self.lemma_margin.iter().map(|term| term.scaled(0.5 * margin)));
+            self.identity(Goal::nonnegative(&lemma), terms.collect(), origin, Some(origin))
                 .map(|proof| (lemma, proof))
         })?;
         Some(self.add_lemma(lemma, proof))
     }
 
-    /// Adds `function + margin ≥ 0` on the nappe where `sign` is nonnegative, given that
-    /// `function · sign − form` is a sum of squares.
+    /// Adds a half-space `l ≥ 0` of the nappe where `sign` is nonnegative. For each margin, `support`
+    /// gives `l` and a multiple of the form that leaves `l · sign` a sum of squares `P`.
     ///
-    /// Suppose that `n = −function − margin ≥ 0`. Then `n · sign + margin · sign + form` is minus a
-    /// sum of squares, and a small multiple of `n` makes it negative everywhere.
+    /// Where `l + margin` is negative, its negative times the sign, with the form, adds up to `−P`.
+    /// And `l + margin` plus a large multiple of `P` is nonnegative everywhere.
     pub fn add_nappe_support(
         &mut self,
-        function: &Affine,
-        form: Source,
+        support: impl Fn(f64) -> (Affine, Term),
         sign: &NappeSign,
-        apex: &[f64],
     ) -> Option<usize> {
+        let (apex, case) = (&sign.apex[..], self.fact_count());
         let (lemma, proof) = best_of(NAPPE_MARGINS, |margin| {
-            let lemma = raised(function, margin);
-            let (case, claim) = (self.fact_count(), Quadratic::from(lemma.clone()));
+            let (function, form) = support(margin);
+            let lemma = raised(&function, margin);
+            let claim = Quadratic::from(lemma.clone());
+            let goal = Goal::nonnegative(&claim);
             let restated = vec![Term::Fact { fact: case, weight: 1.0 }];
-            let above = self.assuming(1.0, &lemma).identity(
-                Goal::nonnegative(&claim),
-                restated,
-                &vec![0.0; apex.len()],
-                Some(apex),
-            )?;
-            let below = self.assuming(-1.0, &lemma);
-            let (_, below) = best_of([1.0, 0.1], |share: f64| {
-                let scale = 1e3 / (share * margin * margin);
-                let mut terms = vec![
-                    Term::Fact { fact: form.fact, weight: scale * form.scale },
-                    Term::Fact { fact: case, weight: scale * (share * margin + sign.surplus) },
-                ];
-                for &Source { fact, scale: weight } in &sign.cuts {
-                    terms.push(Term::Product { left: case, right: fact, weight: scale * weight });
-                    terms.push(Term::Fact { fact, weight: scale * weight * margin });
-                }
-                below.identity(Goal::Absurd, terms, apex, None).map(|proof| ((), proof))
+            let above = self.supposing(1.0, &lemma, |scope| {
+                scope.identity(goal, restated, &vec![0.0; apex.len()], Some(apex))
             })?;
+
+            let mut terms = vec![form, Term::Fact { fact: case, weight: sign.surplus }];
+            for &Source { fact, scale } in &sign.cuts {
+                terms.push(Term::Product { left: case, right: fact, weight: scale });
+                terms.push(Term::Fact { fact, weight: scale * margin });
+            }
+            let large = 4.0 / (margin * (margin + sign.surplus)).sqrt();
+            let terms = terms.iter().map(|term| term.scaled(large)).collect();
+            let below = self
+                .supposing(-1.0, &lemma, |scope| scope.identity(goal, terms, apex, Some(apex)))?;
             Some((claim, Proof::split(lemma, above, below)))
         })?;
         Some(self.add_lemma(lemma, proof))
@@ -101,10 +98,16 @@ impl Scope<'_> {
         let origin = standard.frame.user_point(at);
         let functions: Vec<_> = functions.iter().map(|f| standard.frame.user_affine(f)).collect();
         let mut inner = self.fork();
-        let proof = inner.terms(standard, multipliers, &origin).and_then(|terms| {
-            inner.identity(Goal::Vanishing(&functions), terms, &origin, Some(&origin))
-        });
-        let Some(proof) = proof else { return false };
+        let terms = inner.terms(standard, multipliers, &origin);
+        // Exact data can cancel exactly, but only about a point that is exact too.
+        let about = [&origin[..], &vec![0.0; origin.len()]];
+        let attempt = |about| {
+            inner.identity(Goal::Vanishing(&functions), terms.clone(), about, Some(&origin))
+        };
+        let Some(((), proof)) = best_of(about, |about| attempt(about).map(|proof| ((), proof)))
+        else {
+            return false;
+        };
         let facts: Vec<_> = functions.iter().cloned().map(Fact::zero).collect();
         self.record(Step::Vanishing(functions), Some(inner.finish(proof)), facts);
         true
@@ -135,7 +138,7 @@ impl Scope<'_> {
                 scaled.extend(enclosure?.times(margin));
             }
             let mut inner = self.fork();
-            let terms = inner.terms(standard, &scaled, &origin)?;
+            let terms = inner.terms(standard, &scaled, &origin);
             let proof = inner.identity(Goal::Absurd, terms, &origin, Some(&zero))?;
             Some(((), inner.finish(proof)))
         };

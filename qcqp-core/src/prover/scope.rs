@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use super::Subspace;
-use crate::certificate::{Fact, Goal, Identity, Rigour, Slack, Step, Term, check_identity};
+use crate::certificate::{
+    Fact, Goal, Identity, Rigour, Slack, Step, Term, Weights, check_identity,
+};
 use crate::linalg::{ROUNDOFF, norm, scaled};
 use crate::problem::{Affine, Problem, Quadratic};
 
@@ -15,8 +17,9 @@ pub struct Proof {
 }
 
 impl Proof {
-    pub fn split(on: Affine, above: Self, below: Self) -> Self {
-        let steps = [Step::Split(on)].into_iter().chain(above.steps).chain(below.steps).collect();
+    pub fn split(on: impl Into<Quadratic>, above: Self, below: Self) -> Self {
+        let steps =
+            [Step::Split(on.into())].into_iter().chain(above.steps).chain(below.steps).collect();
         Self { steps, rigour: above.rigour.min(below.rigour) }
     }
 }
@@ -31,12 +34,24 @@ pub struct Scope<'p> {
     steps: Vec<Step>,
     rigour: Rigour,
     subspace: Option<Arc<Subspace>>,
+    weights: Arc<Weights>,
+    /// Terms whose sum is strictly concave and at most one, for lemmas with no margin of their own.
+    pub lemma_margin: Vec<Term>,
 }
 
 impl<'p> Scope<'p> {
     pub fn new(problem: &'p Problem) -> Self {
         let (facts, rigour) = (Fact::constraints(problem), Rigour::Rigorous);
-        Self { problem, facts, retired: Vec::new(), steps: Vec::new(), rigour, subspace: None }
+        Self {
+            problem,
+            facts,
+            retired: Vec::new(),
+            steps: Vec::new(),
+            rigour,
+            subspace: None,
+            weights: Arc::default(),
+            lemma_margin: Vec::new(),
+        }
     }
 
     pub fn problem(&self) -> &'p Problem {
@@ -92,7 +107,8 @@ impl<'p> Scope<'p> {
     pub fn fork(&self) -> Self {
         let (facts, retired, subspace) =
             (self.facts.clone(), self.retired.clone(), self.subspace.clone());
-        Self { facts, retired, subspace, steps: Vec::new(), ..*self }
+        let (weights, lemma_margin) = (self.weights.clone(), self.lemma_margin.clone());
+        Self { facts, retired, subspace, weights, lemma_margin, steps: Vec::new(), ..*self }
     }
 
     /// The scope of one side of a split, where `sign · function ≥ 0`.
@@ -100,6 +116,19 @@ impl<'p> Scope<'p> {
         let mut branch = self.fork();
         branch.facts.push(Fact::signed(sign, function.clone()));
         branch
+    }
+
+    /// Runs `prove` on one side of a split that adds no facts of its own, without copying the scope.
+    pub fn supposing<T>(
+        &mut self,
+        sign: f64,
+        function: &Affine,
+        prove: impl FnOnce(&Self) -> T,
+    ) -> T {
+        self.facts.push(Fact::signed(sign, function.clone()));
+        let result = prove(self);
+        self.facts.pop();
+        result
     }
 
     /// This scope's steps, followed by a proof from its facts.
@@ -154,7 +183,8 @@ impl<'p> Scope<'p> {
             let remainder = goal.remainder(&self.facts, &terms, origin, 0).ok()?;
             terms.extend(subspace.multiples(&self.facts, remainder, origin));
         }
-        let slack = centre.map(|centre| Slack { centre });
+        let slack =
+            centre.map(|centre| Slack { problem: self.problem, weights: &self.weights, centre });
         let rigour = check_identity(goal, &self.facts, (&terms, origin), slack, 0).ok()?;
         let origin = if origin.iter().all(|&x| x == 0.0) { Vec::new() } else { origin.to_vec() };
         let step = match goal {

@@ -104,7 +104,10 @@ impl<'p> Plan<'p> {
             Presolved::Empty(proof) => return Self::of(Domain::Empty, scope, Route::Empty(proof)),
             Presolved::Reduced(standard) => standard,
         };
-        if !always_lift && prepare_convex(&mut standard) {
+        let all_cones = |standard: &mut Standard| {
+            (0..standard.quadrics.len()).all(|index| domain::choose_nappe(&scope, standard, index))
+        };
+        if !always_lift && presolve::is_convex(&standard.objective) && all_cones(&mut standard) {
             return Self::of(Domain::Convex, scope, Route::Convex(standard));
         }
         let mut outer = None;

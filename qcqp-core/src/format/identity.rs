@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Certificate, Claim, Identity, MAX_DEPTH, Step, Term};
+use crate::certificate::{Certificate, Claim, Identity, MAX_DEPTH, Step, Term};
 use crate::problem::{Problem, Quadratic, Sense};
 use crate::text::{Formula, Number, Numbers};
 

@@ -1,0 +1,12 @@
+//! The solver, through the public API.
+
+mod bad_input;
+mod case;
+mod degenerate;
+mod disguises;
+mod draw;
+mod known;
+mod matrix;
+mod models;
+mod printing;
+mod sizes;

@@ -1,0 +1,127 @@
+//! Sizes at which only the reduced lift, or a sparse program, would finish.
+
+use qcqp::nalgebra::{DMatrix, DVector};
+use qcqp::{ConeType, Domain, Options, Outcome, Reason, qcqp};
+
+use crate::case::{Case, Function, agrees};
+use crate::draw::Draw;
+use crate::models::Step;
+
+const N: usize = 150;
+
+/// Solves the case, and checks that no semidefinite block of its program is larger than `side`.
+fn solve_reduced(case: &Case, side: usize) -> qcqp::Solution {
+    let problem = case.problem();
+    for block in problem.explain().programs()[0].blocks() {
+        assert!(!matches!(block.cone(), ConeType::Semidefinite { side: found } if found > side));
+    }
+    let solution = problem.solve().unwrap();
+    assert!(case.violation(solution.vars()) < 1e-8 && solution.is_rigorous(), "{solution}");
+    solution
+}
+
+#[test]
+fn the_hard_case_takes_the_least_eigenvalue() {
+    let a = Draw::seeded(1).symmetric(N);
+    let least = a.symmetric_eigenvalues().min();
+    let case = Case::new(
+        Function { a, b: DVector::zeros(N), c: 0.0 },
+        vec![Function::ball(&DVector::zeros(N), 2.0)],
+    );
+    assert!(agrees(solve_reduced(&case, 0).objective(), 4.0 * least));
+}
+
+#[test]
+fn an_indefinite_constraint_is_diagonalised_with_the_objective() {
+    let mut draw = Draw::seeded(2);
+    let constraint = draw.function(N);
+    let objective =
+        Function { a: draw.definite(N) - &constraint.a * 0.7, b: draw.vector(N), c: 0.0 };
+    assert_eq!(
+        solve_reduced(&Case::new(objective, vec![constraint]), 0).domain(),
+        &Domain::OneInequality
+    );
+}
+
+#[test]
+fn an_ellipsoid_with_a_slab() {
+    let mut draw = Draw::seeded(3);
+    let (ellipsoid, normal) = (
+        Function { a: draw.definite(N), b: draw.vector(N) * 0.01, c: -1.0 },
+        draw.vector(N).normalize(),
+    );
+    let case = Case::new(
+        draw.function(N),
+        vec![ellipsoid, Function::cut(&normal, 0.4), Function::cut(&-normal, -0.3)],
+    );
+    assert_eq!(solve_reduced(&case, 3).domain(), &Domain::EllipsoidWithCaps { caps: 2 });
+}
+
+#[test]
+fn a_cone_with_a_slab() {
+    let mut draw = Draw::seeded(4);
+    let axes = DMatrix::identity(N, N) + draw.matrix(N, N) * 0.03;
+    let axis = axes.row(0).transpose();
+    let mut case =
+        Case::new(draw.function(N), vec![Function::cut(&axis, 2.0), Function::cut(&-&axis, -1.0)]);
+    case.cones.push(crate::case::Cone {
+        rows: axes.rows(1, N - 1).into(),
+        shift: draw.vector(N - 1),
+        axis,
+        offset: 0.0,
+    });
+    assert_eq!(solve_reduced(&case, 3).domain(), &Domain::ConeWithSlab);
+}
+
+#[test]
+fn sixty_caps_including_those_on_both_ends_of_the_best_axis() {
+    let n = 40;
+    let h =
+        DMatrix::from_diagonal(&DVector::from_fn(
+            n,
+            |i, _| if i == 0 { -2.0 } else { -1.0 / i as f64 },
+        ));
+    let walls =
+        DMatrix::from_fn(60, n, |i, j| f64::from(i / 2 == j) * if i % 2 == 0 { 1.0 } else { -1.0 });
+    let solution =
+        Step { h, g: DVector::zeros(n), walls, limits: DVector::repeat(60, 0.8), radius: 1.0 }
+            .solve()
+            .unwrap();
+    assert_eq!(solution.domain(), &Domain::EllipsoidWithCaps { caps: 60 });
+    assert!(agrees(solution.objective(), -2.0 * 0.64 - 0.36), "{solution}");
+}
+
+qcqp! {
+    struct Smooth {
+        dim n;
+        param signal: Vector<n>;
+        param curvature: Scalar;
+        var x: Vector<n>;
+
+        minimize curvature * norm(x - signal)^2 + norm(x[1..n] - x[0..n - 1])^2;
+        subject to { -1 <= x <= 1; }
+    }
+}
+
+#[test]
+fn a_sparse_convex_problem_stays_sparse_up_to_its_proof() {
+    let solution =
+        Smooth { signal: Draw::seeded(5).vector(20_000) * 2.0, curvature: 1.0 }.solve().unwrap();
+    assert!(
+        solution.domain() == &Domain::Convex
+            && solution.is_rigorous()
+            && solution.duals().is_some()
+    );
+}
+
+#[test]
+fn a_lift_that_would_not_fit_is_refused_with_its_size() {
+    let outcome = Smooth { signal: DVector::zeros(20_000), curvature: -1.0 }
+        .run(&Options::default())
+        .unwrap();
+    let Outcome::Unfinished(unfinished) = outcome else { panic!("{outcome}") };
+    assert!(
+        matches!(unfinished.reason(), Reason::TooLarge { needed, limit } if needed > limit),
+        "{unfinished}"
+    );
+}
