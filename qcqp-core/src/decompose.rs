@@ -18,7 +18,7 @@
 //! # Ok::<(), qcqp::Error>(())
 //! ```
 
-use faer::Mat;
+use faer::MatRef;
 use nalgebra::{DMatrix, DVector};
 
 use crate::Error;
@@ -43,14 +43,14 @@ pub enum DecomposeError {
     #[error("`{name}` is not symmetric: its entries [{row}, {col}] and [{col}, {row}] differ")]
     NotSymmetric { name: &'static str, row: usize, col: usize },
     /// A condition of the theorem fails.
-    #[error("the decomposition needs {condition}, but that is missed by {by:e}")]
+    #[error("the decomposition needs {condition}, but that is missed by a relative {by:e}")]
     Condition { condition: &'static str, by: f64 },
 }
 
 fn require(condition: &'static str, miss: f64, scale: f64) -> Result<(), DecomposeError> {
     match miss <= CONDITION * scale {
         true => Ok(()),
-        false => Err(DecomposeError::Condition { condition, by: miss }),
+        false => Err(DecomposeError::Condition { condition, by: miss / scale }),
     }
 }
 
@@ -69,61 +69,93 @@ fn sized(
         .map_or(Ok(()), |&value| Err(DecomposeError::NotFinite { name, value }))
 }
 
+/// The entries over the largest of them, so that no product overflows or underflows.
+fn in_own_units(entries: &[f64]) -> impl Iterator<Item = f64> {
+    let unit = largest(entries);
+    entries.iter().map(move |entry| if unit > 0.0 { entry / unit } else { 0.0 })
+}
+
+/// A symmetric argument, in its own units.
 fn symmetric(
     name: &'static str,
     matrix: &DMatrix<f64>,
     side: usize,
-) -> Result<Mat<f64>, DecomposeError> {
+) -> Result<DMatrix<f64>, DecomposeError> {
     sized(name, matrix.as_slice(), matrix.shape(), (side, side))?;
-    let limit = CONDITION * largest(matrix.as_slice());
+    let matrix = DMatrix::from_iterator(side, side, in_own_units(matrix.as_slice()));
     let mut pairs = (0..side).flat_map(|col| (0..col).map(move |row| (row, col)));
-    match pairs.find(|&(row, col)| (matrix[(row, col)] - matrix[(col, row)]).abs() > limit) {
+    match pairs.find(|&(row, col)| (matrix[(row, col)] - matrix[(col, row)]).abs() > CONDITION) {
         Some((row, col)) => Err(DecomposeError::NotSymmetric { name, row, col }),
-        None => Ok(Mat::from_fn(side, side, |i, j| 0.5 * matrix[(i, j)] + 0.5 * matrix[(j, i)])),
+        None => Ok((&matrix + matrix.transpose()) * 0.5),
     }
 }
 
-fn semidefinite(condition: &'static str, matrix: &Mat<f64>) -> Result<Eigen, DecomposeError> {
-    let eigen = Eigen::new(matrix.as_ref())
-        .ok_or(DecomposeError::Condition { condition, by: f64::INFINITY })?;
-    require(condition, -eigen.values.first().copied().unwrap_or(0.0), largest(&eigen.values))?;
+fn view(matrix: &DMatrix<f64>) -> MatRef<'_, f64> {
+    MatRef::from_column_major_slice(matrix.as_slice(), matrix.nrows(), matrix.ncols())
+}
+
+/// The eigenvalues of a matrix that is, or is part of, one in its own units.
+fn semidefinite(condition: &'static str, matrix: MatRef<'_, f64>) -> Result<Eigen, DecomposeError> {
+    if matrix.nrows() == 0 {
+        return Ok(Eigen { values: Vec::new(), vectors: matrix.to_owned() });
+    }
+    let eigen =
+        Eigen::new(matrix).ok_or(DecomposeError::Condition { condition, by: f64::INFINITY })?;
+    let lowest = eigen.values.first().copied().unwrap_or(0.0);
+    require(condition, -lowest, largest(&eigen.values).max(1.0))?;
     Ok(eigen)
 }
 
-fn factor(x: &DMatrix<f64>) -> Result<Vec<Vec<f64>>, DecomposeError> {
-    Ok(semidefinite("X ⪰ 0", &symmetric("x", x, x.nrows())?)?.factor(RANK))
+/// The argument `X` in its own units, and vectors whose squares add up to that.
+fn factor(x: &DMatrix<f64>) -> Result<(DMatrix<f64>, Vec<Vec<f64>>), DecomposeError> {
+    let x = symmetric("x", x, x.nrows())?;
+    let vectors = semidefinite("X ⪰ 0", view(&x))?.factor(RANK);
+    Ok((x, vectors))
 }
 
-fn assemble(side: usize, vectors: &[Vec<f64>]) -> DMatrix<f64> {
-    DMatrix::from_fn(side, vectors.len(), |i, j| vectors[j][i])
+/// The vectors as columns, back in the units of the argument `x`.
+fn assemble(x: &DMatrix<f64>, vectors: &[Vec<f64>]) -> DMatrix<f64> {
+    let unit = largest(x.as_slice()).sqrt();
+    DMatrix::from_fn(x.nrows(), vectors.len(), |i, j| unit * vectors[j][i])
+}
+
+/// Corollary 4, if `G • X` meets the condition, given as the amount by which it misses.
+fn split(
+    x: &DMatrix<f64>,
+    g: &DMatrix<f64>,
+    condition: &'static str,
+    miss: fn(f64) -> f64,
+) -> Result<DMatrix<f64>, Error> {
+    let ((scaled, mut vectors), g) = (factor(x)?, symmetric("g", g, x.nrows())?);
+    require(condition, miss(g.dot(&scaled)), g.norm() * scaled.norm())?;
+    recover::equalise(&mut vectors, &|a, b| dot(&times(view(&g), a), b));
+    Ok(assemble(x, &vectors))
 }
 
 /// Corollary 4: `rank(X)` columns `p`, each with `pᵀGp = G • X / rank(X)`.
 pub fn equal_split(x: &DMatrix<f64>, g: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
-    let (mut vectors, form) = (factor(x)?, symmetric("g", g, x.nrows())?);
-    recover::equalise(&mut vectors, &|a, b| dot(&times(form.as_ref(), a), b));
-    Ok(assemble(x.nrows(), &vectors))
+    split(x, g, "nothing of G • X", |_| 0.0)
 }
 
 /// Proposition 3: where `G • X ≥ 0`, `rank(X)` columns `p`, each with `pᵀGp ≥ 0`.
 pub fn nonnegative_split(x: &DMatrix<f64>, g: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
-    let columns = equal_split(x, g)?;
-    require("G • X ≥ 0", -g.dot(x), g.norm() * x.norm())?;
-    Ok(columns)
+    split(x, g, "G • X ≥ 0", |product| -product)
 }
 
 /// Proposition 4: where `G • X = 0`, `rank(X)` columns `p`, each with `pᵀGp = 0`.
 pub fn zero_split(x: &DMatrix<f64>, g: &DMatrix<f64>) -> Result<DMatrix<f64>, Error> {
-    let columns = equal_split(x, g)?;
-    require("G • X = 0", g.dot(x).abs(), g.norm() * x.norm())?;
-    Ok(columns)
+    split(x, g, "G • X = 0", f64::abs)
 }
 
 /// Proposition 5: `rank(X)` columns or one more, each in `H(D)` and with `aᵀp ≥ 0`.
 ///
-/// `M = [c, bᵀ; b, A]` is the matrix of a concave function `c + 2bᵀx + xᵀAx`, `D` is the set where
-/// that is nonnegative, and `H(D)` is the closure of the vectors `t·(1, x)` with `t > 0` and `x` in
-/// `D`. It needs `M • X ≥ 0`, and `Xa` in `H(D)`.
+/// `M = [c, bᵀ; b, A]` is the matrix of a concave function `c + 2bᵀx + xᵀAx`, and `D` is the set
+/// where that is nonnegative. `H(D)` holds the vectors `p = (t, x)` with `t ≥ 0`, `pᵀMp ≥ 0` and
+/// `tc + 2bᵀx ≥ 0`. Unless `D` is empty, that is the closure of the vectors `t·(1, x)` with `t > 0`
+/// and `x` in `D` (Lemma 4). It needs `M • X ≥ 0`, and `Xa` in `H(D)`.
+///
+/// Where `Xa` is nearly zero, or `X` is nearly of lower rank or in a flat face of `H(D)`, an error
+/// of `ε` in these conditions can leave a column about `√ε` outside.
 pub fn cap_split(
     x: &DMatrix<f64>,
     m: &DMatrix<f64>,
@@ -131,19 +163,21 @@ pub fn cap_split(
 ) -> Result<DMatrix<f64>, Error> {
     let side = x.nrows().max(1);
     sized("x", x.as_slice(), x.shape(), (side, side))?;
-    let (vectors, form) = (factor(x)?, symmetric("m", m, side)?);
+    let ((scaled, vectors), m) = (factor(x)?, symmetric("m", m, side)?);
     sized("a", a.as_slice(), a.shape(), (side, 1))?;
-    semidefinite("a concave function", &-form.submatrix(1, 1, side - 1, side - 1))?;
-    require("M • X ≥ 0", -m.dot(x), m.norm() * x.norm())?;
+    let a = DVector::from_iterator(side, in_own_units(a.as_slice()));
+    semidefinite("a concave function", view(&-&m).submatrix(1, 1, side - 1, side - 1))?;
+    require("M • X ≥ 0", -m.dot(&scaled), m.norm() * scaled.norm())?;
 
-    // Both t and tc + 2bᵀx are nonnegative on H(D) (Lemma 4), so their sum tells up from down.
+    // Both t and tc + 2bᵀx are nonnegative on H(D), so a positive sum of them tells up from down.
     let mut upright = m.column(0) * 2.0;
-    upright[0] = m[(0, 0)] + m.norm();
-    let (image, size) = (x * a, x.norm() * a.norm());
-    require("Xa in H(D)", -image.dot(&(m * &image)), m.norm() * size * size)?;
-    require("Xa in H(D)", -image.dot(&upright), m.norm() * size)?;
-    let bilinear = |a: &[f64], b: &[f64]| dot(&times(form.as_ref(), a), b);
-    Ok(assemble(side, &recover::split_in_cap(vectors, &bilinear, a.as_slice(), upright.as_slice())))
+    upright[0] = m[(0, 0)] + 2.0;
+    let (image, size) = (&scaled * &a, scaled.norm() * a.norm());
+    let reach = image.norm() + CONDITION * size;
+    require("Xa in H(D)", -image.dot(&(&m * &image)), m.norm() * size * reach)?;
+    require("Xa in H(D)", -image.dot(&upright), upright.norm() * size)?;
+    let form = |a: &[f64], b: &[f64]| dot(&times(view(&m), a), b);
+    Ok(assemble(x, &recover::split_in_cap(vectors, &form, a.as_slice(), upright.as_slice())))
 }
 
 /// Pataki's rank reduction: `r` columns with `r(r + 1)/2 ≤ m`, and `Cᵢ • PPᵀ = Cᵢ • X` for each of
@@ -152,8 +186,8 @@ pub fn cap_split(
 /// Where `X` solves a semidefinite program with those constraints, so does `PPᵀ`. This is Algorithm
 /// RED of Beck, "Quadratic matrix programming" (2007).
 pub fn reduce_rank(x: &DMatrix<f64>, constraints: &[DMatrix<f64>]) -> Result<DMatrix<f64>, Error> {
-    let vectors = factor(x)?;
-    let kept: Result<Vec<_>, _> =
-        constraints.iter().map(|c| symmetric("constraints", c, x.nrows())).collect();
-    Ok(assemble(x.nrows(), &recover::reduce_rank(vectors, &kept?)))
+    let (_, vectors) = factor(x)?;
+    let own = |c| symmetric("constraints", c, x.nrows()).map(|c| view(&c).to_owned());
+    let kept: Result<Vec<_>, _> = constraints.iter().map(own).collect();
+    Ok(assemble(x, &recover::reduce_rank(vectors, &kept?)))
 }

@@ -3,7 +3,16 @@
 //! A matrix is given as vectors whose squares add up to it. Rotating two of them in their plane
 //! leaves that sum unchanged, and both procedures are sequences of such rotations.
 
-use crate::linalg::{dot, roots, scaled};
+use crate::linalg::{dot, norm, roots, scaled};
+
+/// A component along the normal this small beside the vectors is rounding.
+const IN_PLANE: f64 = 1e-12;
+
+/// A value of the form this small beside the vectors' squares has no sign to steer by.
+const ON_BOUNDARY: f64 = 1e-14;
+
+/// A share of a vector this small is not left behind, since rounding would decide where it points.
+const CRUMB: f64 = 1e-11;
 
 /// A symmetric bilinear form.
 pub type Bilinear<'a> = &'a dyn Fn(&[f64], &[f64]) -> f64;
@@ -49,7 +58,7 @@ fn gather(vectors: &mut [Vec<f64>], normal: &[f64]) {
 /// concave `form` and on the nonnegative side of `normal` (Proposition 5).
 ///
 /// The form's trace has to be nonnegative, and the matrix times `normal` in that set. `upright`
-/// is positive on the set, and tells a vector from its negative.
+/// is positive on the set, tells a vector from its negative, and is about as large as the form.
 pub fn split_in_cap(
     mut vectors: Vec<Vec<f64>>,
     form: Bilinear<'_>,
@@ -57,13 +66,24 @@ pub fn split_in_cap(
     upright: &[f64],
 ) -> Vec<Vec<f64>> {
     let turn_up = |vector: &mut Vec<f64>| *vector = scaled(dot(vector, upright).signum(), vector);
+    let size = norm(vectors.iter().flatten());
+    let form_size = norm(upright) * size * size;
+    // Where the matrix times the normal is only rounding, the first vector points anywhere. It is
+    // taken to lie in the plane if it is nearer to that than to the set.
+    let in_plane = |first: &[f64]| {
+        let outside = (-form(first, first)).max(-dot(first, upright) * size) / form_size;
+        dot(first, normal) <= outside.max(IN_PLANE) * size * norm(normal)
+    };
     let mut done = Vec::new();
     while !vectors.is_empty() {
         gather(&mut vectors, normal);
+        if in_plane(&vectors[0]) {
+            break;
+        }
         vectors[1..].iter_mut().for_each(turn_up);
         let values: Vec<_> = vectors.iter().map(|vector| form(vector, vector)).collect();
         let lowest = (1..vectors.len()).min_by(|&a, &b| values[a].total_cmp(&values[b]));
-        let overdrawn = values[0] > 0.0 && values[1..].iter().sum::<f64>() < 0.0;
+        let overdrawn = values[0].min(-values[1..].iter().sum::<f64>()) > ON_BOUNDARY * form_size;
         let Some(j) = lowest.filter(|_| overdrawn) else { break };
 
         // Step 2: turn the first vector onto the set's boundary.
@@ -73,7 +93,7 @@ pub fn split_in_cap(
 
         // Step 3: take as much of it as leaves the rest, times the normal, inside the set.
         let reach = 2.0 * (values[0] + step * cross) / (1.0 + step * step);
-        if reach > values[0] {
+        if reach > values[0] + CRUMB * form_size {
             let share = values[0] / reach;
             done.push(scaled(share.sqrt(), &vectors[0]));
             vectors[0] = scaled((1.0 - share).sqrt(), &vectors[0]);
@@ -83,9 +103,6 @@ pub fn split_in_cap(
         done.push(vectors.swap_remove(0));
     }
     // The first vector is now in the set and the others lie in the plane, where Procedure 1 serves.
-    let in_plane = |first: &Vec<f64>| {
-        dot(first, normal).powi(2) <= 1e-24 * dot(first, first) * dot(normal, normal)
-    };
     let rest = usize::from(vectors.first().is_some_and(|first| !in_plane(first)));
     equalise(&mut vectors[rest..], form);
     vectors[rest..].iter_mut().for_each(turn_up);
