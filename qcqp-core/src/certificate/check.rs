@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use super::{
-    Certificate, Claim, Fact, Identity, Rejection, Remainder, Slack, Step, Term, Tolerances,
-    Weights,
+    Certificate, Claim, Fact, Identity, MAX_COEFFICIENTS, Rejection, Remainder, Slack, Step, Term,
+    Tolerances, Weights,
 };
 use crate::problem::{Affine, Problem, Quadratic, Validator};
 
@@ -113,7 +113,7 @@ impl<'a> Goal<'a> {
                 }
             }
         }
-        Ok(remainder)
+        if remainder.is_too_large() { Err(Rejection::TooLarge { step }) } else { Ok(remainder) }
     }
 }
 
@@ -180,12 +180,9 @@ impl<'a> Walk<'a> {
                 Step::Orthogonal { columns, facts } => self.transpose(columns, facts, step)?,
                 Step::Split(function) => {
                     valid.quadratic(function)?;
-                    self.prove(goal, Some(Fact::signed(1.0, function.clone())), depth + 1)?;
-                    break self.prove(
-                        goal,
-                        Some(Fact::signed(-1.0, function.clone())),
-                        depth + 1,
-                    )?;
+                    let side = |sign| Fact::Signed { sign, function: Cow::Borrowed(function) };
+                    self.prove(goal, Some(side(1.0)), depth + 1)?;
+                    break self.prove(goal, Some(side(-1.0)), depth + 1)?;
                 }
                 Step::Identity(identity) => break self.identity(goal, identity, step)?,
                 Step::Contradiction(identity) => {
@@ -211,6 +208,10 @@ impl<'a> Walk<'a> {
         facts: &[usize],
         step: usize,
     ) -> Result<(), Rejection> {
+        // Each fact added has a monomial for each column, and a proof can repeat the step.
+        if (self.facts.len() + facts.len()).saturating_mul(columns.len()) > MAX_COEFFICIENTS / 2 {
+            return Err(Rejection::TooLarge { step });
+        }
         let cited: Result<Vec<_>, _> =
             facts.iter().map(|&fact| cite(&self.facts, fact, step)).collect();
         // Every variable named must appear in a cited fact, so none is out of range.
@@ -284,11 +285,12 @@ pub(crate) fn check(problem: &Problem, certificate: &Certificate) -> Result<Veri
             }
             if let Some(point) = certificate.point() {
                 super::point::check(problem, point, feasibility)?;
-                let objective = function.value(point);
+                let value = function.wide_value(point).ball();
+                let (objective, gap) = (value.mid, sign * (value.mid - bound));
                 let most =
                     if optimal { tolerances.allowed_gap(function, objective) } else { f64::MAX };
-                if !(objective.is_finite() && (0.0..=most).contains(&(sign * (objective - bound))))
-                {
+                // Far from zero, cancellation can hide most of the value, so its error counts too.
+                if !(objective.is_finite() && gap >= 0.0 && gap + value.error() <= most) {
                     return Err(Rejection::Gap { objective, bound });
                 }
             }

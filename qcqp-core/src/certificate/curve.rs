@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::tolerances::{CURVE_DESCENT, CURVE_FLAT};
 use super::{Fact, Rejection, Rigour};
-use crate::linalg::Ball;
+use crate::linalg::{Ball, UNDERFLOW};
 use crate::problem::{Affine, Problem, Quadratic};
 
 /// The curve `start + t·direction + t²·bend + inverse/t`, feasible for every `t > 0`.
@@ -37,7 +37,9 @@ impl Coefficient {
     }
 
     fn is_flat(self) -> bool {
-        self.magnitude.is_finite() && self.value.mid.abs() <= CURVE_FLAT * self.magnitude
+        // Terms that have underflowed look as if they cancel, whatever their signs.
+        let measured = (UNDERFLOW..f64::INFINITY).contains(&self.magnitude);
+        self.value.is_zero() || measured && self.value.mid.abs() <= CURVE_FLAT * self.magnitude
     }
 }
 

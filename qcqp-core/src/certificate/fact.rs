@@ -1,6 +1,7 @@
 //! What is known of every point that a proof is still concerned with.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
 use crate::linalg::Ball;
 use crate::problem::{Affine, Constraint, Problem, Quadratic};
@@ -60,13 +61,15 @@ impl<'a> Fact<'a> {
         (fits && room.is_nonnegative()).then_some(Self::Support { rows, height, direction })
     }
 
-    /// From `XᵀX = I` to `XXᵀ = I`, for the square matrix `X` with these columns of variables.
+    /// From `XᵀX = I` to `XXᵀ = I`, for the square matrix `X` with these columns of distinct
+    /// variables.
     ///
     /// `cited` holds one equality for each entry of the upper triangle, by columns.
     pub fn transposed(columns: &[Vec<usize>], cited: &[&Self]) -> Option<Vec<Self>> {
         let side = columns.len();
         let square = columns.iter().all(|column| column.len() == side);
-        if !square || cited.len() != side * (side + 1) / 2 {
+        let variables: BTreeSet<_> = columns.iter().flatten().collect();
+        if !square || variables.len() != side * side || cited.len() != side * (side + 1) / 2 {
             return None;
         }
         let states = |(fact, entry): (&&Self, Quadratic)| match fact {
@@ -89,18 +92,24 @@ fn gram_entries(vectors: &[Vec<usize>]) -> impl Iterator<Item = Quadratic> {
     })
 }
 
-/// Whether `function` is exactly a nonzero multiple of `pattern`, whose coefficients are all ±1.
+/// Whether `function` is exactly a nonzero multiple of `pattern`, whose monomials have the
+/// coefficient 1 and whose constant is 0 or −1.
 fn is_multiple(function: &Quadratic, pattern: &Quadratic) -> bool {
     let listed = |function: &Quadratic| {
         let mut monomials = Vec::new();
-        function.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));
+        function.for_each_monomial(|i, j, value| {
+            // One too many already tells them apart, and a block can stand for very many.
+            if monomials.len() <= pattern.monomial_count() {
+                monomials.push(((i, j), value));
+            }
+        });
         monomials.sort_by_key(|monomial| monomial.0);
         monomials
     };
     let (found, wanted) = (listed(function), listed(pattern));
     let Some(&(_, factor)) = found.first() else { return false };
     found.len() == wanted.len()
-        && found.iter().zip(&wanted).all(|(a, b)| a.0 == b.0 && a.1 == factor && b.1 == 1.0)
+        && found.iter().zip(&wanted).all(|(a, b)| a.0 == b.0 && a.1 == factor)
         && function.affine().is_constant()
         && function.affine().constant() == factor * pattern.affine().constant()
 }

@@ -22,7 +22,7 @@ pub(crate) use fact::Fact;
 pub(crate) use point::{Residual, worst_violation};
 pub(crate) use proof::{Identity, Step, Term};
 pub use rejection::Rejection;
-pub(crate) use remainder::Remainder;
+pub(crate) use remainder::{MAX_COEFFICIENTS, Remainder};
 pub(crate) use slack::{Slack, Weights};
 pub(crate) use tolerances::Tolerances;
 

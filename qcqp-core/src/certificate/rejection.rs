@@ -49,6 +49,9 @@ pub enum Rejection {
     /// Lemmas and splits nest more than 256 deep.
     #[error("step {step} nests lemmas and splits more than {} deep", super::MAX_DEPTH)]
     TooDeep { step: usize },
+    /// A step has more coefficients than the checker stores.
+    #[error("step {step} needs more than the 2 GiB that the checker allows for its coefficients")]
+    TooLarge { step: usize },
     /// The point is not feasible.
     #[error("its point misses `{constraint}` by {violation:e}, where {allowed:e} is allowed")]
     PointInfeasible { constraint: String, violation: f64, allowed: f64 },

@@ -8,8 +8,11 @@ use crate::linalg::{
 };
 use crate::problem::{Affine, Quadratic};
 
-/// Exact elimination is tried on remainders in fewer variables than this.
+/// Exact elimination is tried on remainders with at most this many rows.
 const EXACT_SIDE: usize = 32;
+
+/// The most coefficients that are stored, which take 2 GiB. A short file can ask for far more.
+pub const MAX_COEFFICIENTS: usize = 1 << 27;
 
 /// An affine function over `y = (1, x − origin)`, by increasing index.
 type Linear = Vec<(usize, Ball)>;
@@ -21,32 +24,64 @@ pub(crate) struct Remainder<'o> {
     packed: Vec<Ball>,
     /// The coefficients until then.
     listed: Vec<(usize, usize, Ball)>,
+    /// How long that list was when its repeats were last added up.
+    merged: usize,
+    too_large: bool,
 }
 
 impl<'o> Remainder<'o> {
     pub fn new(origin: &'o [f64]) -> Self {
-        Self { origin, packed: Vec::new(), listed: Vec::new() }
+        Self { origin, packed: Vec::new(), listed: Vec::new(), merged: 0, too_large: false }
+    }
+
+    /// Whether some part was left out for want of room. No test of sign then passes.
+    pub fn is_too_large(&self) -> bool {
+        self.too_large
     }
 
     fn side(&self) -> usize {
         self.origin.len() + 1
     }
 
-    /// Switches to dense storage if `more` coefficients would make that the cheaper one.
-    fn expect(&mut self, more: usize) {
-        let size = self.side() * (self.side() + 1) / 2;
-        if self.packed.is_empty() && self.listed.len() + more + 32 > size / 8 {
+    /// Whether there is room for `more` coefficients, in whichever storage is the cheaper one.
+    #[must_use]
+    fn make_room(&mut self, more: usize) -> bool {
+        if !self.packed.is_empty() {
+            return true;
+        }
+        if self.listed.len() > 2 * self.merged + (1 << 16) {
+            self.merge();
+        }
+        let size = self.side().saturating_mul(self.side() + 1) / 2;
+        let count = more.saturating_add(self.listed.len() + 32);
+        if count > size / 8 && size <= MAX_COEFFICIENTS {
             self.packed = vec![Ball::default(); size];
             std::mem::take(&mut self.listed).into_iter().for_each(|(i, j, c)| self.add(i, j, c));
+        } else if count > MAX_COEFFICIENTS / 2 {
+            self.too_large = true;
+            self.add_constant(f64::NAN);
         }
+        !self.too_large
+    }
+
+    fn merge(&mut self) {
+        self.listed.sort_by_key(|&(i, j, _)| (j, i));
+        self.listed.dedup_by(|next, kept| {
+            let same = (next.0, next.1) == (kept.0, kept.1);
+            if same {
+                kept.2 += next.2;
+            }
+            same
+        });
+        self.merged = self.listed.len();
     }
 
     #[inline]
     fn add(&mut self, i: usize, j: usize, coefficient: Ball) {
         let (i, j) = (i.min(j), i.max(j));
-        match self.packed.get_mut(j * (j + 1) / 2 + i) {
-            Some(sum) => *sum += coefficient,
-            None => self.listed.push((i, j, coefficient)),
+        match self.packed.is_empty() {
+            true => self.listed.push((i, j, coefficient)),
+            false => self.packed[j * (j + 1) / 2 + i] += coefficient,
         }
     }
 
@@ -55,7 +90,9 @@ impl<'o> Remainder<'o> {
     }
 
     pub fn add_quadratic(&mut self, weight: f64, function: &Quadratic) {
-        self.expect(function.monomial_count() + function.affine().terms().len());
+        if !self.make_room(function.monomial_count() + function.affine().terms().len()) {
+            return;
+        }
         self.add(0, 0, function.wide_value(self.origin).ball() * weight);
         for (i, slope) in function.wide_gradient(self.origin) {
             self.add(0, i + 1, slope.ball() * weight);
@@ -100,7 +137,9 @@ impl<'o> Remainder<'o> {
     }
 
     pub fn add_product(&mut self, weight: f64, left: &Linear, right: &Linear) {
-        self.expect(left.len() * right.len());
+        if !self.make_room(left.len().saturating_mul(right.len())) {
+            return;
+        }
         // Two passes, so that both run down the columns of the upper triangle.
         for (outer, inner, past_diagonal) in [(left, right, 0), (right, left, 1)] {
             for &(j, a) in outer {
@@ -121,7 +160,9 @@ impl<'o> Remainder<'o> {
             }
             return;
         }
-        self.expect(dimension * dimension);
+        if !self.make_room(dimension * dimension) {
+            return;
+        }
         let mut matrix = Mat::zeros(dimension, rows.len());
         for (k, row) in rows.iter().enumerate() {
             let value = row.wide_value(self.origin).ball();
@@ -148,14 +189,7 @@ impl<'o> Remainder<'o> {
     /// Calls `visit(i, j, coefficient)` once for each `i <= j` that may not be zero.
     #[inline]
     pub fn for_each(&mut self, mut visit: impl FnMut(usize, usize, Ball)) {
-        self.listed.sort_by_key(|&(i, j, _)| (j, i));
-        self.listed.dedup_by(|next, kept| {
-            let same = (next.0, next.1) == (kept.0, kept.1);
-            if same {
-                kept.2 += next.2;
-            }
-            same
-        });
+        self.merge();
         self.listed.iter().filter(|c| !c.2.is_zero()).for_each(|&(i, j, c)| visit(i, j, c));
         for j in (0..self.side()).take_while(|_| !self.packed.is_empty()) {
             let column = self.packed[j * (j + 1) / 2..][..=j].iter().enumerate();
@@ -163,11 +197,14 @@ impl<'o> Remainder<'o> {
         }
     }
 
-    /// Adds `curvature(i, coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable.
+    /// Adds `curvature(i, coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable that appears.
     pub fn add_slack(&mut self, centre: &[f64], curvature: impl Fn(usize, f64) -> f64) {
-        let mut diagonal = vec![0.0; self.side()];
-        self.for_each(|i, j, c| diagonal[i] += if i == j { c.mid } else { 0.0 });
-        for (i, &at) in centre.iter().enumerate() {
+        let (mut diagonal, mut appears) = (vec![0.0; self.side()], vec![false; self.side()]);
+        self.for_each(|i, j, c| {
+            diagonal[i] += if i == j { c.mid } else { 0.0 };
+            (appears[i], appears[j]) = (true, true);
+        });
+        for (i, &at) in centre.iter().enumerate().filter(|&(i, _)| appears[i + 1]) {
             let offset = self.linear(1.0, &Affine::new([(i, 1.0)], -at));
             self.add_product(curvature(i, diagonal[i + 1]), &offset, &offset);
         }

@@ -3,14 +3,18 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::certificate::{Certificate, Claim, Identity, MAX_DEPTH, Step, Term};
-use crate::problem::{Problem, Quadratic, Sense};
+use crate::problem::{Problem, Quadratic, Sense, Validator};
 use crate::text::{Formula, Number, Numbers};
+
+/// A function with more monomials than this is not written out. A block can stand for billions.
+const LONGEST_FORMULA: usize = 100_000;
 
 impl Certificate {
     /// The claim and its proof, with the names that `problem` gives its constraints and variables.
     ///
     /// A constraint's name in brackets stands for its slack, which is nonnegative, or zero for an
-    /// equality. For a cone that is `height² − ‖rows‖²`.
+    /// equality. For a cone that is `height² − ‖rows‖²`. Numbers are rounded to six digits, and
+    /// nothing is checked: a certificate that `verify` rejects prints too.
     pub fn display<'a>(&'a self, problem: &'a Problem) -> impl Display + 'a {
         Printed { certificate: self, problem }
     }
@@ -66,7 +70,15 @@ impl Reader<'_, '_> {
     }
 
     fn formula(&self, function: impl Into<Quadratic>) -> String {
-        Formula { function: &function.into(), name: &|i| self.problem.variable_name(i) }.to_string()
+        let (function, name) = (&function.into(), &|i| self.problem.variable_name(i));
+        let place = &|| "a function that".to_owned();
+        match (Validator { dimension: self.problem.dimension(), place }).quadratic(function) {
+            Err(error) => format!("({error})"),
+            Ok(()) if function.monomial_count() > LONGEST_FORMULA => {
+                format!("(a quadratic with {} monomials)", function.monomial_count())
+            }
+            Ok(()) => Formula { function, name }.to_string(),
+        }
     }
 
     fn cite(&self, fact: usize) -> String {
@@ -80,7 +92,12 @@ impl Reader<'_, '_> {
 
     fn proof(&mut self, goal: &str, depth: usize) -> fmt::Result {
         let known = self.facts.len();
-        while let Some(step) = self.steps.next().filter(|_| depth <= MAX_DEPTH) {
+        // The outermost proof is already indented once.
+        if depth > MAX_DEPTH + 1 {
+            self.steps = [].iter();
+            return self.line(depth, "… nested too deeply");
+        }
+        while let Some(step) = self.steps.next() {
             match step {
                 Step::Lemma(function) => {
                     let (name, formula) = (self.next_name("lemma"), self.formula(function.clone()));

@@ -54,6 +54,7 @@ pub enum FormatError {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct File<T> {
     format: String,
     version: u64,
@@ -93,11 +94,14 @@ fn write(format: &str, content: impl Serialize) -> String {
 
 fn read<T: DeserializeOwned>(expected: &'static str, text: &str) -> Result<T, FormatError> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    // The parser would call a number that is cut short invalid, and not the file truncated.
+    let whole = text.trim_end_matches(['-', '+', '.', 'e', 'E']);
+    let cut = text.len() - whole.len();
     let explain = |error: serde_json::Error| match error.is_eof() {
-        true => FormatError::Truncated { line: error.line(), column: error.column() },
+        true => FormatError::Truncated { line: error.line(), column: error.column() + cut },
         false => FormatError::Malformed { expected, message: error.to_string() },
     };
-    let Header { format, version } = serde_json::from_str(text).map_err(explain)?;
+    let Header { format, version } = serde_json::from_str(whole).map_err(explain)?;
     if format != expected {
         return Err(FormatError::OtherFormat {
             found: format.chars().take(40).collect(),

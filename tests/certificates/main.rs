@@ -1,0 +1,21 @@
+//! The checker and its files, through the public API and the JSON format only.
+
+#[allow(dead_code, reason = "shared with the solver's tests")]
+#[path = "../solver/case.rs"]
+mod case;
+#[allow(dead_code, reason = "shared with the solver's tests")]
+#[path = "../solver/draw.rs"]
+mod draw;
+
+mod exact;
+mod files;
+mod forgeries;
+mod imports;
+mod limits;
+mod near_singular;
+mod pair;
+mod polynomial;
+mod printing;
+mod solved;
+mod tampering;
+mod write;

@@ -1,0 +1,98 @@
+//! A problem and a certificate as JSON that a test can change.
+
+use qcqp::{Certificate, Error, Problem, Rejection, Verified};
+use serde_json::{Value, json};
+
+use crate::exact;
+
+pub const BOUNDED: &str = include_str!("fixtures/bounded.problem.json");
+pub const OPTIMAL: &str = include_str!("fixtures/optimal.json");
+
+/// Saved version-1 problems and certificates. Every later release has to accept them unchanged.
+pub const FIXTURES: [(&str, &str); 4] = [
+    (BOUNDED, OPTIMAL),
+    (BOUNDED, include_str!("fixtures/bound.json")),
+    (include_str!("fixtures/empty.problem.json"), include_str!("fixtures/infeasible.json")),
+    (include_str!("fixtures/endless.problem.json"), include_str!("fixtures/unbounded.json")),
+];
+
+/// The `content` of the two files, less the fingerprint.
+#[derive(Clone)]
+pub struct Pair {
+    pub problem: Value,
+    pub tolerances: Value,
+    pub claim: Value,
+}
+
+impl Pair {
+    pub fn new(problem: Value, claim: Value) -> Self {
+        Self { problem, tolerances: json!({"gap": 1e-6, "feasibility": 1e-8}), claim }
+    }
+
+    pub fn read((problem, certificate): (&str, &str)) -> Self {
+        let content = |text| serde_json::from_str::<Value>(text).unwrap()["content"].take();
+        let mut certificate = content(certificate);
+        let (tolerances, claim) = (certificate["tolerances"].take(), certificate["claim"].take());
+        Self { problem: content(problem), tolerances, claim }
+    }
+
+    /// Both files, with the fingerprint restamped so that it is the proof that is tested.
+    pub fn open(&self) -> Result<(Problem, Certificate), Error> {
+        let file = |format, content: String| {
+            format!(r#"{{"format":"qcqp-{format}","version":1,"content":{content}}}"#)
+        };
+        let problem = Problem::from_json(&file("problem", self.problem.to_string()))?;
+        let (stamp, Self { tolerances, claim, .. }) = (problem.fingerprint(), self);
+        let content =
+            format!(r#"{{"problem":"{stamp}","tolerances":{tolerances},"claim":{claim}}}"#);
+        Ok((problem, Certificate::from_json(&file("certificate", content))?))
+    }
+
+    pub fn verify(&self) -> Result<Verified, Error> {
+        self.open().and_then(|(problem, certificate)| problem.verify(&certificate))
+    }
+
+    /// Whether the checker accepts it as rigorous. Panics if the exact checker then disagrees.
+    #[track_caller]
+    pub fn is_proved(&self) -> bool {
+        let rigorous = self.verify().is_ok_and(|verified| verified.is_rigorous());
+        if rigorous {
+            self.confirm();
+        }
+        rigorous
+    }
+
+    #[track_caller]
+    pub fn confirm(&self) {
+        if let Err(fault) = exact::check(self) {
+            panic!("accepted as rigorous, but {fault}:\n{}\n{}", self.problem, self.claim);
+        }
+    }
+
+    #[track_caller]
+    pub fn rejection(&self) -> Rejection {
+        match self.verify() {
+            Err(Error::Rejected(rejection)) => rejection,
+            other => panic!("expected a rejection, found {other:?}"),
+        }
+    }
+
+    pub fn display(&self) -> String {
+        let (problem, certificate) = self.open().unwrap();
+        certificate.display(&problem).to_string()
+    }
+}
+
+/// The name and the content of a value such as `{"lemma": …}`.
+pub fn variant(value: &Value) -> (&str, &Value) {
+    let (name, content) = value.as_object().unwrap().iter().next().unwrap();
+    (name, content)
+}
+
+pub fn items(value: &Value) -> &[Value] {
+    value.as_array().unwrap()
+}
+
+pub fn index(value: &Value) -> usize {
+    value.as_u64().unwrap() as usize
+}

@@ -1,0 +1,48 @@
+//! The exact checker agrees with the solver's rigorous certificates.
+
+use qcqp::{Certificate, Options, Problem};
+
+use crate::case::{Case, known};
+use crate::draw::{Draw, FAMILIES};
+use crate::pair::Pair;
+
+/// The solver's certificate as it is saved, and the best value that was found.
+pub fn solve(case: &Case) -> Option<(Pair, Option<f64>)> {
+    let problem = case.problem();
+    let outcome = problem.run(&Options::default()).unwrap();
+    let certificate = outcome.certificate()?;
+    let (problem_file, certificate_file) = (problem.to_json(), certificate.to_json());
+    assert_eq!(Problem::from_json(&problem_file).unwrap(), problem);
+    assert_eq!(&Certificate::from_json(&certificate_file).unwrap(), certificate);
+    let value = certificate.point().map(|point| problem.objective_at(point).unwrap());
+    Some((Pair::read((&problem_file, &certificate_file)), value))
+}
+
+fn count_proved(cases: impl Iterator<Item = Case>) -> usize {
+    cases.filter_map(|case| solve(&case)).filter(|(pair, _)| pair.is_proved()).count()
+}
+
+#[test]
+fn known_cases_are_confirmed_exactly() {
+    let files = [
+        include_str!("../cases/domains.jsonl"),
+        include_str!("../cases/papers.jsonl"),
+        include_str!("../cases/edges.jsonl"),
+    ];
+    let cases = files.into_iter().flat_map(known).map(|known| Case::read(&known.json));
+    // Large search trees are slow in rationals, so only the plane's searches are taken.
+    let quick = |case: &Case| case.dimension() <= 2 || case.problem().explain().domain().is_exact();
+    let proved = count_proved(cases.filter(quick));
+    assert!(proved >= 200, "{proved}");
+}
+
+#[test]
+fn random_draws_are_confirmed_exactly() {
+    let mut draw = Draw::seeded(11);
+    let cases = FAMILIES.iter().cycle().take(3 * FAMILIES.len()).flat_map(|(_, family)| {
+        let case = family(&mut draw);
+        [draw.disguise(&case).0, case]
+    });
+    let proved = count_proved(cases);
+    assert!(proved >= 100, "{proved}");
+}
