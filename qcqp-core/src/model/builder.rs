@@ -1,6 +1,6 @@
 //! Collecting variables, an objective and constraints into a problem.
 
-use super::algebra::{Value, positions};
+use super::algebra::{Value, count, positions};
 use super::comparison::Row;
 use super::error::entry_name;
 use super::expr::Owner;
@@ -8,7 +8,7 @@ use super::limits::{self, MAX_ENTRIES, MAX_MODEL_COEFFICIENTS};
 use super::norm::{Body, misplaced};
 use super::read::Multiplier;
 use super::{Checked, Comparison, Dual, Expr, ModelError, SCALAR, Shape};
-use crate::problem::{Constraint, Quadratic};
+use crate::problem::{Constraint, Quadratic, Validator};
 use crate::{Error, Problem, Sense};
 
 /// A [`Problem`] under construction. See the [module](super) for an example.
@@ -74,7 +74,8 @@ impl Builder {
             Binary::ZeroOne => 0.0,
             Binary::PlusMinusOne => -1.0,
         };
-        let shape = expr.shape().map_err(|error| in_constraint(error, name))?;
+        let has_room = |shape| self.has_room(count(shape).saturating_mul(3)).map(|()| shape);
+        let shape = expr.shape().and_then(has_room).map_err(|error| in_constraint(error, name))?;
         for (row, col) in positions(shape) {
             let (name, entry) = (entry_name(name, shape, (row, col)), expr.entry(row, col));
             let vanishing = (&entry - low) * (&entry - 1.0);
@@ -106,7 +107,7 @@ impl Builder {
             for (position, row) in positions(shape).zip(&rows) {
                 let place = || format!("the constraint `{}`", entry_name(name, shape, position));
                 let dimension = self.problem.dimension();
-                let validator = crate::problem::Validator { dimension, place: &place };
+                let validator = Validator { dimension, place: &place };
                 row.iter().try_for_each(|row| validator.constraint(&row.constraint))?;
             }
         }
@@ -155,6 +156,11 @@ impl Builder {
         value.into_entries()?.pop().unwrap_or_default().into_quadratic()
     }
 
+    fn has_room(&self, constraints: usize) -> Checked<()> {
+        let total = self.problem.constraints().len().saturating_add(constraints);
+        limits::at_most(MAX_ENTRIES, "constraints", total)
+    }
+
     /// A comparison's shape and rows, and the number of coefficients in the model with them.
     fn rows(&self, comparison: Comparison) -> Checked<(Shape, Vec<Option<Row>>, usize)> {
         let Body { value, norm } = comparison.difference.owned_by(self.owner)?;
@@ -162,9 +168,8 @@ impl Builder {
             return misplaced("a norm that is not squared can be compared only with affine terms");
         }
         let shape = value.shape();
-        let count = shape.0.saturating_mul(shape.1);
-        let constraints = self.problem.constraints().len().saturating_add(count);
-        limits::at_most(MAX_ENTRIES, "constraints", constraints)?;
+        let count = count(shape);
+        self.has_room(count)?;
         if let Some(norm) = &norm {
             limits::coefficients(norm.inside.weight().saturating_mul(count))?;
         }

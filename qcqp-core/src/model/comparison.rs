@@ -5,7 +5,8 @@ use super::norm::{Norm, misplaced};
 use super::{Checked, Expr};
 use crate::problem::{Constraint, Quadratic};
 
-/// Two expressions compared entry by entry, ready for [`Builder::constrain`](super::Builder::constrain).
+/// Two expressions compared entry by entry, ready for
+/// [`Builder::constrain`](super::Builder::constrain).
 ///
 /// It may hold one norm that is not squared, beside affine terms. An upper bound on that norm is a
 /// second-order cone. A lower bound or an equality has to be constant, and is squared.

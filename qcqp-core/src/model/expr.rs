@@ -46,26 +46,12 @@ impl Expr {
 
     /// The parts, each below the one before. Scalars stack into a vector.
     pub fn vstack<T: Into<Self>>(parts: impl IntoIterator<Item = T>) -> Self {
-        let mut owner = None;
-        let values = parts.into_iter().map(|part| {
-            let part = part.into();
-            owner = common(owner, part.owner)?;
-            part.into_body()?.into_plain()
-        });
-        let stacked = values.collect::<Checked<Vec<_>>>().and_then(|values| Value::stack(&values));
-        Self::new(stacked.map(Body::from), owner)
+        Self::join(parts, Value::stack)
     }
 
     /// The parts, each to the right of the one before.
     pub fn hstack<T: Into<Self>>(parts: impl IntoIterator<Item = T>) -> Self {
-        let mut joined = Self::vstack(parts.into_iter().map(|part| part.into().t())).t();
-        if let Err(error) = &mut joined.body
-            && let ModelError::ShapeMismatch { operation: "stack", left, right } = **error
-        {
-            let (left, right) = ((left.1, left.0), (right.1, right.0));
-            **error = ModelError::ShapeMismatch { operation: "put side by side", left, right };
-        }
-        joined
+        Self::join(parts, Value::side_by_side)
     }
 
     /// The numbers of rows and columns, or the first mistake that went into this expression.
@@ -197,6 +183,20 @@ impl Expr {
             let rows = inside(rows, height, Axis::Rows, subject)?;
             value.window(&Window { rows, cols: inside(cols, width, Axis::Columns, subject)? })
         })
+    }
+
+    fn join<T: Into<Self>>(
+        parts: impl IntoIterator<Item = T>,
+        arrange: fn(&[Value]) -> Checked<Value>,
+    ) -> Self {
+        let mut owner = None;
+        let values = parts.into_iter().map(|part| {
+            let part = part.into();
+            owner = common(owner, part.owner)?;
+            part.into_body()?.into_plain()
+        });
+        let joined = values.collect::<Checked<Vec<_>>>().and_then(|values| arrange(&values));
+        Self::new(joined.map(Body::from), owner)
     }
 
     fn into_body(self) -> Checked<Body> {

@@ -3,7 +3,7 @@
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, Dim, OMatrix};
 
-use super::algebra::positions;
+use super::algebra::{Value, positions};
 use super::{Checked, Expr, ModelError, SCALAR, Shape, limits};
 use crate::problem::Validator;
 use crate::{Error, Solution};
@@ -101,7 +101,7 @@ impl Expr {
     }
 }
 
-fn numbers(value: &super::algebra::Value, point: &[f64]) -> Result<Vec<f64>, Error> {
+fn numbers(value: &Value, point: &[f64]) -> Result<Vec<f64>, Error> {
     limits::dense(value.shape())?;
     let validator = Validator { dimension: point.len(), place: &|| "the expression".to_owned() };
     let number = |position| {

@@ -193,7 +193,7 @@ impl Mapped {
     }
 }
 
-/// Collects the terms that are not zero, without growing the vector step by step.
+/// The terms that are not zero. Collecting first, at a known length, beats filtering first.
 pub fn nonzero(terms: impl Iterator<Item = Term>) -> Vec<Term> {
     let mut terms: Vec<_> = terms.collect();
     terms.retain(|term| term.1 != 0.0);

@@ -53,7 +53,7 @@ pub(super) fn positions((rows, cols): Shape) -> impl Iterator<Item = Position> {
     (0..if rows == 0 { 0 } else { cols }).flat_map(move |col| (0..rows).map(move |row| (row, col)))
 }
 
-fn count((rows, cols): Shape) -> usize {
+pub(super) fn count((rows, cols): Shape) -> usize {
     rows.saturating_mul(cols)
 }
 

@@ -65,10 +65,9 @@ impl Table {
     }
 
     /// The sum with a table of the same shape. It is added in place unless it is shared.
-    pub fn plus(mut self, other: Self) -> Checked<Self> {
+    pub fn plus(mut self, mut other: Self) -> Checked<Self> {
         let (our_weight, their_weight) = (self.weight(), other.weight());
         limits::coefficients(our_weight + their_weight)?;
-        let mut other = other;
         if their_weight > our_weight {
             std::mem::swap(&mut self, &mut other);
         }

@@ -232,6 +232,15 @@ impl Value {
         })
     }
 
+    /// The parts, each to the right of the one before.
+    pub fn side_by_side(parts: &[Self]) -> Checked<Self> {
+        let left = parts.first().map_or((1, 0), Self::shape);
+        if let Some(right) = parts.iter().map(Self::shape).find(|shape| shape.0 != left.0) {
+            return Err(ModelError::ShapeMismatch { operation: "put side by side", left, right });
+        }
+        Self::stack(&parts.iter().map(Self::transposed).collect::<Checked<Vec<_>>>()?)?.transposed()
+    }
+
     /// Gives both operands one shape, by repeating a scalar.
     pub(super) fn broadcast(self, other: Self, operation: &'static str) -> Checked<(Self, Self)> {
         match (self.shape(), other.shape()) {
