@@ -10,19 +10,24 @@ mod parse;
 mod size;
 mod syntax;
 
+use proc_macro2::TokenStream;
+
 use diagnostic::Diagnostics;
 
 // The documentation is on the re-export, where its examples can be compiled.
-#[expect(missing_docs)]
+#[allow(missing_docs)]
 #[proc_macro]
 pub fn qcqp(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let mut stray = Diagnostics::default();
-    let mut output = proc_macro2::TokenStream::new();
-    for (model, mut diagnostics) in parse::models(input.into(), &mut stray) {
+    translate(input.into()).into()
+}
+
+fn translate(input: TokenStream) -> TokenStream {
+    let (mut output, mut stray) = (TokenStream::new(), Diagnostics::default());
+    for (model, mut diagnostics) in parse::models(input, &mut stray) {
         let checked = check::model(&model, &mut diagnostics);
         output.extend(diagnostics.to_errors());
         output.extend(expand::model(&model, checked.as_ref().ok(), &diagnostics));
     }
     output.extend(stray.to_errors());
-    output.into()
+    output
 }

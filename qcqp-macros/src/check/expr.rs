@@ -104,7 +104,8 @@ impl<'a> Checker<'a, '_> {
             let name_text = text(name);
             let problem = format!("`{name_text}` is a list, declared as {}", quantity.written);
             let fix = format!(
-                "take one item, `{name_text}[i]`, inside `for i in 0..{len}` or `sum(i in 0..{len}, ...)`"
+                "take one item, `{name_text}[i]`, inside `for i in 0..{len}` \
+                 or `sum(i in 0..{len}, ...)`"
             );
             return self.diagnostics.fail(name, problem, fix);
         }

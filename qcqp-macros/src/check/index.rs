@@ -49,7 +49,8 @@ impl<'a> Checker<'a, '_> {
                     false => (
                         "two indices",
                         format!(
-                            "write `{name}[i, j]` for an entry, `{name}[i, ..]` for a row or `{name}[.., j]` for a column"
+                            "write `{name}[i, j]` for an entry, `{name}[i, ..]` for a row \
+                             or `{name}[.., j]` for a column"
                         ),
                     ),
                 };

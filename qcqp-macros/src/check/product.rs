@@ -57,7 +57,8 @@ impl<'a> Checker<'a, '_> {
             return Ok(degree);
         }
         let problem = format!("this has degree {degree} in the variables; the most is 2");
-        let fix = "give a product a variable of its own, tied to it by an equality such as `y == x[0] * x[1]`";
+        let fix = "give a product a variable of its own, tied to it by an equality \
+                   such as `y == x[0] * x[1]`";
         self.diagnostics.fail(extent, problem, fix)
     }
 
@@ -80,7 +81,8 @@ impl<'a> Checker<'a, '_> {
         } else if ours == theirs && ours.cols.is_one() {
             let turned = first.turned();
             format!(
-                "write `{turned} * {second}` for the inner product, or `{first} .* {second}` entry by entry"
+                "write `{turned} * {second}` for the inner product, \
+                 or `{first} .* {second}` entry by entry"
             )
         } else if ours.rows == theirs.rows && !ours.rows.is_one() {
             format!("a transpose is missing: write `{} * {second}`", first.turned())

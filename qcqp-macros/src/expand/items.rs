@@ -81,7 +81,10 @@ impl<'a> Items<'a> {
             (0..consts.len()).map(|k| format_ident!("N{}", k, span = Span::mixed_site()));
         let generics = quote!(<#(const #generics: ::core::primitive::usize),*>);
         let aliases = [name, vars, duals].map(|name| {
-            quote!(#conditions #[allow(dead_code, missing_docs)] #visibility type #name #generics = #unknown;)
+            quote! {
+                #conditions #[allow(dead_code, missing_docs)]
+                #visibility type #name #generics = #unknown;
+            }
         });
         quote!(#(#aliases)* #value)
     }

@@ -8,7 +8,7 @@ mod statement;
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 
-use crate::diagnostic::{Diagnostics, Reported, Result};
+use crate::diagnostic::{Diagnostics, Extent, Reported, Result};
 use crate::syntax::{Model, text};
 use cursor::Cursor;
 
@@ -125,7 +125,7 @@ fn too_deep(body: &Group) -> Option<Span> {
     None
 }
 
-fn report_depth(diagnostics: &mut Diagnostics, place: crate::diagnostic::Extent) -> Reported {
+fn report_depth(diagnostics: &mut Diagnostics, place: Extent) -> Reported {
     let problem = format!("this is nested more than {MAX_DEPTH} levels deep");
     diagnostics.report(place, problem, "flatten it, or compute part of it as a `param`")
 }

@@ -1,0 +1,7 @@
+qcqp::qcqp! {
+    struct Model {
+        param z: Vector<3> in {0, 1};
+    }
+}
+
+fn main() {}

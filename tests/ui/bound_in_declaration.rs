@@ -1,0 +1,7 @@
+qcqp::qcqp! {
+    struct Model {
+        var t: Scalar >= 0;
+    }
+}
+
+fn main() {}

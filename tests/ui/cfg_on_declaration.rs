@@ -1,0 +1,8 @@
+qcqp::qcqp! {
+    struct Model {
+        #[cfg(test)]
+        var t: Scalar;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,9 @@
+qcqp::qcqp! {
+    struct Model {
+        var t: Scalar;
+
+        subject to { 0 <= t >= 1; }
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+qcqp::qcqp! {
+    struct Model {
+        var z: Vector<3> in {0, 1, 2};
+    }
+}
+
+fn main() {}

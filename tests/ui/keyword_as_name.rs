@@ -1,0 +1,7 @@
+qcqp::qcqp! {
+    struct Model {
+        param type: Scalar;
+    }
+}
+
+fn main() {}

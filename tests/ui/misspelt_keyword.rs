@@ -1,0 +1,9 @@
+qcqp::qcqp! {
+    struct Model {
+        var t: Scalar;
+
+        minimise t;
+    }
+}
+
+fn main() {}

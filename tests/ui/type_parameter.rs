@@ -1,0 +1,7 @@
+qcqp::qcqp! {
+    struct Model<T> {
+        var t: Scalar;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+qcqp::qcqp! {
+    struct Model {
+        param radius: Scalar = 1.0;
+    }
+}
+
+fn main() {}
