@@ -9,6 +9,8 @@ mod expand;
 mod parse;
 mod size;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 
