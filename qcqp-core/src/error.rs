@@ -30,6 +30,14 @@ pub enum Error {
     /// The model is marked `#[exact]`, but with these data it has no exact relaxation.
     #[error("the model is marked #[exact], but it is not exact, because {0}")]
     NotExact(Obstacle),
+    /// A method was given a kind of constraint that it does not handle.
+    #[error("this method needs {needs}, and `{constraint}` is not one")]
+    Unsupported {
+        /// The first such constraint.
+        constraint: String,
+        /// What the method handles.
+        needs: &'static str,
+    },
     /// `solve` proved that there is no feasible point.
     #[error("the problem is infeasible")]
     Infeasible(Box<Certificate>),

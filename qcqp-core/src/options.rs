@@ -1,5 +1,9 @@
 //! Tolerances and limits for a solve.
 
+use std::fmt::{self, Debug, Formatter};
+use std::ops::ControlFlow;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::Error;
@@ -17,12 +21,62 @@ use crate::outcome::Reason;
 pub struct Options {
     pub(crate) tolerances: Tolerances,
     time_limit: Option<Duration>,
+    node_limit: u64,
     memory_limit: u64,
+    backend: Backend,
+    callback: Option<Callback>,
+}
+
+/// The method that solves a lift with one dense semidefinite block.
+///
+/// Convex problems and reduced lifts are sparse, and always go to Clarabel.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Clarabel for small exact domains and for unbounded ones, and the Schur complement otherwise.
+    #[default]
+    Automatic,
+    /// Clarabel, whose time grows with the sixth power of the block's side.
+    Clarabel,
+    /// An interior-point method on the Schur complement, whose time grows with the cube.
+    Schur,
+}
+
+/// How far a search has come. Values are in the problem's own sense.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The time since the run began.
+    pub elapsed: Duration,
+    /// The number of nodes that are done.
+    pub nodes: u64,
+    /// The value of the best feasible point so far.
+    pub objective: Option<f64>,
+    /// The best bound so far. There is none until the first node is done.
+    pub bound: Option<f64>,
+}
+
+type Observer = dyn Fn(&Progress) -> ControlFlow<()> + Send + Sync;
+
+#[derive(Clone)]
+struct Callback(Arc<Observer>);
+
+impl Debug for Callback {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str("Callback")
+    }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { tolerances: Tolerances::default(), time_limit: None, memory_limit: 2 << 30 }
+        Self {
+            tolerances: Tolerances::default(),
+            time_limit: None,
+            node_limit: 100_000,
+            memory_limit: 2 << 30,
+            backend: Backend::Automatic,
+            callback: None,
+        }
     }
 }
 
@@ -46,14 +100,42 @@ impl Options {
     }
 
     /// Stops after about this long, with the best point and bound so far. The default is no limit.
+    ///
+    /// The clock is read between the iterations of a conic solve, so a run can overshoot by one
+    /// factorisation and the check of its bound.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
         self
     }
 
-    /// Refuses work that is estimated to need more bytes than this. The default is 2 GiB.
+    /// Stops a search after this many nodes, though the first is always done. The default is 100,000.
+    pub fn node_limit(mut self, nodes: u64) -> Self {
+        self.node_limit = nodes;
+        self
+    }
+
+    /// Refuses a lift, and stops a search, that is estimated to need more bytes than this. The
+    /// default is 2 GiB.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.memory_limit = bytes;
+        self
+    }
+
+    /// Overrides the choice of conic solver.
+    pub fn backend(mut self, backend: Backend) -> Self {
+        self.backend = backend;
+        self
+    }
+
+    /// Calls `callback` as a search goes on: after each round at the root, and each batch of nodes.
+    ///
+    /// If it returns `Break`, the run ends with the best point and bound so far. A problem in an
+    /// exact domain needs no search, and makes no call.
+    pub fn on_progress(
+        mut self,
+        callback: impl Fn(&Progress) -> ControlFlow<()> + Send + Sync + 'static,
+    ) -> Self {
+        self.callback = Some(Callback(Arc::new(callback)));
         self
     }
 
@@ -70,28 +152,78 @@ impl Options {
     }
 
     pub(crate) fn budget(&self) -> Budget {
-        let deadline = self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Budget { deadline, memory_limit: self.memory_limit }
+        Budget { options: self.clone(), started: Instant::now(), stopped: Arc::default() }
     }
 }
 
 /// What is left of a run's limits.
 #[derive(Clone, Debug)]
 pub(crate) struct Budget {
-    deadline: Option<Instant>,
-    memory_limit: u64,
+    options: Options,
+    started: Instant,
+    stopped: Arc<AtomicBool>,
 }
 
 impl Budget {
+    /// Leave to go on, if `owed` more time is needed to finish in any case.
+    fn allow(&self, owed: Duration) -> Result<(), Reason> {
+        if self.stopped.load(Ordering::Relaxed) {
+            return Err(Reason::Stopped);
+        }
+        match self.options.time_limit {
+            Some(limit) if self.started.elapsed() + owed >= limit => Err(Reason::TimeLimit),
+            _ => Ok(()),
+        }
+    }
+
     pub fn is_spent(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.allow(Duration::ZERO).is_err()
+    }
+
+    pub fn fits(&self, bytes: f64) -> Result<(), Reason> {
+        let limit = self.options.memory_limit;
+        if bytes > limit as f64 {
+            Err(Reason::TooLarge { needed: bytes as u64, limit })
+        } else {
+            Ok(())
+        }
     }
 
     /// Leave to start work that needs about this many bytes.
     pub fn reserve(&self, bytes: f64) -> Result<(), Reason> {
-        if bytes > self.memory_limit as f64 {
-            return Err(Reason::TooLarge { needed: bytes as u64, limit: self.memory_limit });
+        self.fits(bytes).and(self.allow(Duration::ZERO))
+    }
+
+    /// Leave for a search to go on, given its size and how long its proof will take to check.
+    pub fn allow_nodes(&self, done: u64, bytes: f64, checking: Duration) -> Result<(), Reason> {
+        self.allow(checking)?;
+        if done >= self.node_limit() { Err(Reason::NodeLimit) } else { self.fits(bytes) }
+    }
+
+    pub fn node_limit(&self) -> u64 {
+        self.options.node_limit
+    }
+
+    pub fn backend(&self) -> Backend {
+        self.options.backend
+    }
+
+    /// The same clock for a small search inside this run, which the caller does not hear of.
+    pub fn nested(&self, node_limit: u64) -> Self {
+        Self {
+            options: Options { node_limit, callback: None, ..self.options.clone() },
+            ..self.clone()
         }
-        if self.is_spent() { Err(Reason::TimeLimit) } else { Ok(()) }
+    }
+
+    pub fn report(&self, progress: impl FnOnce(Duration) -> Progress) {
+        if self
+            .options
+            .callback
+            .as_ref()
+            .is_some_and(|callback| callback.0(&progress(self.started.elapsed())).is_break())
+        {
+            self.stopped.store(true, Ordering::Relaxed);
+        }
     }
 }

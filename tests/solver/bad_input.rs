@@ -38,7 +38,7 @@ fn a_function_that_does_not_fit_is_refused_and_the_problem_kept() {
 }
 
 fn assert_honest(problem: &Problem) {
-    let outcome = problem.run(&Options::default()).unwrap();
+    let outcome = problem.run(&Options::default().node_limit(50)).unwrap();
     assert!(!problem.explain().to_string().is_empty());
     match outcome.certificate() {
         Some(certificate) => assert_eq!(

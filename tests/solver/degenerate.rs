@@ -1,19 +1,20 @@
 //! Problems with no interior, no multipliers, no minimiser, no feasible point or no bound.
 
 use qcqp::nalgebra::DVector;
-use qcqp::{Domain, Error, Options, Outcome, Problem, qcqp};
+use qcqp::{Domain, Error, Options, Outcome, Problem};
 
-use crate::case::{Case, agrees, known};
+use crate::case::{Case, Function, agrees, known};
 use crate::draw::Draw;
 use crate::known::PAPERS;
 
 /// The problem of a model in `x: Vector<n>`.
 macro_rules! problem {
     ($x:ident: $n:literal, $($body:tt)*) => {{
-        qcqp! { struct Inline { var $x: Vector<$n>; $($body)* } }
+        qcqp::qcqp! { struct Inline { var $x: Vector<$n>; $($body)* } }
         Inline.problem().unwrap()
     }};
 }
+pub(crate) use problem;
 
 #[track_caller]
 pub fn assert_value(problem: &Problem, value: f64) -> qcqp::Solution {
@@ -158,6 +159,32 @@ fn unbounded_problems_come_with_a_curve() {
     assert_unbounded(&problem!(x: 3, minimize x[0] * x[2]; subject to { norm(x[..2]) <= 1; }));
     assert_unbounded(&problem!(x: 3, minimize x[0]^2 - x[2]; subject to { norm(x[..2]) <= x[2]; }));
     assert_unbounded(&problem!(x: 2, minimize x[0]^2 - 1e-14 * x[1]^2;));
+}
+
+#[test]
+fn a_large_unbounded_lp_has_its_ray_cleaned() {
+    let mut draw = Draw::seeded(1);
+    let (normals, inside) = (draw.matrix(120, 30), draw.vector(120).abs());
+    let signs =
+        (0..120).map(|i| Function::cut(&DVector::from_fn(120, |j, _| -f64::from(i == j)), 0.0));
+    let mut case = Case::new(Function::cut(&-draw.vector(120).abs(), 0.0), signs.collect());
+    case.eq = normals
+        .column_iter()
+        .map(|normal| Function::cut(&normal.into(), normal.dot(&inside)))
+        .collect();
+    assert_unbounded(&case.problem());
+}
+
+#[test]
+fn any_feasible_point_settles_a_constant_objective() {
+    assert!(
+        assert_value(&problem!(x: 3, subject to { x[0] * x[1] - 0.3 * x[2]^2 == 0.7; }), 0.0)
+            .is_rigorous()
+    );
+    assert_value(
+        &problem!(x: 3, minimize 4; subject to { x[0] * x[1] == 2; x[1] * x[2] == 3; x[0] * x[2] >= 1; }),
+        4.0,
+    );
 }
 
 #[test]

@@ -62,9 +62,6 @@ fn solve(known: &Known) -> Option<Solution<Model>> {
 fn vector_cases_are_right_and_rigorous_wherever_there_is_a_margin() {
     let (mut marginal, mut to_tolerance) = (0, Vec::new());
     for case in [DOMAINS, PAPERS, EDGES].into_iter().flat_map(known) {
-        if is_among(&case, &SEARCHED) && std::env::var("SEARCH").is_err() {
-            continue;
-        }
         let Some(solution) = solve(&case) else { continue };
         assert!(
             solution.domain().is_exact() || is_among(&case, &SEARCHED),
@@ -152,7 +149,9 @@ fn matrix_cases_are_right_and_rigorous() {
                 .all(|i| at(&model.eq_a[i], &model.eq_b[i], model.eq_c[i]).abs() < 1e-8),
             "{name}"
         );
-        assert_eq!(solution.domain(), &Domain::MatrixProgram { order: x.ncols() }, "{name}");
+        // A draw whose other constraints always hold is one ball.
+        let domains = [Domain::MatrixProgram { order: x.ncols() }, Domain::OneInequality];
+        assert!(domains.contains(solution.domain()), "{name}: {solution}");
         assert!(model.verify(solution.certificate()).unwrap().is_rigorous(), "{name}");
     }
 }

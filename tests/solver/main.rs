@@ -9,4 +9,5 @@ mod known;
 mod matrix;
 mod models;
 mod printing;
+mod search;
 mod sizes;

@@ -2,7 +2,7 @@
 
 use faer::Mat;
 
-use super::Fact;
+use super::{Fact, Rigour};
 use crate::linalg::{
     Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, is_exactly_semidefinite, symmetric_product,
 };
@@ -218,8 +218,7 @@ impl<'o> Remainder<'o> {
     /// −(k + 1)u times the trace. So that much is first taken off the diagonal, with room for the
     /// few extra roundings of a blocked kernel that multiplies by reciprocals.
     pub fn is_proved_nonnegative(&mut self) -> bool {
-        self.has_cholesky(|side| 2.2 * (side + 8.0) * side * ROUNDOFF)
-            || self.is_exactly_nonnegative()
+        self.has_cholesky(Rigour::Rigorous) || self.is_exactly_nonnegative()
     }
 
     /// A singular remainder has no margin, but a small one that was formed without rounding can be
@@ -243,12 +242,12 @@ impl<'o> Remainder<'o> {
         exact && is_exactly_semidefinite(&doubled)
     }
 
-    /// The same test without the allowance for the factorisation's own rounding.
+    /// The same test without the allowance for rounding in the factorisation and the linear terms.
     pub fn seems_nonnegative(&mut self) -> bool {
-        self.has_cholesky(|_| 0.0)
+        self.has_cholesky(Rigour::ToTolerance)
     }
 
-    fn has_cholesky(&mut self, shift: impl Fn(f64) -> f64) -> bool {
+    fn has_cholesky(&mut self, rigour: Rigour) -> bool {
         // Scale to a unit diagonal. A variable with no square must not appear at all.
         let (mut scales, mut count) = (vec![0.0; self.side()], 0);
         self.for_each(|i, j, c| {
@@ -268,18 +267,23 @@ impl<'o> Remainder<'o> {
             let entry = c * scales[i] * if i == j { scales[j] } else { 0.5 * scales[j] };
             possible &= scales[i] > 0.0 && scales[j] > 0.0;
             possible &= entry.mid.abs() < 1.001 && entry.error() < 1.0;
+            let error =
+                if rigour == Rigour::Rigorous || i > 0 || j == 0 { entry.error() } else { 0.0 };
             if possible {
                 // By Gershgorin's theorem, each row's errors are outweighed by their sum.
-                doubt[place[i]] += entry.error();
+                doubt[place[i]] += error;
                 if i == j {
                     diagonal[place[i]] = entry.mid;
                 } else {
-                    doubt[place[j]] += entry.error();
+                    doubt[place[j]] += error;
                     matrix.add(place[i], place[j], entry.mid);
                 }
             }
         });
-        let shift = shift(side as f64);
+        let shift = match rigour {
+            Rigour::Rigorous => 2.2 * (side as f64 + 8.0) * side as f64 * ROUNDOFF,
+            Rigour::ToTolerance => 0.0,
+        };
         (0..side).for_each(|i| matrix.add(i, i, diagonal[i] - doubt[i] - shift));
         possible && matrix.has_cholesky()
     }

@@ -47,9 +47,9 @@ pub const CURVATURE_SLACK: (f64, f64) = (1e-10, 1e-7);
 /// The share granted to the constant of a proof that functions vanish, which never has a margin.
 pub const CONSTANT_SLACK: f64 = 1e-12;
 
-/// The least and the most curvature granted to a contradiction. They leave no feasible point
-/// within 10¹⁰ and 10⁶ of the origin.
-pub const CONTRADICTION_SLACK: (f64, f64) = (1e-20, 1e-12);
+/// The least and the most curvature granted to a contradiction. The least leaves no feasible
+/// point within 10¹⁰ of the origin, and more is granted only beside squares that are far larger.
+pub const CONTRADICTION_SLACK: (f64, f64) = (1e-20, 1e-6);
 
 /// A coefficient along a curve is zero to a tolerance within this share of its terms.
 pub const CURVE_FLAT: f64 = 1e-13;

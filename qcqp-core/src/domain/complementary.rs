@@ -4,23 +4,26 @@
 
 use super::Domain;
 use super::normalise::to_unit_ball;
-use crate::presolve::{Relation, Standard, proportion};
+use crate::presolve::{Relation, Row, Standard, proportion};
 use crate::problem::Quadratic;
 use crate::tolerance;
 
-pub fn recognise(standard: &mut Standard) -> Option<Domain> {
-    let [first, second] = &standard.cuts[..] else { return None };
+/// The quadric that holds the product of two cuts at zero, if there is one.
+pub fn product_of(standard: &Standard, first: &Row, second: &Row) -> Option<usize> {
     let product = Quadratic::product(&first.function, &second.function);
-    let is_product = |index: &usize| {
-        let quadric = &standard.quadrics[*index];
+    standard.quadrics.iter().position(|quadric| {
         proportion(&product, quadric.form()).is_some_and(|factor| {
             let (found, wanted) =
                 (quadric.form().affine().constant(), factor * product.affine().constant());
-            (found - wanted).abs() <= tolerance::SAME * found.abs().max(1.0)
+            (found - wanted).abs() <= tolerance::GEOMETRY * found.abs().max(1.0)
                 && (factor < 0.0 || quadric.relation == Relation::Zero)
         })
-    };
-    let ball = 1 - (0..2).find(is_product)?;
+    })
+}
+
+pub fn recognise(standard: &mut Standard) -> Option<Domain> {
+    let [first, second] = &standard.cuts[..] else { return None };
+    let ball = 1 - product_of(standard, first, second)?;
     standard.quadrics[ball].is_concave().then_some(())?;
     standard.quadrics[1 - ball].set_cone(None);
     to_unit_ball(standard, ball, 1.0).map(|()| Domain::ComplementaryCuts)

@@ -20,8 +20,10 @@ mod similar;
 pub use kind::Domain;
 pub(crate) use matrix::recognise as recognise_matrix;
 pub(crate) use nappe::choose_nappe;
-pub(crate) use normalise::{centre_pencil, zoom};
+pub(crate) use normalise::{centre_pencil, round_enclosure, zoom};
 pub use obstacle::{Obstacle, ObstacleKind};
+pub(crate) use polygon::add_conic;
+pub(crate) use polyhedron::polygon_corners;
 pub(crate) use redundancy::drop_redundant;
 pub(crate) use similar::Halves;
 

@@ -73,11 +73,14 @@ impl Sections {
         let to_apex = -0.5 * quadric.form().tangent(&centre).slope(&axis) / spread;
         let apex = linalg::moved(&centre, to_apex, &axis);
         let at_apex = quadric.form().tangent(&apex);
-        let noise = standard.noise(scope, quadric.source, &apex);
+        // The apex is itself computed, which matters where the data there have no size.
+        let noise = standard.noise(scope, quadric.source, &apex)
+            + (tolerance::RANK * norm(&centre)).powi(2);
         let is_cone = spread > tolerance::RANK * dot(&axis, &axis)
             && norm(&linalg::moved(&image, -spread, &normal)) <= tolerance::GEOMETRY * norm(&axis)
             && at_apex.gradient_norm()
-                <= tolerance::GEOMETRY * (norm(&apex) + quadric.form().largest_slope())
+                <= tolerance::GEOMETRY
+                    * (norm(&apex) + norm(&centre) + quadric.form().largest_slope())
             && at_apex.constant() <= noise;
         is_cone.then_some(())?;
 

@@ -8,6 +8,7 @@ use faer::Mat;
 use crate::linalg::{self, Cholesky, largest, norm, symmetric_product, times};
 use crate::presolve::{Change, Cone, ConeKind, Quadric, Source, Squares, Standard, gradients};
 use crate::problem::{Affine, Quadratic};
+use crate::prover::{Enclosure, minimum, sum_over_y};
 use crate::tolerance;
 
 /// Whitening twice removes the first pass's rounding. It is worth its cost up to this dimension.
@@ -158,4 +159,27 @@ pub fn zoom(standard: &mut Standard, point: &[f64]) -> bool {
         )),
     }
     true
+}
+
+/// Makes the sum of the evident ellipsoids and slabs round, so that a box becomes `[−1, 1]ⁿ`.
+///
+/// Directions that none of them bounds keep their units.
+pub fn round_enclosure(standard: &mut Standard) {
+    let enclosure = Enclosure::evident(standard);
+    let side = standard.dimension;
+    let mut bowl = sum_over_y(standard, &enclosure.times(-(enclosure.len() as f64)));
+    for i in (1..=side).filter(|_| !enclosure.is_complete) {
+        let is_alone = (1..=side).all(|j| i == j || bowl[(i, j)] == 0.0);
+        bowl[(i, i)] += if bowl[(i, i)] == 0.0 {
+            1.0
+        } else if is_alone {
+            0.0
+        } else {
+            bowl[(i, i)].min(1.0) * 1e-2
+        };
+    }
+    let change = minimum(&bowl).and_then(|(_, centre)| {
+        Change::whitening(centre, &bowl.submatrix(1, 1, side, side).to_owned())
+    });
+    change.into_iter().for_each(|change| standard.substitute(change));
 }

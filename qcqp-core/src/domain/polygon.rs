@@ -6,17 +6,16 @@
 
 use faer::Mat;
 
-use super::polyhedron::corner;
 use crate::certificate::{Goal, Term};
 use crate::linalg::{largest, least_squares};
 use crate::presolve::{Quadric, Relation, Row, Source, Squares, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Proof, Scope, best_of};
+use crate::prover::{Proof, Scope, with_margin};
 use crate::recover::homogenised;
 use crate::tolerance;
 
 /// How much wider than its corners the ellipse is made, tried in turn.
-const MARGINS: [f64; 3] = [1e-12, 1e-10, 1e-8];
+const MARGINS: [f64; 3] = [1e-12, 1e-9, 1e-8];
 
 /// The conic through the corners that is 1 at the origin, and by how much it misses them.
 fn fit(corners: &[Vec<f64>]) -> (Quadratic, f64) {
@@ -33,39 +32,55 @@ fn fit(corners: &[Vec<f64>]) -> (Quadratic, f64) {
 }
 
 /// Adds the ellipse to a polygon whose cuts are in order and whose origin is inside, if there is one.
-pub fn add_ellipse(scope: &mut Scope<'_>, standard: &mut Standard) -> Option<()> {
-    let sides = standard.cuts.len();
-    // Corner k ends side k and begins side k + 1.
-    let corners: Vec<_> = (0..sides).map(|k| corner(standard, &[k, (k + 1) % sides])).collect();
-    let (conic, miss) = fit(&corners);
-    (miss <= tolerance::GEOMETRY).then_some(())?;
-    let ((ellipse, lemma), proof) = best_of(MARGINS, |margin| {
-        let ellipse = conic.clone().with_constant(1.0 + miss + margin);
-        let squares = Squares::new(&ellipse, 1.0).filter(|squares| squares.rows.len() == 2)?;
-        let squared = |row: &Affine| {
-            Quadratic::product(&standard.frame.user_affine(row), &standard.frame.user_affine(row))
-        };
-        let parts = [
-            Affine::from(squares.peak()?).into(),
-            squared(&squares.rows[0]),
-            squared(&squares.rows[1]),
-        ];
-        let lemma = Quadratic::combination([1.0, -1.0, -1.0].into_iter().zip(&parts));
-        let fan = Fan { standard, corners: &corners, ellipse: &ellipse, lemma: &lemma };
-        let proof = fan.prove(scope, 1, &standard.cuts[1])?;
-        Some(((ellipse, lemma), proof))
-    })?;
-    let source = Source { fact: scope.add_lemma(lemma, proof), scale: 1.0 };
-    let mut quadric = Quadric::from_form(ellipse, Relation::NonNegative, source);
-    quadric.set_cone(Squares::new(quadric.form(), 1.0).and_then(Squares::into_cone));
-    standard.quadrics.push(quadric);
+pub fn add_ellipse(
+    scope: &mut Scope<'_>,
+    standard: &mut Standard,
+    corners: &[Vec<f64>],
+) -> Option<()> {
+    let (conic, miss) = fit(corners);
+    Squares::new(&conic, 1.0)
+        .filter(|squares| squares.rows.len() == 2 && miss <= tolerance::GEOMETRY)?;
+    let ellipse = add_conic(scope, standard, corners, &conic)?;
+    standard.quadrics.push(ellipse);
     Some(())
+}
+
+/// Proves that a conic which is 1 at the origin, a little widened, is nonnegative on the polygon.
+///
+/// Its polar form has to be nonnegative at every pair of corners, or nearly.
+pub fn add_conic(
+    scope: &mut Scope<'_>,
+    standard: &Standard,
+    corners: &[Vec<f64>],
+    conic: &Quadratic,
+) -> Option<Quadric> {
+    let pairs = corners.iter().flat_map(|a| corners.iter().map(move |b| polar(conic, a, b)));
+    let miss = -pairs.fold(0.0, f64::min);
+    let ((conic, lemma), proof) = with_margin(&MARGINS, |margin| {
+        let conic = conic.clone().with_constant(1.0 + miss + margin);
+        let lemma = standard.frame.user_quadratic(&conic, 2);
+        let proof = Fan { standard, corners, conic: &conic, lemma: &lemma }.prove(
+            scope,
+            1,
+            &standard.cuts[1],
+        )?;
+        Some(((conic, lemma), proof))
+    })?;
+    Some(Quadric::from_form(
+        conic,
+        Relation::NonNegative,
+        Source { fact: scope.add_lemma(lemma, proof), scale: 1.0 },
+    ))
+}
+
+fn polar(conic: &Quadratic, a: &[f64], b: &[f64]) -> f64 {
+    homogenised(conic)(&[1.0, a[0], a[1]], &[1.0, b[0], b[1]])
 }
 
 struct Fan<'a> {
     standard: &'a Standard,
     corners: &'a [Vec<f64>],
-    ellipse: &'a Quadratic,
+    conic: &'a Quadratic,
     lemma: &'a Quadratic,
 }
 
@@ -87,26 +102,26 @@ impl Fan<'_> {
             function: line.scaled(sign),
             source: Source { fact: scope.fact_count(), scale: 1.0 },
         };
-        let near =
-            self.triangle(&scope.assuming(1.0, &split), first, [&cuts[next], &side(1.0), behind])?;
-        let far = self.prove(&scope.assuming(-1.0, &split), next, &side(-1.0))?;
+        let near = self.triangle(
+            &scope.assuming(1.0, split.clone()),
+            first,
+            [&cuts[next], &side(1.0), behind],
+        )?;
+        let far = self.prove(&scope.assuming(-1.0, split.clone()), next, &side(-1.0))?;
         Some(Proof::split(split, near, far))
     }
 
     /// On corners `0, first, first + 1`, each opposite one of the `sides`.
     fn triangle(&self, scope: &Scope<'_>, first: usize, sides: [&Row; 3]) -> Option<Proof> {
         let corners = [0, first, first + 1].map(|k| &self.corners[k]);
-        let polar = |a: usize, b: usize| {
-            homogenised(self.ellipse)(
-                &[&[1.0], &corners[a][..]].concat(),
-                &[&[1.0], &corners[b][..]].concat(),
-            )
-        };
         let barycentric = |a: usize| sides[a].source.scale / sides[a].function.value(corners[a]);
         let terms = [(0, 1), (0, 2), (1, 2)].map(|(a, b)| Term::Product {
             left: sides[a].source.fact,
             right: sides[b].source.fact,
-            weight: 2.0 * polar(a, b) * barycentric(a) * barycentric(b),
+            weight: 2.0
+                * polar(self.conic, corners[a], corners[b])
+                * barycentric(a)
+                * barycentric(b),
         });
         let origin = self.standard.frame.user_point(corners[1]);
         scope.identity(Goal::nonnegative(self.lemma), terms.into(), &origin, Some(&origin))

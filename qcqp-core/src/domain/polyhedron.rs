@@ -48,13 +48,27 @@ pub fn recognise(scope: &mut Scope<'_>, standard: &mut Standard) -> Result<Domai
         rescale(standard, extent);
         return Ok(domain);
     }
-    round_corners(standard);
+    let corners = round_corners(standard);
     match domain {
-        Domain::InscribedPolygon { .. } if polygon::add_ellipse(scope, standard).is_none() => {
+        Domain::InscribedPolygon { .. }
+            if polygon::add_ellipse(scope, standard, &corners).is_none() =>
+        {
             Err(Obstacle::new(ObstacleKind::NotInscribed, scope, sources(standard)))
         }
         domain => Ok(domain),
     }
+}
+
+/// The corners of a polygon, after normalising it and putting its sides in order. Corner `k` ends
+/// side `k` and begins side `k + 1`.
+pub fn polygon_corners(standard: &mut Standard) -> Option<Vec<Vec<f64>>> {
+    (standard.dimension == 2
+        && standard.quadrics.is_empty()
+        && (3..=MOST_CUTS).contains(&standard.cuts.len()))
+    .then_some(())?;
+    round_cuts(standard);
+    drop_implied_cuts(standard);
+    (0..standard.cuts.len()).all(|k| is_opposed(standard, k)).then(|| round_corners(standard))
 }
 
 /// Whether the other normals can cancel this one, so that its cut is bounded above too.
@@ -67,14 +81,14 @@ fn is_opposed(standard: &Standard, cut: usize) -> bool {
 }
 
 /// The point where the given cuts are all zero.
-pub(super) fn corner(standard: &Standard, cuts: &[usize]) -> Vec<f64> {
+fn corner(standard: &Standard, cuts: &[usize]) -> Vec<f64> {
     let functions: Vec<_> = cuts.iter().map(|&k| &standard.cuts[k].function).collect();
     let constants: Vec<_> = functions.iter().map(|function| -function.constant()).collect();
     linalg::least_squares(gradients(&functions, standard.dimension).transpose(), &constants)
 }
 
 /// Centres a polygon or a simplex on its corners, and gives those unit spread in every direction.
-fn round_corners(standard: &mut Standard) {
+fn round_corners(standard: &mut Standard) -> Vec<Vec<f64>> {
     let (dimension, faces) = (standard.dimension, standard.cuts.len());
     if dimension == 2 {
         let angle = |cut: &crate::presolve::Row| {
@@ -99,4 +113,5 @@ fn round_corners(standard: &mut Standard) {
             factor.whitening().transpose().to_owned(),
         ));
     }
+    (0..faces).map(|first| corner(standard, &around(first))).collect()
 }

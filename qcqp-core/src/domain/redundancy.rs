@@ -2,6 +2,7 @@
 //!
 //! Each test is a conic solve, so it runs only on small problems that were not recognised.
 
+use super::complementary::product_of;
 use crate::conic::Status;
 use crate::options::Budget;
 use crate::presolve::{Relation, Standard};
@@ -56,7 +57,10 @@ pub fn drop_redundant(scope: &Scope<'_>, standard: &mut Standard, budget: &Budge
     }
     for index in (0..standard.cuts.len()).rev() {
         let cut = standard.cuts.remove(index);
-        if !is_implied(scope, standard, &cut.function.clone().into(), budget) {
+        // Complementary cuts are recognised as a pair, even where one implies the other.
+        let is_factor = standard.quadrics.len() == 2
+            && standard.cuts.iter().any(|other| product_of(standard, &cut, other).is_some());
+        if is_factor || !is_implied(scope, standard, &cut.function.clone().into(), budget) {
             standard.cuts.insert(index, cut);
         }
     }

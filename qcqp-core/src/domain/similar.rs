@@ -4,7 +4,7 @@
 //! leaves a convex quadratic and a half-space (Sturm and Zhang, §6; Jin, Lemma 54).
 
 use super::{Obstacle, ObstacleKind, sources};
-use crate::presolve::{Standard, proportion};
+use crate::presolve::{Quadric, Standard, proportion};
 use crate::problem::Affine;
 use crate::prover::Scope;
 
@@ -16,22 +16,30 @@ pub struct Halves {
     pub below: usize,
 }
 
+impl Halves {
+    /// `None` unless both quadrics are concave, and of the same shape.
+    pub fn of(standard: &Standard, first: &Quadric, second: &Quadric) -> Option<Self> {
+        (first.is_concave() && second.is_concave()).then_some(())?;
+        let [a, b] =
+            [first, second].map(|quadric| quadric.form().clone().with_affine(Affine::default()));
+        let difference = Affine::combination([
+            (1.0, second.form().affine()),
+            (-proportion(&a, &b)?, first.form().affine()),
+        ]);
+        Some(Self {
+            plane: standard.frame.user_affine(&difference),
+            above: first.source.fact,
+            below: second.source.fact,
+        })
+    }
+}
+
 pub fn recognise(scope: &Scope<'_>, standard: &Standard) -> Result<Halves, Obstacle> {
     let miss = |kind| Obstacle::new(kind, scope, sources(standard));
-    let [first, second] = &standard.quadrics[..] else {
-        return Err(miss(ObstacleKind::SeveralQuadratics));
-    };
-    if !(first.is_concave() && second.is_concave()) {
-        return Err(miss(ObstacleKind::SeveralQuadratics));
+    match &standard.quadrics[..] {
+        [first, second] if first.is_concave() && second.is_concave() => {
+            Halves::of(standard, first, second).ok_or_else(|| miss(ObstacleKind::DifferentShapes))
+        }
+        _ => Err(miss(ObstacleKind::SeveralQuadratics)),
     }
-    let [a, b] =
-        [first, second].map(|quadric| quadric.form().clone().with_affine(Affine::default()));
-    let factor = proportion(&a, &b).ok_or_else(|| miss(ObstacleKind::DifferentShapes))?;
-    let difference =
-        Affine::combination([(1.0, second.form().affine()), (-factor, first.form().affine())]);
-    Ok(Halves {
-        plane: standard.frame.user_affine(&difference),
-        above: first.source.fact,
-        below: second.source.fact,
-    })
 }

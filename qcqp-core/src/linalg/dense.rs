@@ -165,8 +165,8 @@ pub fn eigenvalues(symmetric: MatRef<'_, f64>) -> Option<Vec<f64>> {
 fn decompose(symmetric: MatRef<'_, f64>, vectors: Option<MatMut<'_, f64>>) -> Option<Vec<f64>> {
     let side = symmetric.nrows();
     let mut values = vec![0.0; side];
-    if !symmetric.is_all_finite() {
-        return None;
+    if side == 0 || !symmetric.is_all_finite() {
+        return (side == 0).then_some(values);
     }
     // faer's convergence tests assume entries of moderate size.
     let unit = super::power_of_two_near(symmetric.norm_max());
@@ -177,10 +177,7 @@ fn decompose(symmetric: MatRef<'_, f64>, vectors: Option<MatMut<'_, f64>>) -> Op
     let diagonal = ColMut::from_slice_mut(&mut values).as_diagonal_mut();
     let mut buffer = MemBuffer::new(scratch);
     let stack = MemStack::new(&mut buffer);
-    if side > 0 {
-        self_adjoint_evd(balanced.as_ref(), diagonal, vectors, par, stack, Default::default())
-            .ok()?;
-    }
+    self_adjoint_evd(balanced.as_ref(), diagonal, vectors, par, stack, Default::default()).ok()?;
     super::all_finite(&values).then(|| super::scaled(unit, &values))
 }
 

@@ -25,7 +25,7 @@ impl Explanation {
 
     /// The conic programs that stand in for the problem.
     ///
-    /// There is usually one. Two ellipsoids of the same shape have two. There is none where the
+    /// For a problem that is not exact it is the search's first relaxation. There is usually one. Two ellipsoids of the same shape have two. There is none where the
     /// constraints evidently contradict each other, or the program would not fit in memory.
     pub fn programs(&self) -> &[ConicProgram] {
         self.programs.as_deref().unwrap_or_default()

@@ -4,18 +4,27 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Model, domain_fields, field};
 use crate::text::Number;
-use crate::{Certificate, Domain, Obstacle, Problem};
+use crate::{Certificate, Domain, Problem};
 
 /// Why a run stopped short.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Reason {
-    /// The problem has no exact relaxation.
-    #[error("the relaxation is not exact, because {0}")]
-    NotExact(Obstacle),
     /// The time limit was reached.
     #[error("the time limit was reached")]
     TimeLimit,
+    /// The node limit was reached.
+    #[error("the node limit was reached")]
+    NodeLimit,
+    /// The progress callback asked to stop.
+    #[error("it was stopped by the progress callback")]
+    Stopped,
+    /// The relaxation has no finite bound, and no curve to infinity was found either.
+    #[error("the relaxation has no bound; give the variables bounds")]
+    NoBound,
+    /// Only a relaxation was asked for, and no point meets its bound.
+    #[error("no point meets the relaxation's bound")]
+    RelaxationGap,
     /// The work would not fit in the memory limit, so it was not attempted.
     #[error("it would need about {} of memory, and the limit is {}", bytes(*needed), bytes(*limit))]
     TooLarge {

@@ -72,6 +72,10 @@ impl Cone {
         self.rows.iter().chain([&self.height]).collect()
     }
 
+    pub fn height_first(&self) -> Vec<&Affine> {
+        [&self.height].into_iter().chain(&self.rows).collect()
+    }
+
     pub(super) fn largest_slope(&self) -> f64 {
         largest(self.functions().into_iter().flat_map(|row| row.terms().iter().map(|term| &term.1)))
     }
@@ -109,6 +113,10 @@ impl Cone {
         Affine::combination(
             direction.iter().map(|d| -d).zip(&self.rows).chain([(1.0, &self.height)]),
         )
+    }
+
+    pub(super) fn forget_rotation(&mut self) {
+        self.rotation = None;
     }
 
     /// A direction over these rows, over the rows that the cone began with.
@@ -212,24 +220,26 @@ impl Cone {
             Eigen::new(gram.as_ref()).map(|eigen| eigen.factor(f64::EPSILON)).unwrap_or_default();
         extra.retain(|row| norm(row) > floor);
         self.rows.extend(extra.iter().map(|row| over_core(row)));
-        self.rows.extend(last);
-
-        if matches!(self.kind, ConeKind::Given) {
-            let axis = |row: &Vec<f64>| {
-                linalg::scaled(linalg::dot(row, row).recip(), &times(rest.as_ref(), row))
-            };
-            let extra: Vec<_> = extra.iter().map(axis).collect();
-            let rotation = Mat::from_fn(axes.nrows(), self.rows.len(), |k, at| {
-                match at.checked_sub(tail.len()) {
-                    None => axes[(k, at)],
-                    Some(at) => extra[at][k],
-                }
-            });
-            self.rotation = Some(Arc::new(match &self.rotation {
-                Some(earlier) => product((**earlier).as_ref(), rotation.as_ref()),
-                None => rotation,
-            }));
+        let axis = |row: &Vec<f64>| {
+            linalg::scaled(linalg::dot(row, row).recip(), &times(rest.as_ref(), row))
+        };
+        let extra: Vec<_> = extra.iter().map(axis).collect();
+        let mut rotation = Mat::zeros(
+            axes.nrows() + usize::from(last.is_some()),
+            self.rows.len() + usize::from(last.is_some()),
+        );
+        rotation.submatrix_mut(0, 0, axes.nrows(), tail.len()).copy_from(&axes);
+        rotation
+            .submatrix_mut(0, tail.len(), axes.nrows(), extra.len())
+            .copy_from(linalg::from_columns(axes.nrows(), &extra));
+        if let Some(last) = last {
+            rotation[(axes.nrows(), self.rows.len())] = 1.0;
+            self.rows.push(last);
         }
+        self.rotation = Some(Arc::new(match &self.rotation {
+            Some(earlier) => product((**earlier).as_ref(), rotation.as_ref()),
+            None => rotation,
+        }));
         self
     }
 }

@@ -4,8 +4,8 @@
 //! solver's 1e-8 becomes 1e-4 in the value. So equalities that the facts imply are made explicit.
 
 use super::{
-    ConeKind, Quadric, Relation, Row, Source, Squares, Standard, combination_of_cuts,
-    opposite_pairs,
+    ConeKind, Effort, Quadric, Relation, Row, Source, Squares, Standard, combination_of_cuts,
+    opposite_pairs, proportion,
 };
 use crate::certificate::Term;
 use crate::linalg::{self, least_squares, norm};
@@ -34,14 +34,19 @@ enum Discovery {
 }
 
 /// Proves what can be found, and gives each concave quadric its cone on the way.
-pub fn record_discoveries(scope: &mut Scope<'_>, standard: &mut Standard) -> Recorded {
+pub fn record_discoveries(
+    scope: &mut Scope<'_>,
+    standard: &mut Standard,
+    effort: Effort,
+) -> Recorded {
     let mut changed = demote_affine_quadrics(scope, standard);
     let mut found = constant_rows(scope, standard);
     found.extend(thin_slabs(scope, standard));
     found.extend(quadric_peaks(scope, standard));
-    if found.is_empty() && !changed {
+    if found.is_empty() && !changed && effort == Effort::Thorough {
         found.extend(touching_cuts(scope, standard));
         found.extend(flat_polyhedron(standard));
+        found.extend(crossed_bounds(standard));
     }
     for discovery in found {
         match discovery {
@@ -117,7 +122,7 @@ fn constant_rows(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
 fn thin_slabs(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
     let examine = |(a, b): (usize, usize)| {
         let (first, second) = (&standard.cuts[a], &standard.cuts[b]);
-        let width = first.function.constant() + second.function.constant();
+        let width = standard.width((a, b));
         let at = linalg::scaled(
             -first.function.constant(),
             &first.function.gradient(standard.dimension),
@@ -138,6 +143,19 @@ fn thin_slabs(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
         }
     };
     opposite_pairs(standard).into_iter().filter_map(examine).collect()
+}
+
+/// One quadratic with two bounds that leave it no value.
+fn crossed_bounds(standard: &Standard) -> Option<Discovery> {
+    let [first, second] = &standard.quadrics[..] else { return None };
+    let factor = proportion(first.form(), second.form())?;
+    let [a, b] = [first, second].map(|quadric| quadric.form().affine().constant());
+    let sign = -(b - factor * a).signum();
+    let multipliers = vec![(Atom::Quadric(0), -sign * factor), (Atom::Quadric(1), sign)];
+    let allowed =
+        multipliers.iter().all(|(atom, weight)| *weight > 0.0 || atom.is_equality(standard));
+    (allowed && (b - factor * a).abs() > tolerance::SAME * b.abs())
+        .then(|| Discovery::Empty(multipliers, vec![0.0; standard.dimension]))
 }
 
 /// What a concave combination of constraints shows, if its peak is no more than `noise`.

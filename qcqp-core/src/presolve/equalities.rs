@@ -45,7 +45,7 @@ pub fn eliminate(scope: &mut Scope<'_>, standard: &mut Standard) {
         metric: symmetric_product(per_fact.transpose(), per_fact.as_ref()),
         units: standard.frame.user_direction(&vec![1.0; standard.dimension]),
     }));
-    standard.substitute(Change::orthonormal(origin, complement(&span, standard)));
+    standard.restrict(Change::orthonormal(origin, complement(&span, standard)));
 }
 
 /// Where the planes only fix variables, the others keep their axes and the problem its sparsity.

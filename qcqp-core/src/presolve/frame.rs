@@ -52,6 +52,11 @@ impl Change {
         Some(Self::general(origin, factor.whitening(), factor.lower().transpose().to_owned()))
     }
 
+    /// How far the origin moves.
+    pub(super) fn shift(&self) -> f64 {
+        linalg::largest(&self.origin)
+    }
+
     pub fn new_dimension(&self) -> usize {
         self.dense().map_or(self.origin.len(), |basis| basis.ncols())
     }
@@ -218,6 +223,17 @@ impl Frame {
 
     pub fn user_affine(&self, function: &Affine) -> Affine {
         self.0.iter().rev().fold(function.clone(), |f, change| change.old_affine(&f))
+    }
+
+    /// For a function of a few variables only.
+    pub fn user_quadratic(&self, function: &Quadratic, dimension: usize) -> Quadratic {
+        let axes: Vec<_> =
+            (0..dimension).map(|i| self.user_affine(&Affine::new([(i, 1.0)], 0.0))).collect();
+        let mut parts = vec![(1.0, self.user_affine(function.affine()).into())];
+        function.for_each_monomial(|i, j, value| {
+            parts.push((value, Quadratic::product(&axes[i], &axes[j])))
+        });
+        Quadratic::combination(parts.iter().map(|(weight, part)| (*weight, part)))
     }
 
     pub fn own_affine(&self, user: &Affine) -> Affine {

@@ -82,6 +82,6 @@ pub fn eliminate_free_variables(standard: &mut Standard) -> Option<FreeVariables
         }
     }
     let before = standard.clone();
-    standard.substitute(Change::general(origin, basis, span.inside().transpose().to_owned()));
+    standard.restrict(Change::general(origin, basis, span.inside().transpose().to_owned()));
     Some(FreeVariables { before, escape })
 }

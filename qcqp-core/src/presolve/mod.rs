@@ -29,6 +29,13 @@ use degenerate::Recorded;
 /// Each round removes a dimension or a quadric, and few problems need more than two.
 const MAX_ROUNDS: usize = 32;
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Effort {
+    /// Only what one constraint, or two parallel ones, show. It is for the nodes of a search.
+    Light,
+    Thorough,
+}
+
 pub enum Presolved {
     /// The facts have no solution.
     Empty(Proof),
@@ -51,7 +58,7 @@ pub fn tidy(scope: &Scope<'_>) -> Standard {
 }
 
 /// The facts in standard form on their affine hull, so that the domain has an interior.
-pub fn presolve(scope: &mut Scope<'_>) -> Presolved {
+pub fn presolve(scope: &mut Scope<'_>, effort: Effort) -> Presolved {
     let mut rounds = 0;
     loop {
         let mut standard = Standard::new(scope);
@@ -59,7 +66,7 @@ pub fn presolve(scope: &mut Scope<'_>) -> Presolved {
         equalities::eliminate(scope, &mut standard);
         repeats::drop_repeats(&mut standard);
         rounds += 1;
-        match degenerate::record_discoveries(scope, &mut standard) {
+        match degenerate::record_discoveries(scope, &mut standard, effort) {
             Recorded::Empty(proof) => return Presolved::Empty(proof),
             Recorded::NewFacts if rounds < MAX_ROUNDS => {}
             Recorded::NewFacts | Recorded::Nothing => {

@@ -25,6 +25,24 @@ pub fn equilibrate(standard: &mut Standard) {
         }
         units.iter_mut().zip(factors).for_each(|(unit, factor)| *unit *= factor);
     }
+    // A variable that no constraint mentions takes its unit from the objective.
+    let mut reach = Reach { units: &units, largest: vec![0.0; units.len()] };
+    reach.quadratic(&standard.objective);
+    let mut factors: Vec<_> =
+        reach.largest.iter().map(|&reach| power_of_two_near(reach).recip()).collect();
+    let rows = standard.cuts.iter().chain(&standard.planes).map(|row| &row.function);
+    let mut mentioned: Vec<_> = rows.collect();
+    for quadric in &standard.quadrics {
+        match quadric.cone() {
+            Some(cone) => mentioned.extend(cone.functions()),
+            None => {
+                mentioned.push(quadric.form().affine());
+                quadric.form().for_each_monomial(|i, j, _| (factors[i], factors[j]) = (1.0, 1.0));
+            }
+        }
+    }
+    mentioned.into_iter().flat_map(Affine::terms).for_each(|term| factors[term.0] = 1.0);
+    units.iter_mut().zip(factors).for_each(|(unit, factor)| *unit *= factor);
     if units.iter().any(|&unit| unit != 1.0) {
         standard.substitute(Change::units(vec![0.0; units.len()], units));
     }

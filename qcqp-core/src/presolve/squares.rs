@@ -178,7 +178,13 @@ fn factor_and_solve(matrix: &Mat<f64>, right: &[f64]) -> Option<(Vec<Vec<f64>>, 
     if let Some(factor) = Cholesky::decisive(matrix, tolerance::RANK.sqrt()) {
         return Some((linalg::columns_of(&factor.lower().to_owned()), factor.solve(right)));
     }
-    let rows = Eigen::new(matrix.as_ref())?.factor(tolerance::NOISE);
+    let mut rows = Eigen::new(matrix.as_ref())?.factor(tolerance::NOISE);
+    // Earlier rounding can leave a paraboloid's axis a trace of curvature, which would make it an
+    // ellipsoid with its centre absurdly far away.
+    rows.retain(|row| {
+        dot(row, row) > tolerance::GEOMETRY
+            || dot(row, right).abs() <= 1e3 * norm(row).powi(3) * norm(right)
+    });
     let mut solution = vec![0.0; right.len()];
     for row in &rows {
         linalg::add_scaled(&mut solution, dot(row, right) / dot(row, row).powi(2), row);

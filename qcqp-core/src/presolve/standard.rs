@@ -169,6 +169,15 @@ impl Standard {
         self.offset + self.unit * value
     }
 
+    /// Substitutes a change to fewer variables, over which the objective may cancel altogether.
+    pub fn restrict(&mut self, change: Change) {
+        let noise = 10.0 * tolerance::NOISE * self.unit * change.shift().max(1.0);
+        self.substitute(change);
+        if self.unit * self.objective.largest_coefficient() <= noise {
+            self.objective = Quadratic::default();
+        }
+    }
+
     pub fn substitute(&mut self, change: Change) {
         self.substitute_with(change, Change::new_quadratic, |cone| cone);
     }
@@ -206,6 +215,35 @@ impl Standard {
         }
         self.dimension = change.new_dimension();
         self.frame.push(change);
+    }
+
+    /// Takes each cone's present rows for the ones that it began with.
+    pub fn forget_rotations(&mut self) {
+        self.quadrics
+            .iter_mut()
+            .filter_map(|quadric| quadric.cone.as_mut())
+            .for_each(Cone::forget_rotation);
+    }
+
+    /// The distance between two cuts that face each other.
+    pub fn width(&self, (a, b): (usize, usize)) -> f64 {
+        self.cuts[a].function.constant() + self.cuts[b].function.constant()
+    }
+
+    /// Every constraint as a plain function, with a cone as its form and its height.
+    pub fn functions(&self) -> Vec<(Quadratic, Relation)> {
+        let cuts = self.cuts.iter().map(|row| (row.function.clone().into(), Relation::NonNegative));
+        let planes = self.planes.iter().map(|row| (row.function.clone().into(), Relation::Zero));
+        let forms = self.quadrics.iter().map(|quadric| (quadric.form().clone(), quadric.relation));
+        let cones = self
+            .quadrics
+            .iter()
+            .filter(|quadric| quadric.needs_its_cone())
+            .filter_map(Quadric::cone);
+        cuts.chain(planes)
+            .chain(forms)
+            .chain(cones.map(|cone| (cone.height.clone().into(), Relation::NonNegative)))
+            .collect()
     }
 
     /// By how much `point` misses the constraints.

@@ -104,6 +104,13 @@ impl Affine {
         constant.into_iter().chain(self.terms.iter().map(|&(index, value)| (index + 1, value)))
     }
 
+    /// The coefficients over `y = (1, x)`.
+    pub(crate) fn over_y(&self, dimension: usize) -> Vec<f64> {
+        let mut coefficients = vec![self.constant];
+        coefficients.extend(self.gradient(dimension));
+        coefficients
+    }
+
     pub(crate) fn scaled(&self, factor: f64) -> Self {
         Self::combination([(factor, self)])
     }

@@ -140,6 +140,12 @@ impl Quadratic {
         Self::new([], vec![Block::from_square(0, 1, form)], affine)
     }
 
+    /// `weight · ‖x − centre‖²`, less its constant.
+    pub(crate) fn bowl(weight: f64, centre: &[f64]) -> Self {
+        let squares = (0..centre.len()).map(|i| ((i, i), weight));
+        Self::new(squares, Vec::new(), Affine::from_dense(centre, 0.0).scaled(-2.0 * weight))
+    }
+
     pub(crate) fn product(left: &Affine, right: &Affine) -> Self {
         let monomials = (left.terms().iter())
             .flat_map(|&(i, a)| right.terms().iter().map(move |&(j, b)| ((i, j), a * b)));
@@ -227,6 +233,35 @@ impl Quadratic {
             form[(j, i)] += 0.5 * value;
         });
         form
+    }
+
+    /// The symmetric matrix of the whole function over `y = (1, x)`.
+    pub(crate) fn over_y(&self, dimension: usize) -> Mat<f64> {
+        let mut matrix = Mat::zeros(dimension + 1, dimension + 1);
+        let mut add = |i: usize, j: usize, value: f64| {
+            matrix[(i, j)] += 0.5 * value;
+            matrix[(j, i)] += 0.5 * value;
+        };
+        self.affine.homogeneous().for_each(|(j, value)| add(0, j, value));
+        self.for_each_monomial(|i, j, value| add(i + 1, j + 1, value));
+        matrix
+    }
+
+    /// The one variable that the function depends on, with its coefficients from the square down.
+    pub(crate) fn univariate(&self) -> Option<(usize, [f64; 3])> {
+        let (mut variable, linear) = match *self.affine.terms() {
+            [] => (None, 0.0),
+            [(variable, linear)] => (Some(variable), linear),
+            _ => return None,
+        };
+        let (mut square, mut alone) = (0.0, true);
+        self.for_each_monomial(|i, j, value| {
+            alone &= i == j && *variable.get_or_insert(i) == i;
+            square += value;
+        });
+        variable
+            .filter(|_| alone)
+            .map(|variable| (variable, [square, linear, self.affine.constant()]))
     }
 
     /// The value at `x`, in twice the working precision.

@@ -1,6 +1,6 @@
 //! Nonnegative functions of a standard form, and their translation into the checker's terms.
 
-use super::Scope;
+use super::{Scope, Triangle};
 use crate::certificate::Term;
 use crate::presolve::{ConeKind, Source, Standard};
 use crate::problem::Affine;
@@ -24,6 +24,7 @@ pub enum Atom {
     Product(Factor, usize),
     Plane(usize),
     Quadric(usize),
+    Triangle(Triangle),
 }
 
 /// A weighted sum of atoms.
@@ -49,6 +50,12 @@ impl Atom {
             Self::Linear(factor) => at_point(&factor.function(standard)),
             Self::Plane(plane) => at_point(&standard.planes[*plane].function),
             Self::Quadric(quadric) => standard.quadrics[*quadric].form().tangent(point),
+            Self::Triangle(triangle) => {
+                let products = triangle.products(standard).map(|(a, b, weight)| {
+                    (weight, Self::Product(Factor::Cut(a), b).tangent(standard, point))
+                });
+                Affine::combination(products.iter().map(|(weight, product)| (*weight, product)))
+            }
             Self::Product(factor, cut) => {
                 let (a, b) =
                     (at_point(&factor.function(standard)), at_point(&standard.cuts[*cut].function));
@@ -58,13 +65,25 @@ impl Atom {
         }
     }
 
+    /// The one constraint that the atom is, unless it is a product.
+    pub fn source(&self, standard: &Standard) -> Option<Source> {
+        match *self {
+            Self::Plane(index) => Some(standard.planes[index].source),
+            Self::Quadric(index) | Self::Linear(Factor::Support { quadric: index, .. }) => {
+                Some(standard.quadrics[index].source)
+            }
+            Self::Linear(Factor::Cut(index)) => Some(standard.cuts[index].source),
+            Self::Product(..) | Self::Triangle(_) => None,
+        }
+    }
+
     pub fn is_equality(&self, standard: &Standard) -> bool {
         match self {
             Self::Plane(_) => true,
             Self::Quadric(index) => {
                 standard.quadrics[*index].relation == crate::presolve::Relation::Zero
             }
-            Self::Linear(_) | Self::Product(..) => false,
+            Self::Linear(_) | Self::Product(..) | Self::Triangle(_) => false,
         }
     }
 }
@@ -78,18 +97,25 @@ impl Scope<'_> {
         multipliers: &Multipliers,
         origin: &[f64],
     ) -> Vec<Term> {
+        let known = self.fact_count();
         let allowed = |(atom, weight): &&(Atom, f64)| {
             *weight > 0.0 || (*weight < 0.0 && atom.is_equality(standard))
         };
         let term =
             |(atom, weight): &(Atom, f64)| Some(self.term(standard, atom, origin)?.scaled(*weight));
-        multipliers.iter().filter(allowed).filter_map(term).collect()
+        let terms = multipliers.iter().filter(allowed).filter_map(term).collect();
+        // The new facts serve these terms only, and are not constraints worth lifting.
+        (known..self.fact_count()).for_each(|fact| self.retire(fact));
+        terms
     }
 
     fn term(&mut self, standard: &Standard, atom: &Atom, origin: &[f64]) -> Option<Term> {
         let Source { fact, scale } = match atom {
             Atom::Plane(plane) => standard.planes[*plane].source,
             Atom::Quadric(quadric) => standard.quadrics[*quadric].source,
+            Atom::Triangle(triangle) => {
+                Source { fact: self.add_triangle(standard, *triangle, origin)?, scale: 1.0 }
+            }
             Atom::Linear(factor) => self.factor(standard, factor, origin)?,
             Atom::Product(factor, cut) => {
                 let (left, right) =
@@ -125,7 +151,7 @@ impl Scope<'_> {
                 let (function, form) = shortened(0.0);
                 self.add_consequence(&function, &[form], origin)
             }
-            ConeKind::Nappe(sign) => self.add_nappe_support(shortened, sign),
+            ConeKind::Nappe(sign) => self.add_nappe_support(shortened, sign, origin),
         };
         lemma.map(|fact| Source { fact, scale: 1.0 })
     }

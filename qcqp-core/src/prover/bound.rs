@@ -2,12 +2,16 @@
 
 use std::cell::OnceCell;
 
+use super::lagrangian::{Convexified, convexify};
 use super::{Atom, Enclosure, Multipliers, Proof, Scope};
 use crate::certificate::{Goal, Rigour, Term};
 use crate::presolve::Standard;
 
 /// How far to lower the bound, and how much of the enclosure to add, as shares of the room allowed.
 const RUNGS: [(f64, f64); 5] = [(1e-3, 0.0), (2e-3, 1e-3), (0.04, 0.02), (0.5, 0.2), (0.95, 0.1)];
+
+/// Weights below this are what the barrier left on slack rows. They would only lengthen a proof.
+const NEGLIGIBLE: f64 = 1e-12;
 
 /// A lower bound on the objective, taken as one to minimise.
 #[derive(Clone, Debug)]
@@ -79,6 +83,27 @@ impl<'a, 'p> Prover<'a, 'p> {
             inner.identity(goal, merged(terms), &origin, centre).map(|proof| (value, proof))
         })?;
         Some(Bound { value, proof: inner.finish(proof) })
+    }
+
+    /// The rigorous bound that the multipliers give as they are, to within `room` if rounding allows.
+    pub fn settle(&self, multipliers: &Multipliers, room: f64) -> Option<Bound> {
+        let significant = multipliers
+            .iter()
+            .filter(|multiplier| multiplier.1.abs() > NEGLIGIBLE)
+            .cloned()
+            .collect();
+        let Convexified { multipliers, value, at } =
+            convexify(self.standard, &significant, self.enclosure())?;
+        let least = 1e-10 * self.standard.unit * value.abs().max(1.0);
+        let attempt = |room| Attempt {
+            multipliers: &multipliers,
+            at: &at,
+            value: self.standard.user_value(value),
+            room,
+        };
+        [room.max(least), room.max(least) * 1e4]
+            .into_iter()
+            .find_map(|room| self.bound(&attempt(room), Rigour::Rigorous))
     }
 
     pub fn refute(&self, multipliers: &Multipliers, at: &[f64]) -> Option<Proof> {

@@ -4,7 +4,12 @@
 //! needs, at a cost to the bound of that little.
 
 use super::{Atom, Factor, Multipliers};
+use crate::linalg::Cholesky;
 use crate::presolve::{ConeKind, Relation, Squares, Standard, opposite_pairs};
+use crate::tolerance;
+
+/// Slanted slabs are tested for enclosing the domain up to this dimension.
+const LARGEST_DENSE: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct Enclosure {
@@ -24,7 +29,7 @@ impl Enclosure {
     pub fn evident(standard: &Standard) -> Self {
         let (mut multipliers, mut covered) = (Multipliers::new(), vec![false; standard.dimension]);
         for (a, b) in opposite_pairs(standard) {
-            let width = standard.cuts[a].function.constant() + standard.cuts[b].function.constant();
+            let width = standard.width((a, b));
             if width > 0.0 {
                 multipliers.push((Atom::Product(Factor::Cut(a), b), 4.0 / (width * width)));
                 if let [(variable, _)] = standard.cuts[a].function.terms() {
@@ -56,11 +61,21 @@ impl Enclosure {
             }
         }
         let peak = multipliers.len() as f64;
-        Self { multipliers, is_complete: covered.iter().all(|&covered| covered) }.divided_by(peak)
+        let spans = || {
+            let (sum, side) = (super::sum_over_y(standard, &multipliers), standard.dimension);
+            Cholesky::decisive(&-sum.submatrix(1, 1, side, side), tolerance::RANK).is_some()
+        };
+        let is_complete = covered.iter().all(|&covered| covered)
+            || (standard.dimension <= LARGEST_DENSE && spans());
+        Self { multipliers, is_complete }.divided_by(peak)
     }
 
     fn divided_by(self, peak: f64) -> Self {
         Self { multipliers: self.times(peak.recip()), ..self }
+    }
+
+    pub fn len(&self) -> usize {
+        self.multipliers.len()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use super::{Enclosure, Multipliers, Proof, Scope};
 use crate::certificate::{Fact, Goal, Rigour, Step, Term};
-use crate::linalg::largest;
+use crate::linalg::{largest, power_of_two_near};
 use crate::presolve::{NappeSign, Source, Standard};
 use crate::problem::{Affine, Quadratic};
 
@@ -10,8 +10,12 @@ use crate::problem::{Affine, Quadratic};
 const MARGINS: [f64; 5] = [1e-13, 3e-12, 1e-10, 3e-9, 1e-7];
 
 /// A nappe's apex is blurred by the square root of the data's rounding, so its half-spaces can need
-/// margins of that size.
-const NAPPE_MARGINS: [f64; 8] = [1e-13, 1e-11, 1e-9, 1e-8, 3e-8, 1e-7, 4e-7, 3e-6];
+/// margins of that size. Those come near the gap, so the steps between them are short.
+fn nappe_margins() -> Vec<f64> {
+    let near_gap = std::iter::successors(Some(1e-8), |margin| Some(1.3 * margin))
+        .take_while(|&margin| margin < 1e-5);
+    [1e-13, 1e-11, 1e-9].into_iter().chain(near_gap).chain([1e-4]).collect()
+}
 
 /// The first rigorous proof that `attempt` gives, or else the first of any kind.
 pub fn best_of<C, T>(
@@ -28,6 +32,21 @@ pub fn best_of<C, T>(
     fallback
 }
 
+/// A lemma that holds only to a tolerance needs this much margin, because the checker centres its
+/// tolerance on the final point, which may be far from the lemma's own.
+const TOLERANT_MARGIN: f64 = 1e-10;
+
+/// The first rigorous proof over the margins, or else the first to a tolerance with room to spare.
+pub fn with_margin<T>(
+    margins: &[f64],
+    mut attempt: impl FnMut(f64) -> Option<(T, Proof)>,
+) -> Option<(T, Proof)> {
+    best_of(margins, |&margin| {
+        attempt(margin)
+            .filter(|found| found.1.rigour == Rigour::Rigorous || margin >= TOLERANT_MARGIN)
+    })
+}
+
 fn raised(function: &Affine, margin: f64) -> Affine {
     function.with_constant((function.constant() + margin).next_up())
 }
@@ -40,7 +59,17 @@ impl Scope<'_> {
         terms: &[Term],
         origin: &[f64],
     ) -> Option<usize> {
-        let (lemma, proof) = best_of(MARGINS, |margin| {
+        self.add_consequence_within(function, terms, origin, &MARGINS)
+    }
+
+    pub fn add_consequence_within(
+        &mut self,
+        function: &Affine,
+        terms: &[Term],
+        origin: &[f64],
+        margins: &[f64],
+    ) -> Option<usize> {
+        let (lemma, proof) = with_margin(margins, |margin| {
             let lemma = Quadratic::from(raised(function, margin));
             let terms = terms
                 .iter()
@@ -61,16 +90,17 @@ impl Scope<'_> {
         &mut self,
         support: impl Fn(f64) -> (Affine, Term),
         sign: &NappeSign,
+        centre: &[f64],
     ) -> Option<usize> {
         let (apex, case) = (&sign.apex[..], self.fact_count());
-        let (lemma, proof) = best_of(NAPPE_MARGINS, |margin| {
+        let (lemma, proof) = with_margin(&nappe_margins(), |margin| {
             let (function, form) = support(margin);
             let lemma = raised(&function, margin);
             let claim = Quadratic::from(lemma.clone());
             let goal = Goal::nonnegative(&claim);
             let restated = vec![Term::Fact { fact: case, weight: 1.0 }];
             let above = self.supposing(1.0, &lemma, |scope| {
-                scope.identity(goal, restated, &vec![0.0; apex.len()], Some(apex))
+                scope.identity(goal, restated, &vec![0.0; apex.len()], Some(centre))
             })?;
 
             let mut terms = vec![form, Term::Fact { fact: case, weight: sign.surplus }];
@@ -78,10 +108,10 @@ impl Scope<'_> {
                 terms.push(Term::Product { left: case, right: fact, weight: scale });
                 terms.push(Term::Fact { fact, weight: scale * margin });
             }
-            let large = 4.0 / (margin * (margin + sign.surplus)).sqrt();
+            let large = 1.2 / (margin * (margin + sign.surplus)).sqrt();
             let terms = terms.iter().map(|term| term.scaled(large)).collect();
             let below = self
-                .supposing(-1.0, &lemma, |scope| scope.identity(goal, terms, apex, Some(apex)))?;
+                .supposing(-1.0, &lemma, |scope| scope.identity(goal, terms, apex, Some(centre)))?;
             Some((claim, Proof::split(lemma, above, below)))
         })?;
         Some(self.add_lemma(lemma, proof))
@@ -132,8 +162,10 @@ impl Scope<'_> {
         // The sum is scaled to well below −1 at the given point, which may not be its highest.
         let scales = [(4.0, 0.0), (4.0, 1.0), (1e3, 0.0), (1e3, 100.0), (1e7, 0.0), (1e7, 100.0)];
         let attempt = |(scale, margin): (f64, f64)| {
-            let mut scaled: Multipliers =
-                multipliers.iter().map(|(atom, w)| (atom.clone(), w * scale / depth)).collect();
+            let mut scaled: Multipliers = multipliers
+                .iter()
+                .map(|(atom, w)| (atom.clone(), w * power_of_two_near(scale / depth)))
+                .collect();
             if margin > 0.0 {
                 scaled.extend(enclosure?.times(margin));
             }

@@ -6,15 +6,19 @@
 mod atom;
 mod bound;
 mod enclosure;
+mod lagrangian;
 mod lemma;
 mod scope;
 mod sharpen;
 mod subspace;
+mod triangle;
 
 pub use atom::{Atom, Factor, Multipliers};
 pub use bound::{Attempt, Bound, Prover};
 pub use enclosure::Enclosure;
-pub use lemma::best_of;
+pub use lagrangian::{minimum, sum_over_y};
+pub use lemma::{best_of, with_margin};
 pub use scope::{Proof, Scope};
 pub use sharpen::{rebalance, sharpen};
 pub use subspace::Subspace;
+pub use triangle::Triangle;

@@ -17,6 +17,30 @@ pub struct Proof {
 }
 
 impl Proof {
+    /// These steps, which only add facts, followed by a proof from them.
+    pub fn then(mut self, rest: Self) -> Self {
+        self.steps.extend(rest.steps);
+        Self { steps: self.steps, rigour: self.rigour.min(rest.rigour) }
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let term = |term: &Term| {
+            size_of::<Term>()
+                + if let Term::Multiple { by, .. } = term { size_of_val(by.terms()) } else { 0 }
+        };
+        let held = |step: &Step| match step {
+            Step::Identity(identity) | Step::Contradiction(identity) => {
+                size_of_val(&identity.origin[..]) + identity.terms.iter().map(term).sum::<usize>()
+            }
+            Step::Lemma(function) | Step::Split(function) => {
+                24 * (function.monomial_count() + function.affine().terms().len())
+            }
+            _ => 0,
+        };
+        self.steps.iter().map(|step| size_of::<Step>() + held(step)).sum()
+    }
+
     pub fn split(on: impl Into<Quadratic>, above: Self, below: Self) -> Self {
         let steps =
             [Step::Split(on.into())].into_iter().chain(above.steps).chain(below.steps).collect();
@@ -112,9 +136,9 @@ impl<'p> Scope<'p> {
     }
 
     /// The scope of one side of a split, where `sign · function ≥ 0`.
-    pub fn assuming(&self, sign: f64, function: &Affine) -> Self {
+    pub fn assuming(&self, sign: f64, function: impl Into<Quadratic>) -> Self {
         let mut branch = self.fork();
-        branch.facts.push(Fact::signed(sign, function.clone()));
+        branch.facts.push(Fact::signed(sign, function));
         branch
     }
 
@@ -135,6 +159,10 @@ impl<'p> Scope<'p> {
     pub fn finish(&self, rest: Proof) -> Proof {
         let steps = self.steps.iter().cloned().chain(rest.steps).collect();
         Proof { steps, rigour: self.rigour.min(rest.rigour) }
+    }
+
+    pub fn into_steps(self) -> Proof {
+        Proof { steps: self.steps, rigour: self.rigour }
     }
 
     /// Records a step with its proof, and returns the number of the first fact that it adds.
@@ -183,6 +211,17 @@ impl<'p> Scope<'p> {
             let remainder = goal.remainder(&self.facts, &terms, origin, 0).ok()?;
             terms.extend(subspace.multiples(&self.facts, remainder, origin));
         }
+        self.plain_identity(goal, terms, origin, centre)
+    }
+
+    /// The same, from the terms alone.
+    pub fn plain_identity(
+        &self,
+        goal: Goal<'_>,
+        terms: Vec<Term>,
+        origin: &[f64],
+        centre: Option<&[f64]>,
+    ) -> Option<Proof> {
         let slack =
             centre.map(|centre| Slack { problem: self.problem, weights: &self.weights, centre });
         let rigour = check_identity(goal, &self.facts, (&terms, origin), slack, 0).ok()?;

@@ -46,12 +46,11 @@ pub fn sharpen(
                 Some(_) => atom.clone(),
                 None => Atom::Product(touching(standard, factor, point)?, *cut),
             },
-            Atom::Quadric(_)
-                if atom.tangent(standard, point).constant() > tolerance::ACTIVE * size * size =>
-            {
-                return None;
+            Atom::Quadric(_) | Atom::Triangle(_) | Atom::Plane(_) => {
+                let is_tight =
+                    atom.tangent(standard, point).constant() <= tolerance::ACTIVE * size * size;
+                (is_tight || atom.is_equality(standard)).then(|| atom.clone())?
             }
-            Atom::Quadric(_) | Atom::Plane(_) => atom.clone(),
         };
         Some((atom, *weight))
     };

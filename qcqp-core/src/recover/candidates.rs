@@ -8,6 +8,9 @@ use crate::relax::Relaxed;
 /// A vector whose constant entry is a smaller share of it than this stands for a direction.
 const AT_INFINITY: f64 = 1e-7;
 
+/// Each cut gives candidates of its own, up to this many cuts.
+const MOST_CUTS: usize = 16;
+
 /// Points to polish, the most promising first.
 ///
 /// The mean is a minimiser only where `Y` has rank one. Otherwise the decompositions of Sturm and
@@ -16,10 +19,12 @@ pub fn candidates(standard: &Standard, relaxed: &Relaxed) -> Vec<Vec<f64>> {
     let dimension = standard.dimension;
     let mut found = vec![[vec![1.0], relaxed.mean(dimension)].concat()];
     if relaxed.factor.len() > 1 {
-        let over_y = |function: &crate::problem::Affine| {
-            [vec![function.constant()], function.gradient(dimension)].concat()
-        };
-        let normals: Vec<_> = standard.cuts.iter().map(|cut| over_y(&cut.function)).collect();
+        let normals: Vec<_> = standard
+            .cuts
+            .iter()
+            .take(MOST_CUTS)
+            .map(|cut| cut.function.over_y(dimension))
+            .collect();
         for normal in &normals {
             let mut column = vec![0.0; dimension + 1];
             relaxed
@@ -36,7 +41,7 @@ pub fn candidates(standard: &Standard, relaxed: &Relaxed) -> Vec<Vec<f64>> {
             equalise(&mut vectors, &|a, b| form(a, b) - mean * a[0] * b[0]);
             found.extend(vectors);
             if let Some(cone) = quadric.cone() {
-                let upright = over_y(&cone.height);
+                let upright = cone.height.over_y(dimension);
                 found.extend(normals.iter().flat_map(|normal| {
                     split_in_cap(relaxed.factor.clone(), &form, normal, &upright)
                 }));

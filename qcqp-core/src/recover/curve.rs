@@ -4,11 +4,13 @@
 //! the vectors. Gauss–Newton steps from a few starts drive those coefficients to the right signs.
 //! The checker judges the result.
 
+use super::polish;
 use crate::certificate::{Curve, Rigour};
 use crate::linalg::{self, add_scaled, dot, largest, least_squares, norm, random_vector};
 use crate::options::Budget;
 use crate::presolve::{Relation, Standard};
 use crate::problem::{Problem, Quadratic};
+use crate::tolerance;
 
 /// Indices of the curve's four vectors, which go with the powers −1 to 2.
 const INVERSE: usize = 0;
@@ -30,13 +32,17 @@ const SHAPES: [(&[usize], i32); 7] = [
 const RANDOM_STARTS: usize = 6;
 const MAX_STEPS: usize = 120;
 
+/// A start is given up when this many steps do not halve its miss.
+const PATIENCE: usize = 10;
+
 /// The room that inequalities are first asked for. A curve that has it is checked rigorously.
 const ROOM: f64 = 0.1;
 
 /// Vectors longer than this are chasing a limit that no curve attains.
 const LONGEST: f64 = 1e5;
 
-/// The dense steps are skipped above this many entries.
+/// The dense steps are skipped above this many constraints, or entries.
+const MOST_CONSTRAINTS: usize = 80;
 const LARGEST: usize = 4_000_000;
 
 type Vectors = [Vec<f64>; 4];
@@ -95,9 +101,12 @@ impl Search<'_> {
                 }
             }
         }
+        // A fall that is linear in `t` may have only a small linear term to come from.
+        let slope = self.standard.objective.largest_slope();
+        let rate = if falling == 1 && slope > 0.0 { slope } else { 1.0 };
         for (power, value, gradient) in coefficients(&self.standard.objective, vectors, used) {
-            if power > falling && value >= 0.0 || power == falling && value > -0.5 {
-                rows.push((if power == falling { -1.0 } else { 0.0 } - value, gradient));
+            if power > falling && value >= 0.0 || power == falling && value > -0.5 * rate {
+                rows.push((if power == falling { -rate } else { 0.0 } - value, gradient));
             }
         }
         let lengths = rows.into_iter().map(|(miss, gradient)| (norm(&gradient), miss, gradient));
@@ -111,13 +120,19 @@ impl Search<'_> {
 
     fn settle(&self, mut vectors: Vectors, shape: (&[usize], i32), room: f64) -> Option<Vectors> {
         let dimension = self.standard.dimension;
-        for _ in 0..MAX_STEPS {
+        let mut earlier = f64::INFINITY;
+        for count in 0..MAX_STEPS {
             let (misses, gradients) = self.misses(&vectors, shape, room);
             let size = vectors.iter().map(largest).fold(0.0, f64::max);
             if size > LONGEST || size.is_nan() {
                 return None;
             }
             if largest(&misses) <= f64::EPSILON * size {
+                break;
+            }
+            if count % PATIENCE == 0
+                && largest(&misses) > 0.5 * std::mem::replace(&mut earlier, largest(&misses))
+            {
                 break;
             }
             // The shortest step that meets the linearised targets, damped where they conflict.
@@ -164,6 +179,23 @@ impl Search<'_> {
     }
 }
 
+/// A conic solver's ray, with its start moved onto the polyhedron and its direction onto the
+/// recession cone, to rounding.
+fn onto_polyhedron(standard: &Standard, vectors: &Vectors) -> Option<Vectors> {
+    let nearest = |domain: &Standard, point: &[f64]| {
+        polish(domain, &Quadratic::bowl(1.0, point), point, tolerance::ACTIVE_GUESSES[2])
+    };
+    let mut cone = standard.clone();
+    cone.cuts
+        .iter_mut()
+        .chain(&mut cone.planes)
+        .for_each(|row| row.function = row.function.with_constant(0.0));
+    let mut moved = vectors.clone();
+    moved[START] = nearest(standard, &vectors[START])?.point;
+    moved[DIRECTION] = nearest(&cone, &vectors[DIRECTION])?.point;
+    Some(moved)
+}
+
 /// Looks for a curve from `start`, first along each of the `directions` and then at random.
 pub fn find_curve(
     problem: &Problem,
@@ -172,23 +204,14 @@ pub fn find_curve(
     directions: &[Vec<f64>],
     budget: &Budget,
 ) -> Option<Curve> {
-    let rows = |rows: &[crate::presolve::Row], relation| {
-        rows.iter().map(|row| (Quadratic::from(row.function.clone()), relation)).collect::<Vec<_>>()
-    };
-    let mut constraints =
-        [rows(&standard.cuts, Relation::NonNegative), rows(&standard.planes, Relation::Zero)]
-            .concat();
     let (dimension, zero) = (standard.dimension, vec![0.0; standard.dimension]);
-    let small =
-        dimension.saturating_mul(constraints.len() + standard.quadrics.len() + 1).saturating_mul(8)
-            <= LARGEST;
-    for quadric in standard.quadrics.iter().filter(|_| small) {
-        constraints.push((quadric.form().clone(), quadric.relation));
-        let height =
-            quadric.cone().filter(|_| quadric.needs_its_cone()).map(|cone| cone.height.clone());
-        constraints.extend(height.map(|height| (height.into(), Relation::NonNegative)));
-    }
-    let search = Search { problem, standard, constraints };
+    let count = standard.cuts.len() + standard.planes.len() + standard.quadrics.len();
+    let small = count <= MOST_CONSTRAINTS && dimension * (count + 1) * 8 <= LARGEST;
+    let search = Search {
+        problem,
+        standard,
+        constraints: if small { standard.functions() } else { Vec::new() },
+    };
 
     let along = |direction: &Vec<f64>, sign: f64| {
         [
@@ -205,6 +228,10 @@ pub fn find_curve(
         .collect();
     let mut best =
         given.iter().filter_map(|vectors| search.checked(vectors)).max_by_key(|found| found.1);
+    if best.is_none() && standard.quadrics.is_empty() {
+        best =
+            given.first().and_then(|vectors| search.checked(&onto_polyhedron(standard, vectors)?));
+    }
     let mut rng = fastrand::Rng::with_seed(3);
     let starts = if small && dimension > 0 { given.len() + RANDOM_STARTS } else { 0 };
     for attempt in 0..starts {

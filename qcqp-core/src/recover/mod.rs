@@ -3,6 +3,7 @@
 mod candidates;
 mod curve;
 mod duals;
+mod local;
 mod pencil;
 mod polish;
 mod rank;
@@ -11,6 +12,7 @@ mod sturm_zhang;
 pub use candidates::candidates;
 pub use curve::find_curve;
 pub use duals::{duals, is_active};
+pub use local::{Range, descend_in_box, improve};
 pub use pencil::solve_regularised;
 pub use polish::{Polished, polish};
 pub use rank::{matrix_minimiser, reduce_rank};

@@ -39,7 +39,7 @@ pub fn convex_program(
     };
     let cones = standard.quadrics.iter().filter_map(|quadric| {
         let cone = quadric.cone()?;
-        let rows = [&cone.height].into_iter().chain(&cone.rows).cloned().collect();
+        let rows = cone.height_first().into_iter().cloned().collect();
         Some(ConicBlock {
             label: scope.name(quadric.source.fact),
             cone: ConeType::SecondOrder,

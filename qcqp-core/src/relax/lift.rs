@@ -6,21 +6,29 @@
 use super::Pattern;
 use super::moments::Moments;
 use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
+    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, schur_memory, solve_with_clarabel,
 };
 use crate::linalg::{self, norm};
-use crate::options::Budget;
+use crate::options::{Backend, Budget};
 use crate::outcome::Reason;
 use crate::presolve::{Relation, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Atom, Factor, Multipliers, Scope};
+use crate::prover::{Atom, Factor, Multipliers, Scope, Triangle};
+
+/// Up to this side Clarabel is quick enough, and it is the surer of the two at the edges.
+pub(super) const SMALL_SIDE: usize = 12;
+
+/// It also takes an unbounded domain's lift up to this side, since it detects rays reliably.
+const UNBOUNDED_SIDE: usize = 26;
 
 /// A consequence of the constraints that is linear in `Y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LiftRow {
     Quadric(usize),
     Cut(usize),
+    /// The smaller index comes first.
     Product(usize, usize),
+    Triangle(Triangle),
     /// A quadric's cone, times a cut or the constant 1.
     Cone {
         quadric: usize,
@@ -85,10 +93,14 @@ impl Lift {
         Moments { side, fixed: 1, core }
     }
 
-    /// About how many bytes a solve needs.
-    pub fn memory(&self, standard: &Standard) -> f64 {
+    pub fn row_count(&self, standard: &Standard) -> usize {
+        self.rows.iter().map(|row| row.size(standard)).sum()
+    }
+
+    /// About how many bytes the program takes as a value.
+    pub fn program_memory(&self, standard: &Standard) -> f64 {
         let Moments { side, core, .. } = self.moments(standard);
-        clarabel_memory((core + 1).min(side), (side - core).max(1))
+        200.0 * side as f64 * core as f64
     }
 
     pub fn program(
@@ -120,6 +132,18 @@ impl Lift {
                 ConeType::NonNegative,
                 moments.product(cut(a), cut(b)),
             ),
+            LiftRow::Triangle(triangle) => {
+                let products = triangle
+                    .products(standard)
+                    .map(|(a, b, weight)| (weight, moments.product(cut(a), cut(b))));
+                let label =
+                    format!("triangle on {}", triangle.0.map(|pair| cut_name(pair.0)).join(", "));
+                scalar(
+                    label,
+                    ConeType::NonNegative,
+                    Affine::combination(products.iter().map(|(weight, row)| (*weight, row))),
+                )
+            }
             LiftRow::Cone { quadric, cut: other } => {
                 let label = format!(
                     "{} × {}",
@@ -129,7 +153,7 @@ impl Lift {
                 let functions = standard.quadrics[quadric]
                     .cone()
                     .into_iter()
-                    .flat_map(|cone| [&cone.height].into_iter().chain(&cone.rows));
+                    .flat_map(|cone| cone.height_first());
                 let rows = functions
                     .map(|function| moments.product(function, other.map_or(&one, cut)))
                     .collect();
@@ -151,10 +175,63 @@ impl Lift {
         objective: &Quadratic,
         budget: &Budget,
     ) -> Result<Relaxed, Reason> {
+        self.solve_by(scope, standard, (objective, None), SMALL_SIDE, budget)
+    }
+
+    /// For a search, which needs the value only well enough to compare it with a cutoff.
+    pub fn solve_against(
+        &self,
+        scope: &Scope<'_>,
+        standard: &Standard,
+        cutoff: Option<f64>,
+        is_bounded: bool,
+        budget: &Budget,
+    ) -> Result<Relaxed, Reason> {
+        self.solve_by(
+            scope,
+            standard,
+            (&standard.objective, cutoff),
+            if is_bounded { 0 } else { UNBOUNDED_SIDE },
+            budget,
+        )
+    }
+
+    fn solve_by(
+        &self,
+        scope: &Scope<'_>,
+        standard: &Standard,
+        (objective, cutoff): (&Quadratic, Option<f64>),
+        small: usize,
+        budget: &Budget,
+    ) -> Result<Relaxed, Reason> {
         if standard.dimension == 0 {
             return super::solve_convex(scope, standard, objective, budget);
         }
-        budget.reserve(self.memory(standard))?;
+        let Moments { side, core, .. } = self.moments(standard);
+        let rows = self.row_count(standard);
+        let is_automatic = budget.backend() == Backend::Automatic;
+        let prefers_schur = budget.backend() == Backend::Schur
+            || (is_automatic && side > small && rows < 2 * side * side + 200);
+        if self.pattern == Pattern::Full && prefers_schur {
+            let dense_rows = standard
+                .quadrics
+                .iter()
+                .filter(|quadric| super::dense::is_dense(quadric.form(), standard.dimension));
+            budget.reserve(schur_memory(
+                side + standard.cuts.len() / 2,
+                rows,
+                dense_rows.count(),
+            ))?;
+            let relaxed = self.solve_dense(standard, objective, cutoff, budget);
+            if relaxed.status != Status::Stalled
+                || !is_automatic
+                || side > SMALL_SIDE
+                || budget.is_spent()
+            {
+                return Ok(relaxed);
+            }
+        }
+        budget.reserve(clarabel_memory((core + 1).min(side), (side - core).max(1)))?;
         let solution = solve_with_clarabel(&self.program(scope, standard, objective), budget)
             .ok_or(Reason::Numerical)?;
         let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
@@ -173,12 +250,46 @@ impl Lift {
 }
 
 impl LiftRow {
+    /// How many scalar rows it has.
+    pub(super) fn size(self, standard: &Standard) -> usize {
+        match self {
+            Self::Cone { quadric, .. } => {
+                standard.quadrics[quadric].cone().map_or(0, |cone| cone.rows.len() + 1)
+            }
+            _ => 1,
+        }
+    }
+
+    /// The same row under other indices, if each of its cuts and quadrics has one.
+    pub fn renumbered(
+        self,
+        cut: impl Fn(usize) -> Option<usize>,
+        quadric: impl Fn(usize) -> Option<usize>,
+    ) -> Option<Self> {
+        Some(match self {
+            Self::Quadric(index) => Self::Quadric(quadric(index)?),
+            Self::Cut(a) => Self::Cut(cut(a)?),
+            Self::Product(a, b) => Self::Product(cut(a)?.min(cut(b)?), cut(a)?.max(cut(b)?)),
+            Self::Cone { quadric: index, cut: None } => {
+                Self::Cone { quadric: quadric(index)?, cut: None }
+            }
+            Self::Cone { quadric: index, cut: Some(a) } => {
+                Self::Cone { quadric: quadric(index)?, cut: Some(cut(a)?) }
+            }
+            Self::Triangle(Triangle(pairs)) => {
+                let [a, b, c] = pairs.map(|(low, high)| cut(low).zip(cut(high)));
+                Self::Triangle(Triangle([a?, b?, c?]))
+            }
+        })
+    }
+
     /// The atom and weight that this row's multipliers stand for.
     pub(super) fn weighted(self, values: &[f64]) -> (Atom, f64) {
         match self {
             Self::Quadric(index) => (Atom::Quadric(index), values[0]),
             Self::Cut(a) => (Atom::Linear(Factor::Cut(a)), values[0].max(0.0)),
             Self::Product(a, b) => (Atom::Product(Factor::Cut(a), b), values[0].max(0.0)),
+            Self::Triangle(triangle) => (Atom::Triangle(triangle), values[0].max(0.0)),
             Self::Cone { quadric, cut } => {
                 let weight = values[0].max(norm(&values[1..])).max(f64::MIN_POSITIVE);
                 let support = Factor::Support {

@@ -6,15 +6,18 @@
 use faer::Mat;
 
 use super::Relaxed;
+use super::dense::dense_factor;
+use super::lift::SMALL_SIDE;
 use super::moments::Moments;
 use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
+    Coefficients, ConeType, ConicBlock, ConicProgram, ConicSolution, DenseProgram, DenseSolution,
+    Status, clarabel_memory, schur_memory, solve_with_clarabel, solve_with_schur,
 };
 use crate::linalg::{self, Cholesky, congruence, power_of_two_near, product};
-use crate::options::Budget;
+use crate::options::{Backend, Budget};
 use crate::outcome::Reason;
 use crate::presolve::Standard;
-use crate::prover::{Atom, Factor, Scope};
+use crate::prover::{Atom, Scope};
 use crate::recover::matrix_minimiser;
 
 /// `trace(XᵀAX) + 2·trace(BᵀX) + c`.
@@ -71,6 +74,10 @@ impl MatrixFunction {
     }
 }
 
+fn cone_of(atom: &Atom, standard: &Standard) -> ConeType {
+    if atom.is_equality(standard) { ConeType::Zero } else { ConeType::NonNegative }
+}
+
 pub struct MatrixLift {
     /// For each column of the matrix `X`, the form's variables in it.
     columns: Vec<Vec<usize>>,
@@ -117,10 +124,6 @@ impl MatrixLift {
         Moments { side: rows + order, fixed: order, core: rows + order }
     }
 
-    pub fn memory(&self) -> f64 {
-        clarabel_memory(self.moments().side, 1)
-    }
-
     pub fn program(&self, scope: &Scope<'_>, standard: &Standard) -> ConicProgram {
         let moments = self.moments();
         let lifted = |function: &MatrixFunction| {
@@ -130,24 +133,59 @@ impl MatrixLift {
             moments.sum((0..moments.side).flat_map(column)).with_constant(function.constant)
         };
         let rows = self.constraints.iter().map(|(atom, function, _)| {
-            let source = match *atom {
-                Atom::Plane(index) => standard.planes[index].source,
-                Atom::Quadric(index) | Atom::Linear(Factor::Support { quadric: index, .. }) => {
-                    standard.quadrics[index].source
-                }
-                Atom::Linear(Factor::Cut(index)) | Atom::Product(_, index) => {
-                    standard.cuts[index].source
-                }
-            };
-            let cone =
-                if atom.is_equality(standard) { ConeType::Zero } else { ConeType::NonNegative };
-            ConicBlock { label: scope.name(source.fact), cone, rows: vec![lifted(function)] }
+            let label =
+                atom.source(standard).map(|source| scope.name(source.fact)).unwrap_or_default();
+            ConicBlock { label, cone: cone_of(atom, standard), rows: vec![lifted(function)] }
         });
         ConicProgram {
             variables: moments.names(),
             objective: lifted(&self.objective).into(),
             blocks: rows.chain(moments.blocks()).collect(),
         }
+    }
+
+    /// The conic solution, and the factor of its `Y`.
+    fn solve_conic(
+        &self,
+        scope: &Scope<'_>,
+        standard: &Standard,
+        budget: &Budget,
+    ) -> Result<(ConicSolution, Vec<Vec<f64>>), Reason> {
+        let Moments { side, fixed, .. } = self.moments();
+        if budget.backend() == Backend::Clarabel
+            || (budget.backend() == Backend::Automatic && side <= SMALL_SIDE)
+        {
+            budget.reserve(clarabel_memory(side, 1))?;
+            let solution = solve_with_clarabel(&self.program(scope, standard), budget)
+                .ok_or(Reason::Numerical)?;
+            let factor = self.moments().factor(
+                &solution.primal,
+                if solution.status == Status::Unbounded { 0.0 } else { 1.0 },
+            );
+            return Ok((solution, factor));
+        }
+        budget.reserve(schur_memory(
+            side,
+            self.constraints.len() + fixed * (fixed + 1) / 2,
+            self.constraints.len(),
+        ))?;
+        let mut program = DenseProgram::new(self.objective.homogenised());
+        for (atom, function, _) in &self.constraints {
+            program.push(
+                cone_of(atom, standard),
+                [(Coefficients::of(function.homogenised()), function.constant)],
+            );
+        }
+        program.fix_identity(fixed);
+        let DenseSolution { status, value, moments, multipliers } =
+            solve_with_schur(&program, None, budget);
+        let solution = ConicSolution {
+            status,
+            value: value + self.objective.constant,
+            primal: Vec::new(),
+            multipliers,
+        };
+        Ok((solution, dense_factor(&moments, status)))
     }
 
     /// Solves the lift, and reduces its solution to one point of the vectorised problem.
@@ -157,12 +195,8 @@ impl MatrixLift {
         standard: &Standard,
         budget: &Budget,
     ) -> Result<Relaxed, Reason> {
-        budget.reserve(self.memory())?;
-        let solution =
-            solve_with_clarabel(&self.program(scope, standard), budget).ok_or(Reason::Numerical)?;
+        let (solution, factor) = self.solve_conic(scope, standard, budget)?;
         let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
-        let factor = self.moments().factor(&solution.primal, unit);
-
         let order = self.columns.len();
         let kept: Vec<_> =
             self.constraints.iter().map(|constraint| constraint.1.homogenised()).collect();

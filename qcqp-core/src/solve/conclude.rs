@@ -55,11 +55,12 @@ pub fn conclude(context: Context<'_>, domain: Domain, findings: Findings) -> Out
         }
     };
     outcome.unwrap_or_else(|| {
-        let reason = if reason == Reason::Numerical && context.budget.is_spent() {
-            Reason::TimeLimit
-        } else {
-            reason
-        };
+        let reason = context
+            .budget
+            .reserve(0.0)
+            .err()
+            .filter(|_| matches!(reason, Reason::Numerical | Reason::NoBound))
+            .unwrap_or(reason);
         let best = best.map(|best| (DVector::from_vec(best.point), sign * best.value));
         Outcome::Unfinished(Unfinished { best, certificate, reason, domain })
     })

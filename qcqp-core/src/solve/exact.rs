@@ -1,16 +1,18 @@
-//! The routes that need no search: a convex problem, an exact lift, and a matrix program.
+//! The route of an exact vector domain: one lift, and what to try when it does not close.
 
-use super::findings::{Findings, Verdict};
+use super::findings::Findings;
 use super::harvest::{Harvest, Leniency};
 use super::{Context, degenerate};
 use crate::conic::{ConicProgram, Status};
 use crate::domain::{Reduction, centre_pencil, zoom};
 use crate::linalg::random_vector;
 use crate::outcome::Reason;
-use crate::presolve::{FreeVariables, Standard};
+use crate::presolve::{ConeKind, FreeVariables, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Atom, Enclosure, Factor, Prover, Scope};
-use crate::relax::{self, Lift, MatrixLift, Pattern, Relaxed, diagonalise_pencil, reduce};
+use crate::prover::{Enclosure, Prover, Scope};
+use crate::recover::candidates;
+use crate::relax::{Lift, Pattern, Relaxed, diagonalise_pencil, reduce};
+use crate::tolerance;
 
 /// Weights of the pull towards a random point that breaks a tie, tried in turn.
 const TILTS: [f64; 2] = [1e-4, 1e-6];
@@ -32,12 +34,6 @@ pub struct Exact {
     pub has_caps: bool,
 }
 
-/// `weight · ‖z − centre‖²`, less its constant.
-fn bowl(weight: f64, centre: &[f64]) -> Quadratic {
-    let squares = (0..centre.len()).map(|i| ((i, i), weight));
-    Quadratic::new(squares, Vec::new(), Affine::from_dense(centre, 0.0).scaled(-2.0 * weight))
-}
-
 impl Exact {
     fn reduced(&self, mut standard: Standard) -> (Standard, Lift) {
         let pattern = match self.reduction {
@@ -55,7 +51,7 @@ impl Exact {
 
     pub fn program(&self, context: Context<'_>, scope: &Scope<'_>) -> Result<ConicProgram, Reason> {
         let (standard, lift) = self.reduced(self.standard.clone());
-        context.budget.reserve(lift.memory(&standard))?;
+        context.budget.reserve(lift.program_memory(&standard))?;
         Ok(lift.program(scope, &standard, &standard.objective))
     }
 
@@ -67,6 +63,21 @@ impl Exact {
             return self.solve_cap_by_cap(context, scope);
         }
         self.solve_with(context, scope, self.standard.clone()).0
+    }
+
+    /// A quadratic's apex is blurred by rounding, which can spoil a proof whose point is far from it.
+    /// This is a plane between the two, in the user's variables, if that is the case here.
+    pub fn apex_plane(&self, findings: &Findings) -> Option<Affine> {
+        let cone = self
+            .standard
+            .quadrics
+            .first()?
+            .cone()
+            .filter(|cone| matches!(cone.kind, ConeKind::Nappe(_)))?;
+        let height =
+            cone.height.value(&self.standard.frame.own_point(&findings.best.as_ref()?.point));
+        let plane = cone.height.with_constant(cone.height.constant() - 0.2 * height);
+        (height > tolerance::TIGHT).then(|| self.standard.frame.user_affine(&plane))
     }
 
     /// Any few of the caps make an exact domain too. The ball's minimiser violates at most one, and
@@ -90,7 +101,7 @@ impl Exact {
         }
     }
 
-    /// Also returns where the last relaxation pointed, if that was outside a cap left out.
+    /// Also returns where the relaxation pointed, if that was outside a cap that was left out.
     fn solve_with(
         &self,
         context: Context<'_>,
@@ -103,30 +114,33 @@ impl Exact {
         if self.reduction == Reduction::Pencil && lift.pattern == Pattern::Full {
             degenerate::solve(context, scope, &standard, self.outer.as_ref(), &mut findings);
         }
-        for _ in 0..=MAX_ZOOMS {
+        let mut compressed = (self.reduction == Reduction::Rotation)
+            .then(|| lift.solve_compressed(scope, &standard, context.budget))
+            .flatten();
+        for _ in 0..=MAX_ZOOMS + usize::from(compressed.is_some()) {
             if findings.is_settled(context) {
                 break;
             }
             let solve =
                 |objective: &Quadratic| lift.solve(scope, &standard, objective, context.budget);
-            let relaxed = match solve(&standard.objective) {
+            let is_compressed = compressed.is_some();
+            let relaxed = match compressed.take().map_or_else(|| solve(&standard.objective), Ok) {
                 Ok(relaxed) => relaxed,
                 Err(reason) => {
                     findings.stop(reason);
                     break;
                 }
             };
-            let first = crate::recover::candidates(&standard, &relaxed)
+            let reached = is_partial
+                .then(|| candidates(&standard, &relaxed))
                 .into_iter()
+                .flatten()
                 .next()
                 .map(|z| standard.frame.user_point(&z));
-            if is_partial
-                && first.as_ref().is_some_and(|x| {
-                    self.standard.violation(&self.standard.frame.own_point(x))
-                        > crate::tolerance::TIGHT
-                })
-            {
-                return (findings, first);
+            if reached.as_ref().is_some_and(|x| {
+                self.standard.violation(&self.standard.frame.own_point(x)) > tolerance::TIGHT
+            }) {
+                return (findings, reached);
             }
             let enclosure = || enclose(&standard, &solve);
             let leniency = if self.outer.is_some() || scope.is_inexact() {
@@ -142,17 +156,26 @@ impl Exact {
                 leniency,
                 outer: self.outer.as_ref(),
             };
+            if is_compressed {
+                // A subspace's value is no lower bound, so only a rigorous proof may rest on it.
+                let polished = harvest.points(&relaxed, &mut findings);
+                harvest.prove_sharpened(&relaxed, polished.as_ref(), &mut findings);
+                continue;
+            }
             harvest.gather(&relaxed, &mut findings);
             break_ties(&harvest, &relaxed, &solve, &mut findings);
             if findings.is_settled(context) || is_partial {
-                return (findings, first);
+                return (findings, reached);
             }
             if !prover.enclosure().is_complete && relaxed.status != Status::Unbounded {
                 harvest.escape(&relaxed, &mut findings);
             }
             let best = findings.best.as_ref().map(|best| standard.frame.own_point(&best.point));
             let target = best.unwrap_or_else(|| relaxed.mean(standard.dimension));
-            if findings.is_settled(context) || !zoom(&mut standard, &target) {
+            if findings.is_settled(context)
+                || relaxed.status == Status::Infeasible
+                || !zoom(&mut standard, &target)
+            {
                 break;
             }
             if self.reduction == Reduction::Rotation {
@@ -164,7 +187,7 @@ impl Exact {
 }
 
 /// The evident enclosure, or else the one that bounds `‖z‖²` in the lift.
-fn enclose(
+pub fn enclose(
     standard: &Standard,
     solve: &dyn Fn(&Quadratic) -> Result<Relaxed, Reason>,
 ) -> Enclosure {
@@ -172,7 +195,7 @@ fn enclose(
     if evident.is_complete || standard.cuts.is_empty() {
         return evident;
     }
-    match solve(&bowl(-1.0, &vec![0.0; standard.dimension])) {
+    match solve(&Quadratic::bowl(-1.0, &vec![0.0; standard.dimension])) {
         Ok(found)
             if matches!(found.status, Status::Solved | Status::Stalled)
                 && (-FARTHEST_SQUARED..0.0).contains(&found.value) =>
@@ -197,7 +220,7 @@ fn break_ties(
         {
             return;
         }
-        let pull = bowl(tilt, &random_vector(&mut rng, standard.dimension));
+        let pull = Quadratic::bowl(tilt, &random_vector(&mut rng, standard.dimension));
         if let Ok(tilted) =
             solve(&Quadratic::combination([(1.0, &standard.objective), (1.0, &pull)]))
         {
@@ -205,106 +228,4 @@ fn break_ties(
             harvest.prove(relaxed, polished.as_ref(), findings);
         }
     }
-}
-
-fn harvest_once(
-    context: Context<'_>,
-    scope: &Scope<'_>,
-    standard: &Standard,
-    relaxed: &Relaxed,
-    leniency: Leniency,
-) -> Findings {
-    let (mut findings, enclosure) = (Findings::default(), || Enclosure::evident(standard));
-    let harvest = Harvest {
-        context,
-        standard,
-        prover: &Prover::new(scope, standard, &enclosure),
-        leniency,
-        outer: None,
-    };
-    harvest.gather(relaxed, &mut findings);
-    if !findings.is_settled(context)
-        && relaxed.status != Status::Unbounded
-        && !harvest.prover.enclosure().is_complete
-    {
-        harvest.escape(relaxed, &mut findings);
-    }
-    findings
-}
-
-pub fn solve_matrix(
-    context: Context<'_>,
-    scope: &Scope<'_>,
-    standard: &Standard,
-    lift: &MatrixLift,
-) -> Findings {
-    match lift.solve(scope, standard, context.budget) {
-        Ok(relaxed) => harvest_once(context, scope, standard, &relaxed, Leniency::IfUnbounded),
-        Err(reason) => Verdict::Open(None, reason).into(),
-    }
-}
-
-pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard) -> Findings {
-    let solve =
-        |objective: &Quadratic| relax::solve_convex(scope, standard, objective, context.budget);
-    let relaxed = match solve(&standard.objective) {
-        Ok(relaxed) => relaxed,
-        Err(reason) => return Verdict::Open(None, reason).into(),
-    };
-    let mut findings = harvest_once(context, scope, standard, &relaxed, Leniency::Always);
-    if relaxed.status == Status::Unbounded && !findings.is_settled(context) {
-        // The ray needs a feasible point to start from, and there may be none.
-        let Ok(feasible) = solve(&Quadratic::default()) else { return findings };
-        let enclosure = Enclosure::default;
-        let harvest = Harvest {
-            context,
-            standard,
-            prover: &Prover::new(scope, standard, &enclosure),
-            leniency: Leniency::Always,
-            outer: None,
-        };
-        if feasible.status == Status::Infeasible {
-            harvest.gather(&feasible, &mut findings);
-        } else if findings
-            .offer_point(context, standard.frame.user_point(&feasible.mean(standard.dimension)))
-        {
-            harvest.escape(&relaxed, &mut findings);
-        }
-    }
-    let untouched = scope.fact_count() == context.problem.constraints().len()
-        && standard.dimension == context.problem.dimension();
-    findings.weights = (untouched && relaxed.status == Status::Solved)
-        .then(|| user_weights(context, standard, &relaxed));
-    findings
-}
-
-/// The weight that a convex solve puts on each constraint's slack, a cone's being measured by norm.
-fn user_weights(context: Context<'_>, standard: &Standard, relaxed: &Relaxed) -> Vec<f64> {
-    let mut weights = vec![0.0; context.problem.constraints().len()];
-    let point = relaxed.mean(standard.dimension);
-    for (atom, weight) in &relaxed.multipliers {
-        let (fact, scale) = match *atom {
-            Atom::Plane(k) => (standard.planes[k].source.fact, standard.planes[k].source.scale),
-            Atom::Linear(Factor::Cut(k)) => {
-                (standard.cuts[k].source.fact, standard.cuts[k].source.scale)
-            }
-            Atom::Linear(Factor::Support { quadric, .. }) => (
-                standard.quadrics[quadric].source.fact,
-                standard.quadrics[quadric].source.scale.sqrt(),
-            ),
-            Atom::Quadric(k) => match (
-                standard.quadrics[k].source,
-                &context.problem.named()[standard.quadrics[k].source.fact].condition,
-            ) {
-                (source, crate::problem::Constraint::Cone { height, .. }) => (
-                    source.fact,
-                    2.0 * source.scale * height.value(&standard.frame.user_point(&point)),
-                ),
-                (source, _) => (source.fact, source.scale),
-            },
-            Atom::Product(..) => continue,
-        };
-        weights[fact] += weight * scale * standard.unit;
-    }
-    weights
 }

@@ -1,10 +1,10 @@
 //! What a route has found, before the checker has had its say.
 
 use super::Context;
-use crate::certificate::{Curve, Rigour, worst_violation};
+use crate::certificate::{Curve, Goal, Rigour, worst_violation};
 use crate::linalg::all_finite;
 use crate::outcome::Reason;
-use crate::problem::Affine;
+use crate::problem::Quadratic;
 use crate::prover::{Bound, Proof, Scope};
 
 /// A feasible point in the user's variables.
@@ -80,6 +80,22 @@ impl Findings {
         better.map(|better| self.best = Some(better)).is_some()
     }
 
+    /// A constant objective is its own bound, so any feasible point settles it.
+    pub fn settle_constant(&mut self, scope: &Scope<'_>) -> bool {
+        let (problem, function) = (scope.problem(), scope.problem().objective());
+        if self.best.is_none() || function.largest_coefficient() > 0.0 {
+            return false;
+        }
+        let (sign, level) = (problem.sense().sign(), function.affine().constant());
+        let proof = scope.plain_identity(
+            Goal::Beyond { sign, function, level },
+            Vec::new(),
+            &vec![0.0; problem.dimension()],
+            None,
+        );
+        proof.map(|proof| self.offer_bound(Bound { value: sign * level, proof })).is_some()
+    }
+
     pub fn bound(&self) -> Option<&Bound> {
         match &self.verdict {
             Verdict::Open(bound, _) => bound.as_ref(),
@@ -151,7 +167,12 @@ impl Findings {
         self
     }
 
-    pub fn of_split(context: Context<'_>, on: Affine, above: Self, below: Self) -> Self {
+    pub fn of_split(
+        context: Context<'_>,
+        on: impl Into<Quadratic>,
+        above: Self,
+        below: Self,
+    ) -> Self {
         let reason = [&above, &below].into_iter().find_map(|half| match &half.verdict {
             Verdict::Open(_, reason) if !half.is_settled(context) => Some(reason.clone()),
             _ => None,

@@ -2,7 +2,7 @@
 
 use super::Context;
 use super::findings::{Findings, Verdict};
-use crate::certificate::{Rigour, Tolerances};
+use crate::certificate::Rigour;
 use crate::conic::Status;
 use crate::linalg::{self, largest};
 use crate::presolve::{FreeVariables, Standard};
@@ -17,8 +17,8 @@ const MAX_CANDIDATES: usize = 12;
 /// A point this far out, in normalised coordinates, may be on its way to infinity.
 const DISTANT: f64 = 1e3;
 
-/// Shares of the objective's size by which a bound that cannot close the gap is lowered, in turn.
-const LOOSE_ROOMS: [f64; 3] = [1e-6, 1e-4, 1e-2];
+/// The Lagrangian is formed densely up to this dimension.
+const LARGEST_DENSE: usize = 4000;
 
 /// When a proof that is checked only to a tolerance may stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,7 +62,7 @@ impl Harvest<'_, '_> {
         }
     }
 
-    fn refute(&self, relaxed: &Relaxed, findings: &mut Findings) {
+    pub fn refute(&self, relaxed: &Relaxed, findings: &mut Findings) {
         let origin = vec![0.0; self.standard.dimension];
         let size = largest(relaxed.multipliers.iter().map(|multiplier| &multiplier.1));
         let mut ray: Multipliers = relaxed
@@ -139,6 +139,19 @@ impl Harvest<'_, '_> {
         best
     }
 
+    /// Proves the best point optimal if the multipliers, made exact there, do so rigorously.
+    pub fn prove_sharpened(
+        &self,
+        relaxed: &Relaxed,
+        polished: Option<&Polished>,
+        findings: &mut Findings,
+    ) -> Option<()> {
+        let (value, at) = (findings.best.as_ref()?.value, &polished?.point[..]);
+        let multipliers = &sharpen(self.standard, &relaxed.multipliers, at)?;
+        let attempt = Attempt { multipliers, at, value, room: self.context.allowed_gap(value) };
+        self.prover.bound(&attempt, Rigour::Rigorous).map(|bound| findings.offer_bound(bound))
+    }
+
     /// Proves the best point optimal if it can, and otherwise proves the relaxation's own value.
     pub fn prove(&self, relaxed: &Relaxed, polished: Option<&Polished>, findings: &mut Findings) {
         let (standard, estimate) = (self.standard, self.standard.user_value(relaxed.value));
@@ -155,10 +168,7 @@ impl Harvest<'_, '_> {
                 true => (value - estimate).abs() <= 0.5 * room,
                 false => (value - estimate).abs() <= room.max(tolerance::TIGHT * standard.unit),
             };
-            let lenient = || {
-                agreed
-                    && (self.leniency == Leniency::Always || !self.prover.enclosure().is_complete)
-            };
+            let lenient = || agreed && self.is_lenient();
             let prove = |least| attempts().find_map(|attempt| self.prover.bound(&attempt, least));
             if let Some(bound) =
                 prove(Rigour::Rigorous).or_else(|| lenient().then(|| prove(Rigour::ToTolerance))?)
@@ -166,20 +176,41 @@ impl Harvest<'_, '_> {
                 return findings.offer_bound(bound);
             }
         }
-        let at = &relaxed.mean(standard.dimension);
-        let size =
-            Tolerances::gap_scale(self.context.problem.objective(), estimate).max(standard.unit);
-        let loose = |share| Attempt {
-            multipliers: &relaxed.multipliers,
-            at,
-            value: estimate,
-            room: share * size,
-        };
-        if let Some(bound) = LOOSE_ROOMS
-            .into_iter()
-            .find_map(|share| self.prover.bound(&loose(share), Rigour::Rigorous))
-        {
-            findings.offer_bound(bound);
+        self.prove_value(relaxed, findings);
+    }
+
+    /// Proves as much of the relaxation's own value as its multipliers give.
+    pub fn prove_value(&self, relaxed: &Relaxed, findings: &mut Findings) {
+        let (standard, value) = (self.standard, self.standard.user_value(relaxed.value));
+        let room = self.context.allowed_gap(value);
+        let is_short =
+            |findings: &Findings| findings.bound().is_none_or(|bound| bound.value < value - room);
+        if is_short(findings) && standard.dimension <= LARGEST_DENSE {
+            self.prover
+                .settle(&relaxed.multipliers, 0.05 * room)
+                .into_iter()
+                .for_each(|bound| findings.offer_bound(bound));
         }
+        let at = &relaxed.mean(standard.dimension);
+        if is_short(findings)
+            && relaxed.status == Status::Solved
+            && largest(at) <= DISTANT
+            && self.is_lenient()
+        {
+            let attempt = Attempt {
+                multipliers: &relaxed.multipliers,
+                at,
+                value,
+                room: room.max(tolerance::GEOMETRY * standard.unit),
+            };
+            self.prover
+                .bound(&attempt, Rigour::ToTolerance)
+                .into_iter()
+                .for_each(|bound| findings.offer_bound(bound));
+        }
+    }
+
+    fn is_lenient(&self) -> bool {
+        self.leniency == Leniency::Always || !self.prover.enclosure().is_complete
     }
 }

@@ -2,6 +2,7 @@
 
 mod conclude;
 mod degenerate;
+mod direct;
 mod exact;
 mod findings;
 mod harvest;
@@ -10,7 +11,12 @@ mod plan;
 use crate::certificate::check;
 use crate::options::Budget;
 use crate::{Certificate, Error, Explanation, Options, Outcome, Problem, Solution, Verified};
+pub(crate) use conclude::conclude;
+pub(crate) use exact::enclose;
+pub(crate) use findings::{Findings, Incumbent, Verdict};
+pub(crate) use harvest::{Harvest, Leniency};
 use plan::Plan;
+pub(crate) use plan::dense_memory;
 
 /// What every stage of one run may read.
 #[derive(Clone, Copy)]
@@ -18,6 +24,12 @@ pub(crate) struct Context<'a> {
     pub problem: &'a Problem,
     pub options: &'a Options,
     pub budget: &'a Budget,
+}
+
+impl crate::Domain {
+    pub(crate) fn of(context: Context<'_>) -> Self {
+        Plan::new(context).domain
+    }
 }
 
 impl Problem {
@@ -37,7 +49,7 @@ impl Problem {
             return Err(Error::NotExact(obstacle.clone()));
         }
         let findings = plan.piece.solve(context);
-        Ok(conclude::conclude(context, plan.domain, findings))
+        Ok(conclude(context, plan.domain, findings))
     }
 
     /// Checks a certificate against this problem, without solving anything.

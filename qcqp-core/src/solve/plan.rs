@@ -1,15 +1,17 @@
 //! Presolve and recognition: which route a problem takes.
 
 use super::Context;
-use super::exact::{self, Exact};
+use super::direct;
+use super::exact::Exact;
 use super::findings::{Findings, Verdict};
 use crate::conic::ConicProgram;
 use crate::domain::{self, Domain, Halves, Obstacle, ObstacleKind, Recognised};
 use crate::outcome::Reason;
-use crate::presolve::{self, FreeVariables, Presolved, Standard, eliminate_free_variables};
+use crate::presolve::{self, Effort, FreeVariables, Presolved, Standard, eliminate_free_variables};
 use crate::problem::Affine;
 use crate::prover::{Proof, Scope};
 use crate::relax::{MatrixLift, convex_program, prepare_convex};
+use crate::search;
 
 /// Convex problems up to this size are also searched for hidden equalities, with dense algebra.
 const SMALL_CONVEX: usize = 200;
@@ -20,8 +22,10 @@ const DENSE_CONVEX: usize = 100;
 /// Past this size a matrix program is looked for first, since its lift is the smaller one.
 const LARGE_VECTOR: usize = 2000;
 
-/// Presolve and the reduced lift hold about this many dense square matrices at once.
-const DENSE_COPIES: f64 = 10.0;
+/// Presolve and the reduced lift hold about ten dense square matrices at once.
+pub fn dense_memory(dimension: usize) -> f64 {
+    80.0 * (dimension as f64).powi(2)
+}
 
 pub struct Plan<'p> {
     pub domain: Domain,
@@ -40,6 +44,7 @@ enum Route<'p> {
     Lift(Box<Exact>),
     Matrix(Standard, Box<MatrixLift>),
     Split(Affine, Box<[Piece<'p>; 2]>),
+    Search,
     Refused(Reason),
 }
 
@@ -92,15 +97,13 @@ impl<'p> Plan<'p> {
         {
             return plan;
         }
-        if let Err(reason @ Reason::TooLarge { .. }) =
-            context.budget.reserve(DENSE_COPIES * 8.0 * (dimension as f64).powi(2))
-        {
+        if let Err(reason) = context.budget.fits(dense_memory(dimension)) {
             let obstacle = Obstacle::new(ObstacleKind::TooLarge, &given, []);
             return Self::of(Domain::General(obstacle), given, Route::Refused(reason));
         }
 
         let mut scope = given.clone();
-        let mut standard = match presolve::presolve(&mut scope) {
+        let mut standard = match presolve::presolve(&mut scope, Effort::Thorough) {
             Presolved::Empty(proof) => return Self::of(Domain::Empty, scope, Route::Empty(proof)),
             Presolved::Reduced(standard) => standard,
         };
@@ -115,7 +118,7 @@ impl<'p> Plan<'p> {
             Ok((domain, route)) => return Self::of(domain, scope, route),
             Err(obstacle) => obstacle,
         };
-        let near_matrix = match is_whole.then(|| Self::matrix(given)) {
+        let near_matrix = match is_whole.then(|| Self::matrix(given.clone())) {
             Some(Ok(plan)) => return plan,
             other => other.and_then(Result::err).flatten(),
         };
@@ -126,11 +129,7 @@ impl<'p> Plan<'p> {
             }
         }
         let obstacle = near_matrix.unwrap_or(obstacle);
-        Self::of(
-            Domain::General(obstacle.clone()),
-            scope,
-            Route::Refused(Reason::NotExact(obstacle)),
-        )
+        Self::of(Domain::General(obstacle), given, Route::Search)
     }
 
     fn vector(
@@ -156,7 +155,7 @@ impl<'p> Plan<'p> {
             }
             Recognised::Halves(Halves { plane, above, below }) => {
                 let half = |(sign, kept): (f64, usize)| {
-                    let mut branch = scope.assuming(sign, &plane);
+                    let mut branch = scope.assuming(sign, plane.clone());
                     branch.retire_all_but(&[kept, scope.fact_count()]);
                     Self::lifted(context, branch, false).piece
                 };
@@ -170,32 +169,51 @@ impl<'p> Plan<'p> {
 impl Piece<'_> {
     pub fn solve(&self, context: Context<'_>) -> Findings {
         let scope = &self.scope;
-        let findings = match &self.route {
+        let mut findings = match &self.route {
             Route::Empty(proof) => Findings::from(Verdict::Empty(proof.clone())),
             Route::Refused(reason) => Findings::from(Verdict::Open(None, reason.clone())),
             Route::Convex(standard) => self.solve_convex(context, standard),
-            Route::Lift(exact) => exact.solve(context, scope),
-            Route::Matrix(standard, lift) => exact::solve_matrix(context, scope, standard, lift),
+            Route::Search => search::solve(context, scope),
+            Route::Lift(exact) => self.solve_lift(context, exact),
+            Route::Matrix(standard, lift) => direct::solve_matrix(context, scope, standard, lift),
             Route::Split(plane, halves) => {
                 let [above, below] = halves.each_ref().map(|half| half.solve(context));
                 Findings::of_split(context, plane.clone(), above, below)
             }
         };
+        findings.settle_constant(scope);
         findings.after(scope)
+    }
+
+    fn solve_lift(&self, context: Context<'_>, exact: &Exact) -> Findings {
+        let whole = exact.solve(context, &self.scope);
+        let Some(plane) = exact.apex_plane(&whole).filter(|_| !whole.is_settled(context)) else {
+            return whole;
+        };
+        let [above, below] = [1.0, -1.0].map(|sign| {
+            let Piece { scope, route } =
+                Plan::lifted(context, self.scope.assuming(sign, plane.clone()), true).piece;
+            match route {
+                Route::Lift(exact) => exact.solve(context, &scope).after(&scope),
+                _ => Findings::default(),
+            }
+        });
+        whole.or_better(context, Findings::of_split(context, plane, above, below))
     }
 
     /// A small convex problem that ends short of a rigorous proof gets a second try through the
     /// lift, whose normalised coordinates and products supply both accuracy and a margin.
     fn solve_convex(&self, context: Context<'_>, standard: &Standard) -> Findings {
-        let direct = exact::solve_convex(context, &self.scope, standard);
-        if direct.is_beyond_doubt(context)
+        let first = direct::solve_convex(context, &self.scope, standard);
+        if first.is_beyond_doubt(context)
             || !(1..=12).contains(&standard.dimension)
             || self.scope.fact_count() > 64
         {
-            return direct;
+            return first;
         }
+        let context = Context { budget: &context.budget.nested(1), ..context };
         let lifted = Plan::lifted(context, self.scope.fork(), true).piece.solve(context);
-        direct.or_better(context, lifted)
+        first.or_better(context, lifted)
     }
 
     pub fn programs(&self, context: Context<'_>) -> Result<Vec<ConicProgram>, Reason> {
@@ -204,6 +222,7 @@ impl Piece<'_> {
             Route::Empty(_) => Vec::new(),
             Route::Refused(reason) => return Err(reason.clone()),
             Route::Convex(standard) => vec![convex_program(scope, standard, &standard.objective)],
+            Route::Search => search::first_program(context, scope)?.into_iter().collect(),
             Route::Lift(exact) => vec![exact.program(context, scope)?],
             Route::Matrix(standard, lift) => vec![lift.program(scope, standard)],
             Route::Split(_, halves) => {

@@ -55,7 +55,9 @@ fn converge(side: usize, mut treat: impl FnMut(usize, usize) -> bool) -> Option<
 pub fn eigenvalues(side: usize, entry: impl Fn(usize, usize) -> f64) -> Option<[f64; SMALL]> {
     let (mut a, size) = load(side, entry)?;
     converge(side, |p, q| {
-        let matters = a[p][q].abs() > 0.25 * f64::EPSILON * size;
+        // An entry moves the eigenvalues by its square over their gap, and never by more than itself.
+        let (entry, allowed) = (a[p][q].abs(), 0.25 * f64::EPSILON * size);
+        let matters = entry > allowed && entry * entry > allowed * (a[p][p] - a[q][q]).abs();
         if matters {
             let turn @ (cosine, sine) = rotation(a[p][p], a[p][q], a[q][q]);
             rotate(&mut a, p, q, turn);

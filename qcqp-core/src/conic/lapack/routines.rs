@@ -45,16 +45,36 @@ pub fn multiply(
     a: MatRef<'_, f64>,
     b: MatRef<'_, f64>,
 ) {
-    let small = c.nrows().max(c.ncols()).max(a.ncols()) <= SMALL;
-    for j in 0..c.ncols() {
-        for i in 0..c.nrows() {
-            let inner =
-                if small { (0..a.ncols()).map(|k| a[(i, k)] * b[(k, j)]).sum() } else { 0.0 };
-            c[(i, j)] = weighted(beta, c[(i, j)]) + weighted(alpha, inner);
-        }
+    // Clarabel's blocks are square, and a fixed side lets the compiler unroll everything.
+    let square = (c.nrows() == c.ncols() && c.nrows() == a.ncols()).then_some(c.nrows());
+    match square {
+        Some(2) => return multiply_square::<2>(c, beta, alpha, a, b),
+        Some(3) => return multiply_square::<3>(c, beta, alpha, a, b),
+        Some(4) => return multiply_square::<4>(c, beta, alpha, a, b),
+        Some(5) => return multiply_square::<5>(c, beta, alpha, a, b),
+        _ => faer::zip!(c.rb_mut()).for_each(|faer::unzip!(entry)| *entry = weighted(beta, *entry)),
     }
-    if !small && alpha != 0.0 {
+    if alpha != 0.0 {
         linalg::add_product(c, alpha, a, b);
+    }
+}
+
+fn multiply_square<const SIDE: usize>(
+    mut c: MatMut<'_, f64>,
+    beta: f64,
+    alpha: f64,
+    a: MatRef<'_, f64>,
+    b: MatRef<'_, f64>,
+) {
+    let [a, b] = [a, b].map(|matrix| {
+        std::array::from_fn::<[f64; SIDE], SIDE, _>(|j| std::array::from_fn(|i| matrix[(i, j)]))
+    });
+    for (j, weights) in b.iter().enumerate() {
+        let column = a
+            .iter()
+            .zip(weights)
+            .fold([0.0; SIDE], |sum, (a, weight)| std::array::from_fn(|i| sum[i] + weight * a[i]));
+        (0..SIDE).for_each(|i| c[(i, j)] = weighted(beta, c[(i, j)]) + weighted(alpha, column[i]));
     }
 }
 

@@ -44,6 +44,27 @@ fn gemm_transposes_and_ignores_an_output_that_beta_erases() {
             )
         };
         assert_close(&c, &(a.transpose() * b * 2.0));
+
+        let (a, b, mut c) = (random(side, side, 1), random(side, side, 2), random(side, side, 3));
+        // SAFETY: all three are square, of side `m`.
+        unsafe {
+            dgemm_(
+                &flag(b'N'),
+                &flag(b'T'),
+                &m,
+                &m,
+                &m,
+                &2.0,
+                a.as_ptr(),
+                &m,
+                b.as_ptr(),
+                &m,
+                &0.5,
+                c.as_mut_ptr(),
+                &m,
+            )
+        };
+        assert_close(&c, &(a * b.transpose() * 2.0 + random(side, side, 3) * 0.5));
     }
 }
 

@@ -1,0 +1,120 @@
+//! Bounds on the variables, derived where the user gave none. Each is a lemma.
+//!
+//! Bounds make the lift's products possible, give every proof its margin, and give the search
+//! something to split. The cheap ways come first: a quadratic in one variable, intervals through one
+//! constraint, and then a conic solve for each bound that is still missing.
+
+use super::node::prepare;
+use super::propagate::{Intervals, add_root_bounds};
+use crate::conic::Status;
+use crate::linalg::{largest, norm};
+use crate::presolve::{Effort, Standard};
+use crate::problem::{Affine, Quadratic};
+use crate::prover::{Enclosure, Scope};
+use crate::relax::{Lift, Relaxed, solve_convex};
+use crate::solve::{Context, enclose};
+
+/// Bounds are taken from the lift up to this dimension, and from convex solves up to the next.
+const LIFTED_DIMENSION: usize = 24;
+const CONVEX_DIMENSION: usize = 400;
+
+/// A bound farther out than this, in normalised coordinates, is a ray that the solver has not seen.
+const FARTHEST: f64 = 1e9;
+
+/// Adds what bounds it can, and says whether the domain is then known to be bounded.
+pub fn derive(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
+    add_root_bounds(scope);
+    // A bound from one way can open another to the next, so all are tried twice.
+    for pass in 0..3 {
+        let mut intervals = Intervals::of(scope);
+        if intervals.missing().next().is_none() {
+            return true;
+        }
+        let is_enclosed = |scope: &Scope<'_>| {
+            prepare(&mut scope.fork(), Effort::Light)
+                .map_or(true, |standard| Enclosure::evident(&standard).is_complete)
+        };
+        if is_enclosed(scope) {
+            return true;
+        }
+        let before = scope.fact_count();
+        intervals.propagate(scope, context.budget);
+        if pass == 2 || intervals.missing().next().is_none() || is_enclosed(scope) {
+            return intervals.missing().next().is_none() || is_enclosed(scope);
+        }
+        by_solving(context, scope, &intervals);
+        if scope.fact_count() == before {
+            break;
+        }
+    }
+    false
+}
+
+fn by_solving(context: Context<'_>, scope: &mut Scope<'_>, intervals: &Intervals) -> Option<()> {
+    let standard = prepare(scope, Effort::Thorough)
+        .ok()
+        .filter(|standard| standard.dimension <= CONVEX_DIMENSION)?;
+    let mut lift = Lift::shor(&standard);
+    let liftable = standard.dimension <= LIFTED_DIMENSION && lift.add_all_if_few(&standard, &[], 8);
+    let lifted = |scope: &Scope<'_>, objective: &Quadratic| {
+        lift.solve(scope, &standard, objective, context.budget)
+    };
+
+    // A linear lemma has no margin of its own. The lift's bound on the norm lends it one.
+    let origin = standard.frame.user_point(&vec![0.0; standard.dimension]);
+    let enclosure = if liftable {
+        enclose(&standard, &|objective| lifted(scope, objective))
+    } else {
+        Enclosure::evident(&standard)
+    };
+    scope.lemma_margin = scope.terms(&standard, &enclosure.times(1.0), &origin);
+    let is_nonconvex = standard.quadrics.iter().any(|quadric| quadric.cone().is_none());
+    for (variable, sign) in intervals.missing().take_while(|_| !context.budget.is_spent()) {
+        let own = standard.frame.own_affine(&Affine::new([(variable, sign)], 0.0));
+        let length = own.gradient_norm();
+        if length > 0.0 {
+            let objective = Quadratic::from(own.scaled(length.recip()));
+            let found = |relaxed: &Relaxed| {
+                matches!(relaxed.status, Status::Solved | Status::Stalled)
+                    && norm(&relaxed.mean(standard.dimension)) < FARTHEST
+            };
+            let add = |scope: &mut Scope<'_>, relaxed: Relaxed| {
+                add_bound(
+                    scope,
+                    &standard,
+                    &Affine::new([(variable, sign / length)], 0.0),
+                    &relaxed,
+                )
+            };
+            let convex =
+                solve_convex(scope, &standard, &objective, context.budget).ok().filter(found);
+            if convex.and_then(|relaxed| add(scope, relaxed)).is_none() && liftable && is_nonconvex
+            {
+                lifted(scope, &objective)
+                    .ok()
+                    .filter(found)
+                    .and_then(|relaxed| add(scope, relaxed));
+            }
+        }
+    }
+    scope.lemma_margin.clear();
+    Some(())
+}
+
+/// Adds `function ≥ value`, a little short of the value that the relaxation found.
+fn add_bound(
+    scope: &mut Scope<'_>,
+    standard: &Standard,
+    function: &Affine,
+    relaxed: &Relaxed,
+) -> Option<usize> {
+    let at = relaxed.mean(standard.dimension);
+    let (origin, size) = (standard.frame.user_point(&at), largest(&at).max(1.0));
+    let terms = scope.terms(standard, &relaxed.multipliers, &origin);
+    scope.add_consequence_within(
+        &function.with_constant(-relaxed.value),
+        &terms,
+        &origin,
+        &[1e-9, 1e-7, 1e-5, 1e-3].map(|share| share * size),
+    )
+}

@@ -1,0 +1,58 @@
+//! Lemmas that take a search of their own to prove.
+
+use crate::certificate::Fact;
+use crate::options::Options;
+use crate::problem::{Constraint, Problem, Quadratic, Sense};
+use crate::prover::Scope;
+use crate::solve::{Context, Verdict};
+
+/// A lemma's own gap has to be well inside the one that it serves.
+const GAP: f64 = 1e-8;
+const MAX_NODES: u64 = 400;
+
+/// The problem whose constraints are the scope's facts, so that its proofs number them alike.
+fn restated(scope: &Scope<'_>, objective: &Quadratic) -> Option<Problem> {
+    let mut problem = Problem::default();
+    problem.add_variable("x", scope.problem().dimension(), 1).ok()?;
+    problem.set_objective(Sense::Minimize, objective.clone()).ok()?;
+    for fact in 0..scope.fact_count() {
+        let constraint = match scope.fact(fact) {
+            Fact::Signed { sign, function } => Constraint::AtLeastZero(function.scaled(*sign)),
+            Fact::Zero(function) => Constraint::Zero(function.clone().into_owned()),
+            Fact::Cone { rows, height } => {
+                Constraint::Cone { rows: rows.to_vec(), height: (*height).clone() }
+            }
+            Fact::Support { .. } => return None,
+        };
+        problem.add_constraint("", constraint).ok()?;
+    }
+    Some(problem)
+}
+
+/// Minimises `function` over the facts, and adds `function + shortfall ≥ 0` with the least shortfall
+/// that was proved. Returns the new fact and that shortfall.
+pub fn add_by_search(
+    context: Context<'_>,
+    scope: &mut Scope<'_>,
+    function: &Quadratic,
+) -> Option<(usize, f64)> {
+    let (lemma, proof, shortfall) = least_by_search(context, scope, function)?;
+    Some((scope.add_lemma(lemma, proof), shortfall))
+}
+
+pub fn least_by_search(
+    context: Context<'_>,
+    scope: &Scope<'_>,
+    function: &Quadratic,
+) -> Option<(Quadratic, crate::prover::Proof, f64)> {
+    let (problem, options) = (&restated(scope, function)?, &Options::default().gap(GAP));
+    let mut inner = Scope::new(problem);
+    inner.retire_all_but(&scope.facts_in_use().map(|entry| entry.0).collect::<Vec<_>>());
+    let findings = super::solve(
+        Context { problem, options, budget: &context.budget.nested(MAX_NODES) },
+        &inner,
+    );
+    let Verdict::Open(Some(bound), _) = findings.verdict else { return None };
+    let constant = (function.affine().constant() - bound.value).next_up();
+    Some((function.clone().with_constant(constant), bound.proof, -bound.value))
+}
