@@ -1,0 +1,234 @@
+//! Runs qcqp and its peers on the same instances, on one thread each, and prints the ratios.
+//!
+//! ```text
+//! cargo bench --bench compare -- [--published FOLDER] [--no-peers] [FILTER ...]
+//! ```
+//!
+//! Each run is a process of its own, so that its peak memory is its own. The peers are run by
+//! `peers.py`, with the interpreter that `PYTHON` names. One that is not installed is skipped.
+
+mod generated;
+mod published;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+use std::time::{Duration, Instant};
+
+use qcqp::{Error, Options, Outcome, Problem, Sense};
+use serde::{Deserialize, Serialize};
+
+/// Quick work is repeated for about this long, and the median time is taken.
+const REPEAT_FOR: Duration = Duration::from_millis(1500);
+
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+
+type Build = Box<dyn Fn() -> Result<Problem, Error>>;
+
+/// One instance, and what it is compared with.
+struct Work {
+    name: String,
+    /// Makes the data, and returns what builds the problem from them. Only the latter is timed.
+    prepare: Box<dyn Fn() -> Build>,
+    /// Names in `peers.py`, or `eigen` for one symmetric eigendecomposition by faer.
+    peers: &'static [&'static str],
+    known: Option<f64>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Measured {
+    seconds: f64,
+    megabytes: Option<f64>,
+    value: Option<f64>,
+    bound: Option<f64>,
+    proved: bool,
+    /// One when minimising, and minus one when maximising.
+    #[serde(default)]
+    sign: f64,
+}
+
+fn median_seconds<T>(mut run: impl FnMut() -> T) -> (f64, T) {
+    let (start, mut times) = (Instant::now(), Vec::new());
+    loop {
+        let begun = Instant::now();
+        let result = run();
+        times.push(begun.elapsed().as_secs_f64());
+        if start.elapsed() > REPEAT_FOR || times.len() >= 2000 {
+            times.sort_by(f64::total_cmp);
+            return (times[(times.len() - 1) / 2], result);
+        }
+    }
+}
+
+fn peak_megabytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    Some(line.trim().strip_suffix(" kB")?.parse::<f64>().ok()? / 1e3)
+}
+
+/// From the model to the checked result.
+fn measure(work: &Work) -> Measured {
+    let (build, options) = ((work.prepare)(), Options::default().time_limit(TIME_LIMIT));
+    let (seconds, outcome) =
+        median_seconds(|| build().and_then(|problem| problem.run(&options)).unwrap());
+    let (value, bound) = match &outcome {
+        Outcome::Optimal(solution) => (Some(solution.objective()), Some(solution.bound())),
+        Outcome::Unfinished(unfinished) => (unfinished.objective(), unfinished.bound()),
+        Outcome::Infeasible(_) | Outcome::Unbounded(_) => (None, None),
+    };
+    Measured {
+        seconds,
+        megabytes: peak_megabytes(),
+        value,
+        bound,
+        proved: matches!(outcome, Outcome::Optimal(_)),
+        sign: if build().unwrap().sense() == Sense::Minimize { 1.0 } else { -1.0 },
+    }
+}
+
+fn measure_eigen(side: usize) -> Measured {
+    let mut rng = fastrand::Rng::with_seed(0);
+    let matrix = faer::Mat::from_fn(side, side, |_, _| rng.f64() - 0.5);
+    let (seconds, _) = median_seconds(|| matrix.self_adjoint_eigen(faer::Side::Lower).unwrap());
+    Measured { seconds, megabytes: None, value: None, bound: None, proved: false, sign: 1.0 }
+}
+
+/// What checking a bound costs beside one Cholesky factorisation of the same side.
+fn describe_check(problem: &Problem) -> Result<String, Error> {
+    let (solution, side) = (problem.solve()?, problem.dimension());
+    let matrix = faer::Mat::from_fn(side, side, |i, j| if i == j { side as f64 } else { 0.5 });
+    let (check, _) = median_seconds(|| problem.verify(solution.certificate()).unwrap());
+    let (cholesky, _) = median_seconds(|| matrix.llt(faer::Side::Lower).unwrap());
+    Ok(format!(
+        "  verify: {:.1} times one Cholesky factorisation, of {:.3} ms",
+        check / cholesky,
+        1e3 * cholesky
+    ))
+}
+
+fn in_own_process(mut command: Command) -> Result<Measured, String> {
+    for threads in ["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"] {
+        command.env(threads, "1");
+    }
+    let output = command.output().map_err(|error| error.to_string())?;
+    let last_line =
+        |bytes: &[u8]| String::from_utf8_lossy(bytes).lines().last().unwrap_or_default().to_owned();
+    let text = String::from_utf8_lossy(&output.stdout);
+    text.lines()
+        .find_map(|line| serde_json::from_str(line).ok())
+        .ok_or_else(|| last_line(&output.stderr))
+}
+
+fn run_peer(peer: &str, work: &Work) -> Result<Measured, String> {
+    let problem = (work.prepare)()().map_err(|error| error.to_string())?;
+    if peer == "eigen" {
+        return Ok(measure_eigen(problem.dimension()));
+    }
+    let file = Path::new(env!("CARGO_TARGET_TMPDIR"))
+        .join(format!("instance-{}.json", std::process::id()));
+    std::fs::write(&file, problem.to_json()).map_err(|error| error.to_string())?;
+    let mut command =
+        Command::new(std::env::var("PYTHON").unwrap_or_else(|_| "python3".to_owned()));
+    command
+        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/compare/peers.py"))
+        .arg(peer)
+        .arg(&file);
+    let measured = in_own_process(command);
+    std::fs::remove_file(file).map_err(|error| error.to_string())?;
+    measured
+}
+
+fn describe(measured: &Measured) -> String {
+    let memory =
+        measured.megabytes.map_or_else(String::new, |megabytes| format!("{megabytes:.0} MB"));
+    let result = match (measured.proved, measured.value, measured.bound) {
+        (true, Some(value), _) => format!("{value:.8}"),
+        (false, Some(value), Some(bound)) => {
+            format!("{value:.8}, open by {:.2}%", 100.0 * (value - bound).abs() / value.abs())
+        }
+        (false, None, Some(_)) | (false, Some(_), None) => "open".to_owned(),
+        _ => String::new(),
+    };
+    format!("{:>11.3} ms {memory:>8}  {result}", 1e3 * measured.seconds)
+}
+
+/// How another's value stands to our result.
+#[derive(PartialEq)]
+enum Verdict {
+    Agrees,
+    /// It is worse than our point, as a solver that stops short can be.
+    FallsShort,
+    /// It beats our bound, so one of the two is wrong.
+    Contradicts,
+}
+
+fn judge(ours: &Measured, other: Option<f64>, tolerance: f64) -> Verdict {
+    let Some(((value, bound), other)) = ours.value.zip(ours.bound).zip(other) else {
+        return Verdict::Agrees;
+    };
+    let room = tolerance * (1.0 + other.abs());
+    match (ours.sign * (other - bound) < -room, ours.sign * (other - value) > room) {
+        (true, _) => Verdict::Contradicts,
+        (_, true) => Verdict::FallsShort,
+        _ => Verdict::Agrees,
+    }
+}
+
+fn main() -> ExitCode {
+    faer::set_global_parallelism(faer::Par::Seq);
+    let arguments: Vec<_> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let (mut folder, mut only, mut with_peers, mut filters) = (None, None, true, Vec::new());
+    let mut rest = arguments.iter();
+    while let Some(argument) = rest.next() {
+        match argument.as_str() {
+            "--published" => folder = rest.next().map(PathBuf::from),
+            "--only" => only = rest.next(),
+            "--no-peers" => with_peers = false,
+            filter => filters.push(filter),
+        }
+    }
+    let all: Vec<_> = generated::work()
+        .into_iter()
+        .chain(folder.iter().flat_map(|folder| published::work(folder)))
+        .collect();
+    if let Some(work) = all.iter().find(|work| Some(&work.name) == only) {
+        println!("{}", serde_json::to_string(&measure(work)).unwrap());
+        return ExitCode::SUCCESS;
+    }
+
+    let mut agreed = true;
+    for work in all.iter().filter(|work| {
+        filters.is_empty() || filters.iter().any(|filter| work.name.contains(filter))
+    }) {
+        let mut command = Command::new(std::env::current_exe().unwrap());
+        command.args(&arguments).args(["--only", &work.name]);
+        let ours = in_own_process(command).unwrap();
+        let mut verdict = |other: Option<f64>, tolerance| {
+            let verdict = judge(&ours, other, tolerance);
+            agreed &= verdict != Verdict::Contradicts;
+            match (verdict, other) {
+                (Verdict::Contradicts, Some(other)) => format!("  CONTRADICTED by {other}"),
+                (Verdict::FallsShort, Some(other)) => format!("  ({other:.8} is not optimal)"),
+                _ => String::new(),
+            }
+        };
+        println!("{:<44}{}{}", work.name, describe(&ours), verdict(work.known, 1e-5));
+        if work.name.starts_with("trust region, easy") {
+            println!(
+                "{}",
+                (work.prepare)()().and_then(|problem| describe_check(&problem)).unwrap()
+            );
+        }
+        for peer in work.peers.iter().filter(|_| with_peers) {
+            match run_peer(peer, work) {
+                Ok(theirs) => {
+                    let label =
+                        format!("  {peer}: {:.2} times qcqp's time", theirs.seconds / ours.seconds);
+                    println!("{label:<44}{}{}", describe(&theirs), verdict(theirs.value, 1e-4));
+                }
+                Err(why) => println!("  {peer}: skipped ({why})"),
+            }
+        }
+    }
+    if agreed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}

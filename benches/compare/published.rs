@@ -1,0 +1,97 @@
+//! Published instances, read from a folder. A set that is not there is left out.
+
+use std::fs;
+use std::path::Path;
+
+use qcqp::nalgebra::DMatrix;
+use qcqp::problem::{Affine, Block, Constraint, Quadratic};
+use qcqp::{Problem, Sense};
+
+use crate::Work;
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/solver/case.rs"]
+mod case;
+
+fn solved_by_scip(
+    name: String,
+    known: Option<f64>,
+    problem: impl Fn() -> Problem + 'static,
+) -> Work {
+    let prepare = Box::new(move || -> Box<dyn Fn() -> _> {
+        let problem = problem();
+        Box::new(move || Ok(problem.clone()))
+    });
+    Work { name, prepare, peers: &["scip"], known }
+}
+
+fn numbers(text: &str) -> Vec<f64> {
+    text.split_whitespace().map(|word| word.parse().unwrap()).collect()
+}
+
+/// Maximise `½xᵀQx + cᵀx` on the unit box. The file holds `n`, `c`, and `Q` by rows.
+fn box_qp(text: &str) -> Problem {
+    let numbers = numbers(text);
+    let (n, mut problem) = (numbers[0] as usize, Problem::default());
+    let form = Block::new(0, 1, &(DMatrix::from_row_slice(n, n, &numbers[n + 1..]) * 0.5)).unwrap();
+    let slope = Affine::new(numbers[1..=n].iter().copied().enumerate(), 0.0);
+    problem.add_variable("x", n, 1).unwrap();
+    problem.set_objective(Sense::Maximize, Quadratic::new([], vec![form], slope)).unwrap();
+    for (i, (slope, constant)) in (0..n).flat_map(|i| [(i, (1.0, 0.0)), (i, (-1.0, 1.0))]) {
+        problem
+            .add_constraint(
+                "box",
+                Constraint::AtLeastZero(Affine::new([(i, slope)], constant).into()),
+            )
+            .unwrap();
+    }
+    problem
+}
+
+/// Maximise the weight of the edges between two sides. The file holds `n`, `m`, and `i j weight`.
+fn max_cut(text: &str) -> Problem {
+    let numbers = numbers(text);
+    let (n, mut problem) = (numbers[0] as usize, Problem::default());
+    let edges =
+        numbers[2..].chunks(3).map(|edge| (edge[0] as usize - 1, edge[1] as usize - 1, edge[2]));
+    let slope =
+        Affine::new(edges.clone().flat_map(|(i, j, weight)| [(i, weight), (j, weight)]), 0.0);
+    problem.add_variable("side", n, 1).unwrap();
+    problem
+        .set_objective(
+            Sense::Maximize,
+            Quadratic::new(edges.map(|(i, j, weight)| ((i, j), -2.0 * weight)), Vec::new(), slope),
+        )
+        .unwrap();
+    for i in 0..n {
+        let binary = Quadratic::new([((i, i), 1.0)], Vec::new(), Affine::new([(i, -1.0)], 0.0));
+        problem.add_constraint("binary", Constraint::Zero(binary)).unwrap();
+    }
+    problem
+}
+
+pub(crate) fn work(folder: &Path) -> Vec<Work> {
+    let read = |path: &Path| fs::read_to_string(folder.join(path)).unwrap_or_default();
+    let mut all = Vec::new();
+    for set in ["two-ellipsoids", "two-balls", "many-balls"] {
+        for known in case::known(&read(format!("{set}.jsonl").as_ref())) {
+            let case = case::Case::read(&known.json);
+            let name = format!("{set}, n = {}, {}.", case.dimension(), known.name);
+            all.push(solved_by_scip(name, known.value, move || case.problem()));
+        }
+    }
+    for (set, parse) in [("boxqp", box_qp as fn(&str) -> Problem), ("maxcut", max_cut)] {
+        for line in read(&Path::new(set).join("optima.tsv")).lines() {
+            let fields: Vec<_> = line.split('\t').collect();
+            let text = read(&Path::new(set).join(fields[0]));
+            if !text.is_empty() {
+                all.push(solved_by_scip(
+                    format!("{set}, {}", fields[0]),
+                    fields[2].parse().ok(),
+                    move || parse(&text),
+                ));
+            }
+        }
+    }
+    all
+}
