@@ -1,4 +1,4 @@
-//! Nonconvex quadratic optimisation with certificates.
+#![doc = include_str!("../README.md")]
 
 pub use qcqp_core::*;
 
@@ -42,3 +42,11 @@ pub mod nalgebra {
 #[cfg(doctest)]
 #[doc = include_str!("../docs/builder.md")]
 struct BuilderManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/certificates.md")]
+struct CertificateManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/search.md")]
+struct SearchManual;

@@ -152,7 +152,12 @@ impl Options {
     }
 
     pub(crate) fn budget(&self) -> Budget {
-        Budget { options: self.clone(), started: Instant::now(), stopped: Arc::default() }
+        Budget {
+            options: self.clone(),
+            started: Instant::now(),
+            stopped: Arc::default(),
+            late: Arc::default(),
+        }
     }
 }
 
@@ -162,6 +167,7 @@ pub(crate) struct Budget {
     options: Options,
     started: Instant,
     stopped: Arc<AtomicBool>,
+    late: Arc<AtomicBool>,
 }
 
 impl Budget {
@@ -171,13 +177,26 @@ impl Budget {
             return Err(Reason::Stopped);
         }
         match self.options.time_limit {
-            Some(limit) if self.started.elapsed() + owed >= limit => Err(Reason::TimeLimit),
+            Some(limit)
+                if self.started.elapsed() + owed >= limit || self.late.load(Ordering::Relaxed) =>
+            {
+                Err(Reason::TimeLimit)
+            }
             _ => Ok(()),
         }
     }
 
     pub fn is_spent(&self) -> bool {
         self.allow(Duration::ZERO).is_err()
+    }
+
+    /// Whether there is time for a step of about this length. If not, the run is out of time.
+    pub fn has_time_for(&self, step: Duration) -> bool {
+        let enough = self.allow(step).is_ok();
+        if !enough && !self.is_spent() {
+            self.late.store(true, Ordering::Relaxed);
+        }
+        enough
     }
 
     pub fn fits(&self, bytes: f64) -> Result<(), Reason> {

@@ -169,3 +169,44 @@ fn orthogonal(scope: &mut Scope<'_>, layout: Layout) -> Option<(Standard, Matrix
     let standard = as_given(scope);
     layout.lift(&standard).map(|lift| (standard, lift))
 }
+
+#[cfg(test)]
+mod tests {
+    use nalgebra::DMatrix;
+
+    use super::*;
+    use crate::linalg::random_vector;
+    use crate::problem::{Affine, Block, Constraint};
+    use crate::{Options, Problem, Sense, Strength};
+
+    /// Beck's Theorem 4.3, also with more constraints than the order, where neither is exact.
+    #[test]
+    fn the_matrix_and_the_vectorised_relaxation_have_the_same_value() {
+        let layout = Layout { rows: 4, order: 2, by_rows: false };
+        for constraints in 1..=8 {
+            let mut rng = fastrand::Rng::with_seed(constraints);
+            let mut function = |form: Option<DMatrix<f64>>| {
+                let form =
+                    form.unwrap_or_else(|| DMatrix::from_vec(4, 4, random_vector(&mut rng, 16)));
+                let slope = Affine::from_dense(&random_vector(&mut rng, 8), -0.3);
+                Quadratic::new([], vec![Block::new(0, 2, &form).unwrap()], slope)
+            };
+            let mut problem = Problem::default();
+            problem.add_variable("x", 4, 2).unwrap();
+            problem.set_objective(Sense::Minimize, function(None)).unwrap();
+            for k in 0..constraints {
+                let constraint =
+                    Constraint::AtMostZero(function((k == 0).then(|| DMatrix::identity(4, 4))));
+                problem.add_constraint("", constraint).unwrap();
+            }
+
+            let (scope, options) = (Scope::new(&problem), Options::default());
+            let standard = as_given(&scope);
+            let lifted =
+                layout.lift(&standard).unwrap().solve(&scope, &standard, &options.budget());
+            let matrix = standard.user_value(lifted.unwrap().value);
+            let vectorised = problem.relax(Strength::Shor, &options).unwrap().bound().unwrap();
+            assert!((matrix - vectorised).abs() < 1e-6 * matrix.abs(), "{matrix} and {vectorised}");
+        }
+    }
+}

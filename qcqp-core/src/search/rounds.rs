@@ -72,6 +72,10 @@ impl Work<'_, '_> {
                 Ok(relaxed) => relaxed,
                 Err(reason) => return last.ok_or(reason),
             };
+            // An interrupted solve's multipliers are worse than the last round's, or than none.
+            if let (Status::Stalled, Err(reason)) = (relaxed.status, context.budget.reserve(0.0)) {
+                return last.ok_or(reason);
+            }
             let gained = last.as_ref().map_or(f64::INFINITY, |last| relaxed.value - last.1.value);
             if let Some(last) = last.take_if(|_| relaxed.status == Status::Stalled && gained < 0.0)
             {

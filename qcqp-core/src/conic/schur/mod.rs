@@ -8,6 +8,7 @@ mod cones;
 mod program;
 
 use std::ops::Range;
+use std::time::Duration;
 
 use faer::{Mat, Scale};
 
@@ -20,6 +21,9 @@ use cones::{Scaling, longest_step};
 use program::{inner, symmetrised};
 
 const MAX_ITERATIONS: usize = 80;
+
+/// About what one core does in dense products.
+const OPERATIONS_A_SECOND: f64 = 5e10;
 
 /// The relative residuals and gap at which it stops, and those at which a stall still counts as solved.
 const ACCURACY: (f64, f64) = (1e-9, 1e-7);
@@ -205,6 +209,10 @@ pub fn solve_with_schur(
     let size = point.remainder[(0, 0)];
     let (mut best, mut least, mut stalls, mut status) = (point.clone(), f64::INFINITY, 0, None);
 
+    // A large step is not begun if it would end well past the time limit.
+    let work = 30.0 * (program.side() as f64).powi(3) + (program.rows.len() as f64).powi(3);
+    let step_time = Duration::from_secs_f64(work / OPERATIONS_A_SECOND);
+
     for _ in 0..MAX_ITERATIONS {
         let residuals = point.residuals(program);
         let (upper, lower) =
@@ -227,7 +235,7 @@ pub fn solve_with_schur(
         if error < least || status.is_some() {
             (best, least) = (point.clone(), error);
         }
-        if status.is_some() || stalls > 3 || budget.is_spent() || !gap.is_finite() {
+        if status.is_some() || stalls > 3 || !budget.has_time_for(step_time) || !gap.is_finite() {
             break;
         }
 
