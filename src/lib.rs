@@ -48,5 +48,9 @@ struct BuilderManual;
 struct CertificateManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/cones.md")]
+struct ConeManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/search.md")]
 struct SearchManual;

@@ -1,6 +1,7 @@
 //! The one error type.
 
 use crate::certificate::{Certificate, Rejection};
+use crate::copositive::HierarchyError;
 use crate::decompose::DecomposeError;
 use crate::domain::Obstacle;
 use crate::format::FormatError;
@@ -63,6 +64,9 @@ pub enum Error {
     /// The argument of a [decomposition](crate::decompose) does not meet its conditions.
     #[error(transparent)]
     Decompose(#[from] DecomposeError),
+    /// A level of [Lasserre's hierarchies](crate::copositive::Hierarchy) cannot be built or used.
+    #[error(transparent)]
+    Hierarchy(#[from] HierarchyError),
 }
 
 fn noted(name: &str, value: Option<f64>) -> String {

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod conic;
+pub mod copositive;
 pub mod decompose;
 mod domain;
 mod error;
@@ -15,6 +16,7 @@ pub mod problem;
 mod prover;
 mod recover;
 mod relax;
+pub mod robust;
 mod search;
 mod solve;
 mod text;
@@ -31,3 +33,4 @@ pub use outcome::{Explanation, Model, Outcome, Reason, Solution, Unfinished};
 pub use problem::{Problem, Sense};
 pub use relax::Strength;
 pub use search::{Lagrangian, Relaxation};
+pub use solve::Nonnegativity;

@@ -20,6 +20,7 @@ use crate::outcome::Reason;
 #[must_use]
 pub struct Options {
     pub(crate) tolerances: Tolerances,
+    pub(crate) question: Question,
     time_limit: Option<Duration>,
     node_limit: u64,
     memory_limit: u64,
@@ -27,9 +28,17 @@ pub struct Options {
     callback: Option<Callback>,
 }
 
+/// What a search has to find out before it may stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Question {
+    Optimum,
+    /// Whether the least value is above or below zero.
+    Sign,
+}
+
 /// The method that solves a lift with one dense semidefinite block.
 ///
-/// Convex problems and reduced lifts are sparse, and always go to Clarabel.
+/// Convex problems, reduced lifts and matrix constraints always go to Clarabel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
@@ -71,6 +80,7 @@ impl Default for Options {
     fn default() -> Self {
         Self {
             tolerances: Tolerances::default(),
+            question: Question::Optimum,
             time_limit: None,
             node_limit: 100_000,
             memory_limit: 2 << 30,

@@ -15,6 +15,14 @@ pub struct Model<'a> {
     pub constraints: Vec<Constraint<'a>>,
 }
 
+impl<'a> Model<'a> {
+    /// The named constraints that have a worst case.
+    pub fn robust(&self) -> impl Iterator<Item = (&'a Ident, &Rule<'a>)> {
+        let rules = self.constraints.iter().filter_map(|c| Some((c.name?, c.rule.as_ref().ok()?)));
+        rules.filter(|entry| entry.1.has_for_all())
+    }
+}
+
 pub struct Dim<'a> {
     pub attributes: &'a [Attribute],
     pub name: &'a Ident,
@@ -65,6 +73,31 @@ pub enum Rule<'a> {
         len: Size,
         body: Vec<Rule<'a>>,
     },
+    Psd {
+        matrix: Node<'a>,
+        shape: Shape,
+        text: String,
+    },
+    ForAll(Box<ForAll<'a>>),
+}
+
+impl Rule<'_> {
+    pub fn has_for_all(&self) -> bool {
+        match self {
+            Self::ForAll(_) => true,
+            Self::For { body, .. } => body.iter().any(Self::has_for_all),
+            Self::Chain { .. } | Self::Psd { .. } => false,
+        }
+    }
+}
+
+pub struct ForAll<'a> {
+    pub point: Quantity<'a>,
+    pub set: Vec<Rule<'a>>,
+    /// A chain of one link.
+    pub body: Rule<'a>,
+    /// The model's variables that the body uses.
+    pub variables: Vec<&'a Ident>,
 }
 
 pub struct Link {

@@ -13,6 +13,8 @@ const MODEL: &str = "#[exact] pub struct Model < const N : usize > {
     subject to {
         ball : 1 <= 2 * norm ( b [ .. , 1 .. ] * x ) <= z ;
         rows : for i in 0 ..= m - 1 { trace ( a [ i ] * diag ( x .* x ) + identity ( n ) ) == r }
+        psd ( [ [ z , r ] , [ r , z ^ 2 ] ] ) ;
+        safe : forall u : Vector < n > where norm ( u ) <= 1 , u >= 0 { z * dot ( u , u ) <= x }
         dot ( [ 1 , x ] , b [ 0 , .. ] ) >= - sum ( [ [ z , 1.5 ] , [ r , n ] ] )
     }
 }";

@@ -16,21 +16,25 @@ fn require(holds: bool, fault: &'static str) -> Verdict {
     holds.then_some(()).ok_or(fault)
 }
 
+type Entry = (usize, usize, Polynomial);
+
 #[derive(Clone)]
 struct Fact {
     function: Polynomial,
     is_equality: bool,
     /// The rows and the height, for a cone.
     cone: Option<(Vec<Polynomial>, Polynomial)>,
+    /// The side and the entries, for a matrix. Its function is then zero, and may not be cited.
+    matrix: Option<(usize, Vec<Entry>)>,
 }
 
 impl Fact {
     fn nonnegative(function: Polynomial) -> Self {
-        Self { function, is_equality: false, cone: None }
+        Self { function, is_equality: false, cone: None, matrix: None }
     }
 
     fn zero(function: Polynomial) -> Self {
-        Self { function, is_equality: true, cone: None }
+        Self { is_equality: true, ..Self::nonnegative(function) }
     }
 
     fn read(constraint: &Value) -> Self {
@@ -38,11 +42,18 @@ impl Fact {
             ("at_most_zero", g) => Self::nonnegative(Polynomial::quadratic(g).negated()),
             ("at_least_zero", g) => Self::nonnegative(Polynomial::quadratic(g)),
             ("zero", g) => Self::zero(Polynomial::quadratic(g)),
+            ("semidefinite", matrix) => {
+                let entry =
+                    |e: &Value| (index(&e[0][0]), index(&e[0][1]), Polynomial::quadratic(&e[1]));
+                let entries = items(&matrix["entries"]).iter().map(entry).collect();
+                let matrix = Some((index(&matrix["side"]), entries));
+                Self { matrix, ..Self::nonnegative(Polynomial::default()) }
+            }
             (_, cone) => {
                 let rows: Vec<_> = items(&cone["rows"]).iter().map(Polynomial::affine).collect();
                 let height = Polynomial::affine(&cone["height"]);
                 let function = height.times(&height).minus_squares(&rows);
-                Self { function, is_equality: false, cone: Some((rows, height)) }
+                Self { cone: Some((rows, height)), ..Self::nonnegative(function) }
             }
         }
     }
@@ -69,7 +80,8 @@ fn cost(problem: &Value) -> (Polynomial, Rational) {
 }
 
 fn cite<'f>(facts: &'f [Fact], number: &Value) -> Verdict<&'f Fact> {
-    facts.get(index(number)).ok_or("it cites a fact that does not hold there")
+    let fact = facts.get(index(number)).ok_or("it cites a fact that does not hold there")?;
+    require(fact.matrix.is_none(), "it cites a matrix as a function").map(|()| fact)
 }
 
 fn cite_affine<'f>(facts: &'f [Fact], number: &Value) -> Verdict<&'f Fact> {
@@ -86,6 +98,21 @@ fn identity(goal: Polynomial, facts: &[Fact], identity: &Value) -> Verdict {
                 let (fact, weight) = (cite(facts, &term["fact"])?, number(&term["weight"]));
                 require(fact.is_equality || !weight.is_negative(), "a weight is negative")?;
                 remainder.plus(&-weight, &fact.function)
+            }
+            "section" => {
+                let fact = facts.get(index(&term["fact"])).and_then(|fact| fact.matrix.as_ref());
+                let ((side, entries), weight) =
+                    (fact.ok_or("it needs a matrix")?, number(&term["weight"]));
+                require(!weight.is_negative(), "a section's weight is negative")?;
+                for vector in items(&term["vectors"]).iter().map(numbers) {
+                    require(vector.len() == *side, "a vector does not fit")?;
+                    for (i, j, entry) in entries {
+                        let share = &weight * &vector[*i] * &vector[*j];
+                        remainder =
+                            remainder.plus(&-if i == j { share } else { &share + &share }, entry);
+                    }
+                }
+                remainder
             }
             "product" => {
                 let left = cite_affine(facts, &term["left"])?;
@@ -195,6 +222,7 @@ pub fn check(pair: &Pair) -> Verdict {
     let (facts, (cost, sign)) = (constraints(&pair.problem), cost(&pair.problem));
     let (kind, claim) = variant(&pair.claim);
     if kind == "unbounded" {
+        require(facts.iter().all(|fact| fact.matrix.is_none()), "it has no test for a matrix")?;
         let mut sides = facts.iter().flat_map(Fact::sides);
         let leaves =
             sides.any(|side| along(&claim["curve"], &side).iter().any(Signed::is_negative));

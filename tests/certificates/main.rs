@@ -16,6 +16,7 @@ mod near_singular;
 mod pair;
 mod polynomial;
 mod printing;
+mod sections;
 mod solved;
 mod tampering;
 mod write;

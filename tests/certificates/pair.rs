@@ -7,6 +7,8 @@ use crate::exact;
 
 pub const BOUNDED: &str = include_str!("fixtures/bounded.problem.json");
 pub const OPTIMAL: &str = include_str!("fixtures/optimal.json");
+pub const MATRIX: (&str, &str) =
+    (include_str!("fixtures/matrix.problem.json"), include_str!("fixtures/section.json"));
 
 /// Saved version-1 problems and certificates. Every later release has to accept them unchanged.
 pub const FIXTURES: [(&str, &str); 4] = [

@@ -6,6 +6,7 @@ use super::{
     Certificate, Claim, Fact, Identity, MAX_COEFFICIENTS, Rejection, Remainder, Slack, Step, Term,
     Tolerances, Weights,
 };
+use crate::linalg::all_finite;
 use crate::problem::{Affine, Problem, Quadratic, Validator};
 
 /// How deeply a proof may nest lemmas and splits.
@@ -96,6 +97,9 @@ impl<'a> Goal<'a> {
             match *term {
                 Term::Fact { fact, weight } => {
                     let found = cite(fact)?;
+                    if matches!(found, Fact::Matrix(_)) {
+                        return Err(Rejection::WrongKind { step, fact, needed: "a scalar" });
+                    }
                     remainder.add_fact(-allowed(fact, weight, found.is_equality())?, found);
                 }
                 Term::Product { left, right, weight } => {
@@ -110,6 +114,15 @@ impl<'a> Goal<'a> {
                     Validator { dimension: origin.len(), place: &|| place(step) }.affine(by)?;
                     let (a, b) = (remainder.linear_fact(cite(fact)?), remainder.linear(1.0, by));
                     remainder.add_product(-1.0, &a, &b);
+                }
+                Term::Section { fact, ref vectors, weight } => {
+                    let Fact::Matrix(matrix) = cite(fact)? else {
+                        return Err(Rejection::WrongKind { step, fact, needed: "a matrix" });
+                    };
+                    if !vectors.iter().all(|v| v.len() == matrix.side() && all_finite(v)) {
+                        return Err(Rejection::BadVector { step });
+                    }
+                    remainder.add_section(-allowed(fact, weight, false)?, matrix, vectors);
                 }
             }
         }
@@ -275,6 +288,9 @@ pub(crate) fn check(problem: &Problem, certificate: &Certificate) -> Result<Veri
         if !Tolerances::is_valid(value) {
             return Err(Rejection::OutOfRange { name, value });
         }
+    }
+    if let Some(name) = problem.restricted().first().filter(|_| certificate.curve().is_none()) {
+        return Err(Rejection::Restricted { constraint: name.clone() });
     }
     let optimal = matches!(certificate.claim, Claim::Optimal { .. });
     let rigour = match &certificate.claim {

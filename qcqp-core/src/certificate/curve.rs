@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::tolerances::{CURVE_DESCENT, CURVE_FLAT};
-use super::{Fact, Rejection, Rigour};
+use super::{Fact, Rejection, Remainder, Rigour};
 use crate::linalg::{Ball, UNDERFLOW};
-use crate::problem::{Affine, Problem, Quadratic};
+use crate::problem::{Affine, Problem, Quadratic, QuadraticMatrix};
 
 /// The curve `start + t·direction + t²·bend + inverse/t`, feasible for every `t > 0`.
 ///
@@ -124,9 +124,31 @@ impl Curve {
         series
     }
 
+    /// Each power of `t` has to have a positive semidefinite matrix of coefficients.
+    fn keeps_semidefinite(&self, matrix: &QuadraticMatrix) -> Option<Rigour> {
+        let origin = vec![0.0; matrix.side()];
+        let series: Vec<_> = matrix.functions().map(|entry| self.series(1.0, entry)).collect();
+        (0..7).try_fold(Rigour::Rigorous, |rigour, power| {
+            let (mut form, mut sizes) = (Remainder::new(&origin), origin.clone());
+            for (&((i, j), _), series) in matrix.entries().iter().zip(&series) {
+                let Coefficient { value, magnitude } = series.0[power];
+                form.add_monomial(i, j, value * if i == j { 1.0 } else { 2.0 });
+                sizes[i] += if i == j { magnitude } else { 0.0 };
+            }
+            if form.is_proved_nonnegative() {
+                return Some(rigour);
+            }
+            for (i, size) in sizes.iter().enumerate() {
+                form.add_monomial(i, i, (CURVE_FLAT * size).into());
+            }
+            form.seems_nonnegative().then_some(Rigour::ToTolerance)
+        })
+    }
+
     fn satisfies(&self, fact: &Fact<'_>) -> Option<Rigour> {
         let sides = match fact {
             Fact::Signed { sign, function } => return self.series(*sign, function).nonnegative(),
+            Fact::Matrix(matrix) => return self.keeps_semidefinite(matrix),
             Fact::Zero(function) => [self.series(1.0, function), self.series(-1.0, function)],
             Fact::Cone { rows, height } | Fact::Support { rows, height, .. } => {
                 let mut form = Series::default();

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use crate::linalg::Ball;
-use crate::problem::{Affine, Constraint, Problem, Quadratic};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, QuadraticMatrix};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Fact<'a> {
@@ -16,6 +16,8 @@ pub(crate) enum Fact<'a> {
     Cone { rows: &'a [Affine], height: &'a Affine },
     /// `height − directionᵀ rows ≥ 0`, with the sum taken exactly.
     Support { rows: &'a [Affine], height: &'a Affine, direction: Vec<f64> },
+    /// `matrix ⪰ 0`.
+    Matrix(&'a QuadraticMatrix),
 }
 
 impl<'a> Fact<'a> {
@@ -25,6 +27,7 @@ impl<'a> Fact<'a> {
             Constraint::AtLeastZero(f) => Self::Signed { sign: 1.0, function: Cow::Borrowed(f) },
             Constraint::Zero(f) => Self::Zero(Cow::Borrowed(f)),
             Constraint::Cone { rows, height } => Self::Cone { rows, height },
+            Constraint::Semidefinite(matrix) => Self::Matrix(matrix),
         }
     }
 
@@ -43,7 +46,7 @@ impl<'a> Fact<'a> {
     pub fn is_affine(&self) -> bool {
         match self {
             Self::Signed { function, .. } | Self::Zero(function) => function.is_affine(),
-            Self::Cone { .. } => false,
+            Self::Cone { .. } | Self::Matrix(_) => false,
             Self::Support { .. } => true,
         }
     }

@@ -50,4 +50,6 @@ pub(crate) enum Term {
     Product { left: usize, right: usize, weight: f64 },
     /// An affine equality times any affine function.
     Multiple { fact: usize, by: Affine },
+    /// A nonnegative multiple of `Σ vᵀGv` over the vectors, for a matrix constraint `G ⪰ 0`.
+    Section { fact: usize, vectors: Vec<Vec<f64>>, weight: f64 },
 }

@@ -32,6 +32,12 @@ pub enum Rejection {
         "step {step} needs a direction with one entry for each row of the cone, and length at most 1"
     )]
     BadDirection { step: usize },
+    /// A vector does not fit the matrix constraint that it is applied to.
+    #[error("step {step} needs vectors with one finite entry for each row of the matrix")]
+    BadVector { step: usize },
+    /// The problem is stricter than the model that it was built from.
+    #[error("the problem holds a restriction of `{constraint}`, so its bounds are not the model's")]
+    Restricted { constraint: String },
     /// A step's equalities do not describe a square orthogonal matrix.
     #[error("step {step} does not cite the equalities of a square orthogonal matrix")]
     NotOrthogonal { step: usize },

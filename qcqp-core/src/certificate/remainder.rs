@@ -6,7 +6,7 @@ use super::{Fact, Rigour};
 use crate::linalg::{
     Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, is_exactly_semidefinite, symmetric_product,
 };
-use crate::problem::{Affine, Quadratic};
+use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 
 /// Exact elimination is tried on remainders with at most this many rows.
 const EXACT_SIDE: usize = 32;
@@ -89,7 +89,23 @@ impl<'o> Remainder<'o> {
         self.add(0, 0, constant.into());
     }
 
-    pub fn add_quadratic(&mut self, weight: f64, function: &Quadratic) {
+    /// Adds a multiple of `(x[i] − origin[i]) · (x[j] − origin[j])`.
+    pub fn add_monomial(&mut self, i: usize, j: usize, coefficient: Ball) {
+        self.add(i + 1, j + 1, coefficient);
+    }
+
+    pub fn add_section(&mut self, weight: f64, matrix: &QuadraticMatrix, vectors: &[Vec<f64>]) {
+        for &((i, j), ref entry) in matrix.entries() {
+            let sum = vectors.iter().fold(Ball::default(), |sum, v| sum + Ball::from(v[i]) * v[j]);
+            if !sum.is_zero() {
+                self.add_quadratic(sum * weight * if i == j { 1.0 } else { 2.0 }, entry);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn add_quadratic(&mut self, weight: impl Into<Ball>, function: &Quadratic) {
+        let weight = weight.into();
         if !self.make_room(function.monomial_count() + function.affine().terms().len()) {
             return;
         }
@@ -112,6 +128,8 @@ impl<'o> Remainder<'o> {
             Fact::Support { .. } => {
                 self.add_product(weight, &self.linear_fact(fact), &vec![(0, 1.0.into())]);
             }
+            // A matrix is no function, and the checker takes only its sections.
+            Fact::Matrix(_) => self.add_constant(f64::NAN),
         }
     }
 
@@ -126,7 +144,7 @@ impl<'o> Remainder<'o> {
         match fact {
             Fact::Signed { sign, function } => self.linear(*sign, function.affine()),
             Fact::Zero(function) => self.linear(1.0, function.affine()),
-            Fact::Cone { height, .. } => self.linear(1.0, height),
+            Fact::Cone { .. } | Fact::Matrix(_) => vec![(0, f64::NAN.into())],
             Fact::Support { rows, height, direction } => {
                 let mut sum = vec![Ball::default(); self.side()];
                 let parts = direction.iter().zip(*rows).map(|(d, row)| self.linear(-d, row));

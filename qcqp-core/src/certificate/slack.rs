@@ -30,6 +30,9 @@ impl Weights {
                     Constraint::Cone { rows, height } => {
                         weigh_affine(rows.iter().chain([height]), &mut weights)
                     }
+                    Constraint::Semidefinite(matrix) => {
+                        matrix.functions().for_each(|entry| weigh_quadratic(entry, &mut weights))
+                    }
                 }
             }
             weights.into_iter().map(|weight| if weight > 0.0 { weight } else { 1.0 }).collect()

@@ -38,6 +38,10 @@ pub enum ObstacleKind {
         /// The order.
         order: usize,
     },
+    /// A problem that is not convex has a matrix constraint, or a norm of quadratic entries.
+    MatrixConstraint,
+    /// A `forall` ranges over a set with no exact relaxation, so a safe restriction stands for it.
+    Restricted,
     /// The problem is not convex, and too large for the dense algebra that recognition needs.
     TooLarge,
 }
@@ -50,7 +54,11 @@ impl Obstacle {
     ) -> Self {
         let mut facts: Vec<_> = at_fault.into_iter().map(|source| source.fact).collect();
         facts.sort_unstable();
-        Self { kind, constraints: facts.into_iter().map(|fact| scope.name(fact)).collect() }
+        Self::named(kind, facts.into_iter().map(|fact| scope.name(fact)).collect())
+    }
+
+    pub(crate) fn named(kind: ObstacleKind, constraints: Vec<String>) -> Self {
+        Self { kind, constraints }
     }
 
     /// The condition that is missed.
@@ -102,6 +110,13 @@ impl Display for Obstacle {
             ObstacleKind::ExceedsOrder { order } => write!(
                 f,
                 "a matrix program of order {order} may have {order} constraints, and this one has {count}: {names}"
+            ),
+            ObstacleKind::MatrixConstraint => {
+                write!(f, "only a convex problem is exact with conic constraints such as {names}")
+            }
+            ObstacleKind::Restricted => write!(
+                f,
+                "`forall` ranges over no exact domain in {names}, so a safe restriction is solved"
             ),
             ObstacleKind::TooLarge => {
                 write!(f, "it is not convex, and too large to be analysed within the memory limit")

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::certificate::{Certificate, Claim, Identity, MAX_DEPTH, Step, Term};
 use crate::problem::{Problem, Quadratic, Sense, Validator};
-use crate::text::{Formula, Number, Numbers};
+use crate::text::{Formula, Number, Numbers, list};
 
 /// A function with more monomials than this is not written out. A block can stand for billions.
 const LONGEST_FORMULA: usize = 100_000;
@@ -166,6 +166,10 @@ impl Reader<'_, '_> {
                 Term::Fact { fact, weight } => (*weight, self.cite(*fact)),
                 Term::Product { left, right, weight } => {
                     (*weight, format!("{}·{}", self.cite(*left), self.cite(*right)))
+                }
+                Term::Section { fact, vectors, weight } => {
+                    let vectors = list(vectors.iter().map(|vector| Numbers(vector).to_string()));
+                    (*weight, format!("Σ vᵀ{}v for v = {vectors}", self.cite(*fact)))
                 }
                 Term::Multiple { fact, by } => {
                     let text = format!("+ ({})·{}", self.formula(by.clone()), self.cite(*fact));

@@ -76,6 +76,8 @@ struct StoredProblem<'a> {
     objective: Cow<'a, Quadratic>,
     constraints: Cow<'a, [Named]>,
     exact: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    restricted: Vec<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -127,6 +129,7 @@ impl Problem {
             objective: Cow::Borrowed(self.objective()),
             constraints: Cow::Borrowed(self.named()),
             exact: self.is_promised_exact(),
+            restricted: self.restricted().to_vec(),
         };
         write(PROBLEM, stored)
     }
@@ -142,6 +145,7 @@ impl Problem {
         for Named { name, condition } in stored.constraints.into_owned() {
             problem.add_constraint(name, condition)?;
         }
+        stored.restricted.into_iter().for_each(|name| problem.mark_restricted(name));
         if stored.exact {
             problem.promise_exact();
         }

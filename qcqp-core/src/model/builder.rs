@@ -4,11 +4,14 @@ use super::algebra::{Value, count, positions};
 use super::comparison::Row;
 use super::error::entry_name;
 use super::expr::Owner;
+use super::for_all::{Entries, Probe, affine_entries};
 use super::limits::{self, MAX_ENTRIES, MAX_MODEL_COEFFICIENTS};
 use super::norm::{Body, misplaced};
-use super::read::Multiplier;
-use super::{Checked, Comparison, Dual, Expr, ModelError, SCALAR, Shape};
+use super::read::{Multiplier, Source};
+use super::semidefinite::{Mirrors, symmetric_matrix};
+use super::{Checked, Comparison, Dual, Expr, ForAll, ModelError, SCALAR, Shape};
 use crate::problem::{Constraint, Quadratic, Validator};
+use crate::robust::Counterpart;
 use crate::{Error, Problem, Sense};
 
 /// A [`Problem`] under construction. See the [module](super) for an example.
@@ -20,6 +23,7 @@ pub struct Builder {
     owner: Owner,
     has_objective: bool,
     coefficients: usize,
+    mirrors: Mirrors,
 }
 
 /// The two values that a binary variable may take.
@@ -58,7 +62,9 @@ impl Builder {
 
     /// Adds a square matrix of variables, and the equalities that make it symmetric.
     pub fn symmetric(&mut self, name: &str, side: usize) -> Result<Expr, Error> {
+        let start = self.problem.dimension();
         let matrix = self.matrix(name, side, side)?;
+        self.mirrors.0.insert(start, side);
         for (row, col) in positions((side, side)).filter(|(row, col)| row < col) {
             let name = format!("{name}[{row}, {col}] == {name}[{col}, {row}]");
             self.constrain(&name, matrix.entry(row, col).equals(matrix.entry(col, row)))?;
@@ -122,7 +128,96 @@ impl Builder {
             multipliers.push(row.map(add).transpose()?);
         }
         self.coefficients = coefficients;
-        Ok(Dual { shape, multipliers })
+        Ok(Dual { shape, source: Source::Entries(multipliers) })
+    }
+
+    /// Requires a symmetric matrix of quadratics to be positive semidefinite. Its dual is a matrix.
+    pub fn psd(&mut self, name: &str, matrix: impl Into<Expr>) -> Result<Dual, Error> {
+        let matrix = (self.own(matrix.into()).and_then(Body::into_plain))
+            .and_then(|value| symmetric_matrix(value, &self.mirrors))
+            .map_err(|error| in_constraint(error, name))?;
+        let shape = (matrix.side(), matrix.side());
+        if matrix.side() == 0 {
+            return Ok(Dual { shape, source: Source::Entries(Vec::new()) });
+        }
+        let constraint = Constraint::Semidefinite(matrix);
+        let coefficients =
+            self.coefficients_with([&constraint]).map_err(|error| in_constraint(error, name))?;
+        let index = self.problem.add_constraint(name, constraint)?;
+        self.coefficients = coefficients;
+        Ok(Dual { shape, source: Source::Matrix(index) })
+    }
+
+    /// Requires an inequality to hold at every point of a set.
+    ///
+    /// `set` holds the uncertain variables and their constraints. `body` is called several times,
+    /// with numbers in place of the `given` expressions, and has to be affine in those. It may be
+    /// quadratic in the uncertain variables.
+    ///
+    /// Where the set has no exact relaxation, a stricter constraint stands in for this one, and
+    /// solving ends with [`Reason::Restricted`](crate::Reason::Restricted) at best.
+    ///
+    /// ```
+    /// # use qcqp_core as qcqp;
+    /// use qcqp::model::Builder;
+    ///
+    /// let mut disc = Builder::new();
+    /// let u = disc.vector("u", 2)?;
+    /// disc.constrain("disc", u.norm().at_most(1.0))?;
+    ///
+    /// let mut builder = Builder::new();
+    /// let t = builder.scalar("t")?;
+    /// builder.maximize(&t)?;
+    /// builder.for_all("below", disc, &[t], |given| Ok((u.at(0) * u.at(1)).at_least(&given[0])))?;
+    /// assert!((builder.finish().solve()?.objective() + 0.5).abs() < 1e-6);
+    /// # Ok::<(), qcqp::Error>(())
+    /// ```
+    pub fn for_all(
+        &mut self,
+        name: &str,
+        set: Self,
+        given: &[Expr],
+        body: impl FnMut(&[Expr]) -> Result<Comparison, Error>,
+    ) -> Result<ForAll, Error> {
+        let within = |error| in_constraint(error, name);
+        if !set.problem.restricted().is_empty() {
+            let rule = "the set of `for_all` cannot itself hold a restriction";
+            return Err(within(ModelError::ForAll { rule }).into());
+        }
+        let given = given.iter().map(|expr| self.own(expr.clone()).and_then(affine_entries));
+        let (shapes, inputs): (_, Vec<_>) = given.collect::<Checked<_>>().map_err(within)?;
+        let probe = Probe { set: &set, shapes, inputs: inputs.concat(), body };
+        let Entries { shape, rate, functions } =
+            probe.coefficients().map_err(|error| match error {
+                Error::Model(error) => within(error).into(),
+                other => other,
+            })?;
+        let start = self.problem.dimension();
+        let Counterpart { dimension, entries, is_exact } =
+            Counterpart::new(&set.problem, &functions, start).map_err(within)?;
+
+        let (first, mut added, mut multipliers) =
+            (self.problem.constraints().len(), Vec::new(), Vec::new());
+        for (position, (room, rest)) in positions(shape).zip(entries) {
+            let name = entry_name(name, shape, position);
+            added.extend(rest.into_iter().map(|(role, part)| (format!("{name}: {role}"), part)));
+            multipliers.push(Some(Multiplier { index: first + added.len(), rate }));
+            added.push((name, room));
+        }
+        let coefficients =
+            self.coefficients_with(added.iter().map(|entry| &entry.1)).map_err(within)?;
+        let validator = Validator { dimension, place: &|| format!("the constraint `{name}`") };
+        added.iter().try_for_each(|entry| validator.constraint(&entry.1))?;
+        self.problem.add_variable(format!("{name}: multipliers"), dimension - start, 1)?;
+        for (name, constraint) in added {
+            self.problem.add_constraint(name, constraint)?;
+        }
+        if !is_exact {
+            self.problem.mark_restricted(name.to_owned());
+        }
+        self.coefficients = coefficients;
+        let dual = Dual { shape, source: Source::Entries(multipliers) };
+        Ok(ForAll { dual, set: set.problem.into(), entries: functions.into(), dimension })
     }
 
     /// Makes solving fail unless the problem has an exact relaxation, as `#[exact]` does.
@@ -133,6 +228,22 @@ impl Builder {
     /// The finished problem. Without an objective, it asks for any feasible point.
     pub fn finish(self) -> Problem {
         self.problem
+    }
+
+    /// The body of an expression in this builder's variables.
+    pub(super) fn own(&self, expr: Expr) -> Checked<Body> {
+        expr.owned_by(self.owner)
+    }
+
+    /// The number of coefficients in the model with these constraints, if it has room for them.
+    fn coefficients_with<'a>(
+        &self,
+        more: impl IntoIterator<Item = &'a Constraint>,
+    ) -> Checked<usize> {
+        let sizes: Vec<_> = more.into_iter().map(size).collect();
+        let total = self.coefficients + sizes.iter().sum::<usize>();
+        self.has_room(sizes.len())?;
+        limits::at_most(MAX_MODEL_COEFFICIENTS, "coefficients in all", total).map(|()| total)
     }
 
     fn set_objective(&mut self, sense: Sense, objective: Expr) -> Result<(), Error> {
@@ -146,7 +257,7 @@ impl Builder {
     }
 
     fn objective(&self, objective: Expr) -> Checked<Quadratic> {
-        let Body { value, norm: None } = objective.owned_by(self.owner)? else {
+        let Body { value, norm: None } = self.own(objective)? else {
             return misplaced("a norm in an objective has to be squared");
         };
         if value.shape() != SCALAR {
@@ -163,10 +274,7 @@ impl Builder {
 
     /// A comparison's shape and rows, and the number of coefficients in the model with them.
     fn rows(&self, comparison: Comparison) -> Checked<(Shape, Vec<Option<Row>>, usize)> {
-        let Body { value, norm } = comparison.difference.owned_by(self.owner)?;
-        if norm.is_some() && value.degree() > 1 {
-            return misplaced("a norm that is not squared can be compared only with affine terms");
-        }
+        let Body { value, norm } = self.own(comparison.difference)?;
         let shape = value.shape();
         let count = count(shape);
         self.has_room(count)?;
@@ -190,10 +298,10 @@ fn in_constraint(error: ModelError, name: &str) -> ModelError {
 
 /// The number of coefficients in a constraint.
 fn size(constraint: &Constraint) -> usize {
+    let terms = |f: &Quadratic| f.monomial_count() + f.affine().terms().len();
     match constraint {
-        Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f) => {
-            f.monomial_count() + f.affine().terms().len()
-        }
+        Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f) => terms(f),
+        Constraint::Semidefinite(matrix) => matrix.functions().map(|f| 1 + terms(f)).sum(),
         Constraint::Cone { rows, height } => {
             rows.iter().chain([height]).map(|row| 1 + row.terms().len()).sum()
         }

@@ -1,15 +1,17 @@
 //! Comparisons of expressions, and the scalar constraints that they become.
 
-use super::algebra::Polynomial;
+use super::algebra::{Polynomial, count};
 use super::norm::{Norm, misplaced};
+use super::semidefinite::check_side;
 use super::{Checked, Expr};
-use crate::problem::{Constraint, Quadratic};
+use crate::problem::{Constraint, Quadratic, QuadraticMatrix};
 
 /// Two expressions compared entry by entry, ready for
 /// [`Builder::constrain`](super::Builder::constrain).
 ///
-/// It may hold one norm that is not squared, beside affine terms. An upper bound on that norm is a
-/// second-order cone. A lower bound or an equality has to be constant, and is squared.
+/// It may hold one norm that is not squared. An upper bound on that norm is a second-order cone, or
+/// with quadratic terms a matrix constraint. A lower bound or an equality needs a constant and a
+/// norm of affine entries, and is squared.
 #[derive(Clone, Debug)]
 #[must_use = "a comparison constrains nothing until it is given to `Builder::constrain`"]
 pub struct Comparison {
@@ -73,7 +75,18 @@ impl Relation {
         // Dividing by the weight leaves `‖inside‖ (relation) bound`.
         let relation = if *weight < 0.0 { self.reversed() } else { self };
         let rate = weight.recip();
-        let bound = entry.scaled(-rate).into_affine();
+        let bound = entry.scaled(-rate).into_quadratic()?;
+        if inside.degree() > 1 || !bound.is_affine() {
+            if relation != Self::AtMost {
+                return misplaced("with quadratic terms, a norm can only be bounded above");
+            }
+            check_side(count(inside.shape()).saturating_add(1))?;
+            let rows = inside.clone().into_entries()?.into_iter().map(Polynomial::into_quadratic);
+            let arrow = QuadraticMatrix::arrow(rows.collect::<Checked<_>>()?, &bound);
+            // The zero that the matrix is compared with grows as the bound shrinks.
+            return Ok(Some(Row { constraint: Constraint::Semidefinite(arrow), rate: -rate }));
+        }
+        let bound = bound.affine().clone();
         let radius = bound.constant();
         if relation != Self::AtMost && !bound.is_constant() {
             return misplaced("a norm can be bounded below, or fixed, only by a constant");

@@ -55,6 +55,30 @@ pub enum ModelError {
         /// Its mirror image.
         lower: f64,
     },
+    /// The matrix of a `psd` constraint is not symmetric, beyond rounding.
+    #[error(
+        "`psd` needs a symmetric matrix, but the entries [{row}, {col}] and [{col}, {row}] differ"
+    )]
+    AsymmetricEntries {
+        /// The row of the entry above the diagonal.
+        row: usize,
+        /// The column of that entry.
+        col: usize,
+    },
+    /// A constraint that has to hold on a whole set is not of a form that can.
+    #[error("{rule}")]
+    ForAll {
+        /// The rule that it breaks.
+        rule: &'static str,
+    },
+    /// A bound on a norm is negative or not finite.
+    #[error("the radius of `{name}` is {radius}; it has to be finite and at least 0")]
+    BadRadius {
+        /// The bound.
+        name: String,
+        /// Its radius.
+        radius: f64,
+    },
     /// The shapes of two operands do not fit together.
     #[error("cannot {operation} a {}×{} and a {}×{} expression", left.0, left.1, right.0, right.1)]
     ShapeMismatch {

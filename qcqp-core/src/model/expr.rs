@@ -128,10 +128,10 @@ impl Expr {
         self.clone().zip(other.into(), |left, right| left.times(right, Value::entrywise_times))
     }
 
-    /// The Euclidean norm of an affine vector, or the Frobenius norm of an affine matrix.
+    /// The Euclidean norm of a vector, or the Frobenius norm of a matrix.
     ///
-    /// A norm of variables can be squared with [`pow`](Self::pow). Otherwise it can only be scaled,
-    /// added to affine terms, and compared: see [`Comparison`](super::Comparison).
+    /// A norm of affine entries can be squared with [`pow`](Self::pow). Otherwise it can only be
+    /// scaled, added to, and compared: see [`Comparison`](super::Comparison).
     pub fn norm(&self) -> Self {
         Self::new(self.body().and_then(Body::plain).and_then(Body::norm_of), self.owner)
     }

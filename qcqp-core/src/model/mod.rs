@@ -24,10 +24,12 @@ mod comparison;
 mod data;
 mod error;
 mod expr;
+mod for_all;
 mod limits;
 mod norm;
 mod operators;
 mod read;
+mod semidefinite;
 #[doc(hidden)]
 pub mod support;
 
@@ -35,6 +37,7 @@ pub use builder::{Binary, Builder};
 pub use comparison::Comparison;
 pub use error::{Axis, ModelError};
 pub use expr::Expr;
+pub use for_all::ForAll;
 pub use limits::{MAX_COEFFICIENTS, MAX_ENTRIES};
 pub use read::{Dual, Shaped};
 

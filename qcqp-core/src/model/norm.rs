@@ -3,7 +3,7 @@
 use super::algebra::Value;
 use super::{Checked, ModelError};
 
-/// `weight · ‖inside‖`, with an affine `inside`.
+/// `weight · ‖inside‖`.
 #[derive(Clone, Debug)]
 pub(super) struct Norm {
     pub weight: f64,
@@ -31,9 +31,6 @@ impl Body {
     pub fn norm_of(inside: &Value) -> Checked<Self> {
         if let Some(number) = inside.constant_norm() {
             return Ok(Value::from(number).into());
-        }
-        if inside.degree() > 1 {
-            return misplaced("a norm of quadratic entries is not supported");
         }
         let norm = Norm { weight: 1.0, inside: inside.clone() };
         Ok(Self { value: 0.0.into(), norm: Some(Box::new(norm)) })

@@ -3,9 +3,10 @@
 use nalgebra::allocator::Allocator;
 use nalgebra::{DefaultAllocator, Dim, OMatrix};
 
-use super::algebra::{Value, positions};
+use super::algebra::{Value, count, positions};
 use super::{Checked, Expr, ModelError, SCALAR, Shape, limits};
 use crate::problem::Validator;
+use crate::recover::DualValues;
 use crate::{Error, Solution};
 
 /// A type that values and duals can be read as: `f64`, or an owned nalgebra vector or matrix.
@@ -57,12 +58,19 @@ fn fits<T: Shaped>(found: Shape) -> Checked<()> {
     }
 }
 
-/// Stands for the dual of one [`Comparison`](super::Comparison) in any solution of its problem.
+/// Stands for the dual of one constraint in any solution of its problem.
 #[derive(Clone, Debug)]
 pub struct Dual {
     pub(super) shape: Shape,
+    pub(super) source: Source,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Source {
     /// By columns. An entry that always holds has no constraint, and the dual zero.
-    pub(super) multipliers: Vec<Option<Multiplier>>,
+    Entries(Vec<Option<Multiplier>>),
+    /// The problem's matrix constraint with this index.
+    Matrix(usize),
 }
 
 /// `rate` times the dual of the problem's constraint `index`.
@@ -73,14 +81,20 @@ pub(super) struct Multiplier {
 }
 
 impl Dual {
-    /// Picks this comparison's duals out of all the problem's.
-    pub(super) fn read<T: Shaped>(&self, duals: &[f64]) -> T {
-        T::from_entries(self.shape, |entry| match self.multipliers.get(entry) {
-            Some(&Some(Multiplier { index, rate })) => {
-                duals.get(index).map_or(f64::NAN, |dual| rate * dual)
-            }
-            _ => 0.0,
-        })
+    /// One entry, by columns. `None` if the duals are another problem's.
+    fn entry(&self, duals: &DualValues, entry: usize) -> Option<f64> {
+        match &self.source {
+            Source::Entries(multipliers) => match multipliers.get(entry) {
+                Some(&Some(Multiplier { index, rate })) => Some(rate * duals.scalars.get(index)?),
+                _ => Some(0.0),
+            },
+            Source::Matrix(index) => duals.matrices.get(index)?.as_slice().get(entry).copied(),
+        }
+    }
+
+    /// Picks this constraint's duals out of all the problem's.
+    pub(super) fn read<T: Shaped>(&self, duals: &DualValues) -> T {
+        T::from_entries(self.shape, |entry| self.entry(duals, entry).unwrap_or(f64::NAN))
     }
 }
 
@@ -123,10 +137,10 @@ impl Solution {
     /// side grow, or `None` where no multipliers exist.
     pub fn dual_of<T: Shaped>(&self, dual: &Dual) -> Result<Option<T>, Error> {
         fits::<T>(dual.shape)?;
-        let Some(duals) = self.duals() else { return Ok(None) };
-        if dual.multipliers.iter().flatten().any(|multiplier| multiplier.index >= duals.len()) {
+        let Some(duals) = self.dual_values() else { return Ok(None) };
+        if (0..count(dual.shape)).any(|entry| dual.entry(duals, entry).is_none()) {
             return Err(ModelError::ForeignConstraint.into());
         }
-        Ok(Some(dual.read(duals.as_slice())))
+        Ok(Some(dual.read(duals)))
     }
 }

@@ -12,6 +12,7 @@ pub use explanation::Explanation;
 pub use solution::Solution;
 pub use unfinished::{Reason, Unfinished};
 
+use crate::recover::DualValues;
 use crate::{Certificate, Error, Problem};
 
 /// The types in which a model's results come back. `qcqp!` implements it.
@@ -22,7 +23,7 @@ pub trait Model {
     type Duals: Clone + Debug;
 }
 
-/// One entry for each scalar variable, and one for each scalar constraint.
+/// One entry for each scalar variable, and one for each constraint.
 impl Model for Problem {
     type Vars = DVector<f64>;
     type Duals = DVector<f64>;
@@ -67,12 +68,11 @@ impl<M: Model> Outcome<M> {
 }
 
 impl Outcome<Problem> {
-    /// Gives the results a model's own types. For generated code.
-    #[doc(hidden)]
-    pub fn decode<M: Model>(
+    /// Gives the results a model's own types.
+    pub(crate) fn decode<M: Model>(
         self,
         vars: impl Fn(&[f64]) -> M::Vars,
-        duals: impl Fn(&[f64]) -> M::Duals,
+        duals: impl Fn(&DualValues) -> M::Duals,
     ) -> Outcome<M> {
         match self {
             Self::Optimal(solution) => Outcome::Optimal(solution.decode(vars, duals)),

@@ -2,12 +2,12 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use nalgebra::DVector;
+use nalgebra::{DMatrix, DVector};
 
 use super::{Model, domain_fields, field};
 use crate::certificate::{Residual, Tolerances};
 use crate::problem::Variable;
-use crate::recover::is_active;
+use crate::recover::{DualValues, is_active};
 use crate::text::{Number, Numbers, SHOWN, list};
 use crate::{Certificate, Domain, Problem, Verified};
 
@@ -30,6 +30,7 @@ struct Record {
     verified: Verified,
     unattained: bool,
     variables: Vec<Variable>,
+    duals: Option<DualValues>,
     /// The constraints with no room at the point, and their duals.
     active: Vec<(String, Option<f64>)>,
 }
@@ -40,7 +41,7 @@ impl Solution {
         problem: &Problem,
         (certificate, verified): (Certificate, Verified),
         domain: Domain,
-        duals: Option<Vec<f64>>,
+        duals: Option<DualValues>,
         unattained: bool,
     ) -> Option<Self> {
         let (point, bound) =
@@ -50,11 +51,14 @@ impl Solution {
             .filter(|(_, (_, condition))| {
                 is_active(&Residual::new(condition, point), verified.feasibility_tolerance())
             })
-            .map(|(index, (name, _))| (name.to_owned(), duals.as_ref().map(|duals| duals[index])))
+            .map(|(index, (name, _))| {
+                (name.to_owned(), duals.as_ref().map(|duals| duals.scalars[index]))
+            })
             .collect();
         let gap = (objective - bound).abs()
             / Tolerances::gap_scale(problem.objective(), objective).max(f64::MIN_POSITIVE);
         let (vars, variables) = (DVector::from_column_slice(point), problem.variables().to_vec());
+        let scalars = duals.as_ref().map(|duals| DVector::from_column_slice(&duals.scalars));
         let record = Record {
             objective,
             bound,
@@ -64,19 +68,30 @@ impl Solution {
             verified,
             unattained,
             variables,
+            duals,
             active,
         };
-        Some(Self { vars, duals: duals.map(DVector::from_vec), record: Box::new(record) })
+        Some(Self { vars, duals: scalars, record: Box::new(record) })
+    }
+
+    /// The dual of the matrix constraint with this index: the optimal value changes by its inner
+    /// product with a change in the zero on the right-hand side. [`duals`](Self::duals) has its trace.
+    pub fn matrix_dual(&self, constraint: usize) -> Option<&DMatrix<f64>> {
+        self.dual_values()?.matrices.get(&constraint)
+    }
+
+    pub(crate) fn dual_values(&self) -> Option<&DualValues> {
+        self.record.duals.as_ref()
     }
 
     pub(super) fn decode<M: Model>(
         self,
         vars: impl Fn(&[f64]) -> M::Vars,
-        duals: impl Fn(&[f64]) -> M::Duals,
+        duals: impl Fn(&DualValues) -> M::Duals,
     ) -> Solution<M> {
         Solution {
             vars: vars(self.vars.as_slice()),
-            duals: self.duals.map(|all| duals(all.as_slice())),
+            duals: self.record.duals.as_ref().map(duals),
             record: self.record,
         }
     }

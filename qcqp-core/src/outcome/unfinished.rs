@@ -25,6 +25,16 @@ pub enum Reason {
     /// Only a relaxation was asked for, and no point meets its bound.
     #[error("no point meets the relaxation's bound")]
     RelaxationGap,
+    /// A `forall` ranges over no exact domain, so a stricter problem was solved. Its point, if it
+    /// has one, is feasible. Nothing is known of the true optimum.
+    #[error(
+        "`{constraint}` ranges over no exact domain, so a safe restriction of it was solved, \
+         and better points may exist"
+    )]
+    Restricted {
+        /// The first such constraint.
+        constraint: String,
+    },
     /// The work would not fit in the memory limit, so it was not attempted.
     #[error("it would need about {} of memory, and the limit is {}", bytes(*needed), bytes(*limit))]
     TooLarge {

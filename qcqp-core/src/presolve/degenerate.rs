@@ -4,8 +4,8 @@
 //! solver's 1e-8 becomes 1e-4 in the value. So equalities that the facts imply are made explicit.
 
 use super::{
-    ConeKind, Effort, Quadric, Relation, Row, Source, Squares, Standard, combination_of_cuts,
-    opposite_pairs, proportion,
+    ConeKind, Effort, Quadric, Relation, Row, Semidefinite, Source, Squares, Standard,
+    combination_of_cuts, opposite_pairs, proportion,
 };
 use crate::certificate::Term;
 use crate::linalg::{self, least_squares, norm};
@@ -41,6 +41,7 @@ pub fn record_discoveries(
 ) -> Recorded {
     let mut changed = demote_affine_quadrics(scope, standard);
     let mut found = constant_rows(scope, standard);
+    found.extend(constant_matrices(scope, standard));
     found.extend(thin_slabs(scope, standard));
     found.extend(quadric_peaks(scope, standard));
     if found.is_empty() && !changed && effort == Effort::Thorough {
@@ -117,6 +118,23 @@ fn constant_rows(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
     let cuts = cuts.map(|(k, _)| (Atom::Linear(Factor::Cut(k)), 1.0));
     let planes = planes.map(|(k, plane)| (Atom::Plane(k), -plane.function.constant().signum()));
     cuts.chain(planes).take(1).map(|atom| Discovery::Empty(vec![atom], origin.clone())).collect()
+}
+
+/// Drops the matrices that no longer vary, and reports one that is not semidefinite.
+fn constant_matrices(scope: &Scope<'_>, standard: &mut Standard) -> Option<Discovery> {
+    let origin = vec![0.0; standard.dimension];
+    let varies = |given: &Semidefinite| {
+        given.matrix.functions().any(|entry| entry.largest_coefficient() > 0.0)
+    };
+    let refuted = standard.matrices.iter().enumerate().find_map(|(matrix, given)| {
+        let (least, vector) = (!varies(given)).then(|| given.lowest(&origin))??;
+        (-least > 1e3 * standard.noise(scope, given.source, &origin))
+            .then(|| vec![(Atom::Section { matrix, vectors: vec![vector] }, 1.0)])
+    });
+    if refuted.is_none() {
+        standard.matrices.retain(varies);
+    }
+    Some(Discovery::Empty(refuted?, origin))
 }
 
 fn thin_slabs(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {

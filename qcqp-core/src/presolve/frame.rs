@@ -242,6 +242,10 @@ impl Frame {
             .fold(user.clone(), |function, change| change.new_affines(&[&function]).remove(0))
     }
 
+    pub fn own_quadratic(&self, user: &Quadratic) -> Quadratic {
+        self.0.iter().fold(user.clone(), |function, change| change.new_quadratic(&function))
+    }
+
     pub fn own_point(&self, user: &[f64]) -> Vec<f64> {
         self.0.iter().fold(user.to_vec(), |x, c| c.new_direction(&moved(&x, -1.0, &c.origin)))
     }

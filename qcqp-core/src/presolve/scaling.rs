@@ -18,6 +18,11 @@ pub fn equilibrate(standard: &mut Standard) {
                 None => reach.quadratic(quadric.form()),
             }
         }
+        for matrix in standard.matrices.iter().map(|given| &given.matrix) {
+            let affine = matrix.functions().filter(|entry| entry.is_affine());
+            reach.affine(&affine.map(Quadratic::affine).collect::<Vec<_>>());
+            matrix.functions().for_each(|entry| reach.quadratic(entry));
+        }
         let factors: Vec<_> =
             reach.largest.iter().map(|&reach| power_of_two_near(reach).recip()).collect();
         if factors.iter().all(|&factor| factor == 1.0) {
@@ -32,14 +37,17 @@ pub fn equilibrate(standard: &mut Standard) {
         reach.largest.iter().map(|&reach| power_of_two_near(reach).recip()).collect();
     let rows = standard.cuts.iter().chain(&standard.planes).map(|row| &row.function);
     let mut mentioned: Vec<_> = rows.collect();
+    let mut forms: Vec<_> =
+        standard.matrices.iter().flat_map(|given| given.matrix.functions()).collect();
     for quadric in &standard.quadrics {
         match quadric.cone() {
             Some(cone) => mentioned.extend(cone.functions()),
-            None => {
-                mentioned.push(quadric.form().affine());
-                quadric.form().for_each_monomial(|i, j, _| (factors[i], factors[j]) = (1.0, 1.0));
-            }
+            None => forms.push(quadric.form()),
         }
+    }
+    for form in forms {
+        mentioned.push(form.affine());
+        form.for_each_monomial(|i, j, _| (factors[i], factors[j]) = (1.0, 1.0));
     }
     mentioned.into_iter().flat_map(Affine::terms).for_each(|term| factors[term.0] = 1.0);
     units.iter_mut().zip(factors).for_each(|(unit, factor)| *unit *= factor);

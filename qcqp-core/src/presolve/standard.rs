@@ -1,8 +1,8 @@
-//! The standard form: minimise a quadratic over cuts, planes and quadrics.
+//! The standard form: minimise a quadratic over cuts, planes, quadrics and matrices.
 
 use std::sync::OnceLock;
 
-use super::{Change, Cone, ConeKind, Frame};
+use super::{Change, Cone, ConeKind, Frame, Semidefinite};
 use crate::certificate::Fact;
 use crate::linalg::{norm, power_of_two_near};
 use crate::problem::{Affine, Quadratic};
@@ -104,7 +104,7 @@ impl Quadric {
     }
 }
 
-/// Minimise `objective` over the points that satisfy every cut, plane and quadric.
+/// Minimise `objective` over the points that satisfy every cut, plane, quadric and matrix.
 #[derive(Clone, Default)]
 pub struct Standard {
     pub dimension: usize,
@@ -113,6 +113,7 @@ pub struct Standard {
     pub cuts: Vec<Row>,
     pub planes: Vec<Row>,
     pub quadrics: Vec<Quadric>,
+    pub matrices: Vec<Semidefinite>,
     pub frame: Frame,
     /// The user's objective, as one to minimise, is `offset + unit · objective`.
     pub offset: f64,
@@ -150,6 +151,7 @@ impl Standard {
                     let cone = Cone::new((*height).clone(), rows.to_vec(), ConeKind::Given);
                     standard.quadrics.push(Quadric::from_cone(cone, source));
                 }
+                Fact::Matrix(matrix) => standard.matrices.push(Semidefinite::new(matrix, source)),
             }
         }
         standard
@@ -213,6 +215,10 @@ impl Standard {
                 ),
             };
         }
+        for old in &mut self.matrices {
+            *old =
+                Semidefinite::new(&old.matrix.map(|entry| quadratic(&change, entry)), old.source);
+        }
         self.dimension = change.new_dimension();
         self.frame.push(change);
     }
@@ -230,7 +236,12 @@ impl Standard {
         self.cuts[a].function.constant() + self.cuts[b].function.constant()
     }
 
-    /// Every constraint as a plain function, with a cone as its form and its height.
+    /// About how many bytes the matrices' blocks take in Clarabel.
+    pub fn matrix_memory(&self) -> f64 {
+        self.matrices.iter().map(Semidefinite::memory).sum()
+    }
+
+    /// Every scalar constraint as a plain function, with a cone as its form and its height.
     pub fn functions(&self) -> Vec<(Quadratic, Relation)> {
         let cuts = self.cuts.iter().map(|row| (row.function.clone().into(), Relation::NonNegative));
         let planes = self.planes.iter().map(|row| (row.function.clone().into(), Relation::Zero));
@@ -251,7 +262,8 @@ impl Standard {
         let cuts = self.cuts.iter().map(|cut| -cut.function.value(point));
         let planes = self.planes.iter().map(|plane| plane.function.value(point).abs());
         let quadrics = self.quadrics.iter().map(|quadric| -quadric.slack(point));
-        cuts.chain(planes).chain(quadrics).fold(0.0, f64::max)
+        let matrices = self.matrices.iter().map(|matrix| -matrix.slack(point));
+        cuts.chain(planes).chain(quadrics).chain(matrices).fold(0.0, f64::max)
     }
 
     /// How much of a function's value at `point` the rounding of the user's data could explain.
@@ -262,6 +274,7 @@ impl Standard {
         let size = |i: usize| x[i].abs().max(floor);
         let magnitude = match scope.fact(source.fact) {
             Fact::Signed { function, .. } | Fact::Zero(function) => function.magnitude(size),
+            Fact::Matrix(matrix) => matrix.functions().map(|entry| entry.magnitude(size)).sum(),
             Fact::Support { rows, height, .. } => {
                 rows.iter().chain([*height]).map(|row| row.magnitude(size)).sum()
             }

@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Affine, Quadratic};
+use super::{Affine, Quadratic, QuadraticMatrix};
 
-/// One scalar condition on the variables.
+/// One condition on the variables.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 #[non_exhaustive]
@@ -22,6 +22,8 @@ pub enum Constraint {
         /// The bound on its Euclidean norm.
         height: Affine,
     },
+    /// `matrix(x)` is positive semidefinite.
+    Semidefinite(QuadraticMatrix),
 }
 
 /// A constraint with the name that messages call it by.

@@ -50,6 +50,14 @@ impl Problem {
                     rows.iter().chain([height]).for_each(|row| digest.affine(row));
                     continue;
                 }
+                Constraint::Semidefinite(matrix) => {
+                    digest.word(!(matrix.side() as u64));
+                    for &((i, j), ref entry) in matrix.entries() {
+                        digest.word(((i as u64) << 32) | j as u64);
+                        digest.quadratic(entry);
+                    }
+                    continue;
+                }
             };
             digest.word(kind);
             digest.quadratic(function);

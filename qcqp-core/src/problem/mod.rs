@@ -6,6 +6,7 @@
 mod affine;
 mod constraint;
 mod fingerprint;
+mod matrix;
 mod quadratic;
 mod validate;
 
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 pub use affine::Affine;
 pub use constraint::Constraint;
 pub(crate) use constraint::Named;
+pub use matrix::{MAX_SIDE, QuadraticMatrix};
 pub use quadratic::{Block, Quadratic};
 pub(crate) use validate::Validator;
 pub use validate::{MAX_VARIABLES, ProblemError};
@@ -66,7 +68,7 @@ impl Variable {
     }
 }
 
-/// A quadratic objective over quadratic and second-order-cone constraints.
+/// A quadratic objective over quadratic, second-order-cone and matrix constraints.
 ///
 /// Every index in it is in range and every coefficient is finite. The default has no variables, no
 /// constraints and the objective zero.
@@ -77,6 +79,8 @@ pub struct Problem {
     objective: Quadratic,
     constraints: Vec<Named>,
     promised_exact: bool,
+    /// The `forall` constraints that something stricter stands in for.
+    restricted: Vec<String>,
 }
 
 impl Problem {
@@ -106,7 +110,7 @@ impl Problem {
     /// Adds a constraint and returns its index, which is also the index of its dual.
     ///
     /// That dual is the rate at which the optimal value changes as the zero on the right-hand side,
-    /// or a cone's height, grows.
+    /// or a cone's height, grows. For a matrix constraint it grows by the identity.
     pub fn add_constraint(
         &mut self,
         name: impl Into<String>,
@@ -158,6 +162,20 @@ impl Problem {
 
     pub(crate) fn named(&self) -> &[Named] {
         &self.constraints
+    }
+
+    pub(crate) fn has_matrices(&self) -> bool {
+        self.constraints().any(|(_, constraint)| matches!(constraint, Constraint::Semidefinite(_)))
+    }
+
+    /// Notes that the constraints are stricter than the model's constraint `name`. A bound on this
+    /// problem then says nothing of the model, and the checker accepts none.
+    pub(crate) fn mark_restricted(&mut self, name: String) {
+        self.restricted.push(name);
+    }
+
+    pub(crate) fn restricted(&self) -> &[String] {
+        &self.restricted
     }
 
     pub(crate) fn is_promised_exact(&self) -> bool {

@@ -1,6 +1,6 @@
 //! What makes a problem well formed. Everything downstream indexes without checking.
 
-use super::{Affine, Constraint, Problem, Quadratic};
+use super::{Affine, Constraint, MAX_SIDE, Problem, Quadratic, QuadraticMatrix};
 
 /// The most scalar variables that a problem may have.
 pub const MAX_VARIABLES: usize = 10_000_000;
@@ -40,6 +40,24 @@ pub enum ProblemError {
     DamagedBlock {
         /// The objective or the constraint at fault.
         place: String,
+    },
+    /// A matrix constraint has no rows, or more than [`MAX_SIDE`].
+    #[error("{place} has a matrix of side {side}; the side has to be from 1 to {MAX_SIDE}")]
+    MatrixSide {
+        /// The constraint at fault.
+        place: String,
+        /// Its number of rows.
+        side: usize,
+    },
+    /// A matrix constraint is given an entry twice, or one that it does not have.
+    #[error("{place} gives the entry [{row}, {col}] twice, or outside its matrix")]
+    MatrixEntry {
+        /// The constraint at fault.
+        place: String,
+        /// The row of the entry.
+        row: usize,
+        /// The column of the entry.
+        col: usize,
     },
     /// The problem would have more than [`MAX_VARIABLES`] scalar variables.
     #[error("`{name}` is {rows}×{cols}, which takes the problem past {MAX_VARIABLES} variables")]
@@ -103,6 +121,19 @@ impl Validator<'_> {
         self.affine(function.affine())
     }
 
+    fn matrix(&self, matrix: &QuadraticMatrix) -> Result<(), ProblemError> {
+        let (side, mut last) = (matrix.side(), None);
+        if !(1..=MAX_SIDE).contains(&side) {
+            return Err(ProblemError::MatrixSide { place: (self.place)(), side });
+        }
+        matrix.entries().iter().try_for_each(|&((row, col), ref entry)| {
+            if col >= side || last.replace((row, col)) == Some((row, col)) {
+                return Err(ProblemError::MatrixEntry { place: (self.place)(), row, col });
+            }
+            self.quadratic(entry)
+        })
+    }
+
     pub fn constraint(&self, constraint: &Constraint) -> Result<(), ProblemError> {
         match constraint {
             Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f) => {
@@ -111,6 +142,7 @@ impl Validator<'_> {
             Constraint::Cone { rows, height } => {
                 rows.iter().chain([height]).try_for_each(|row| self.affine(row))
             }
+            Constraint::Semidefinite(matrix) => self.matrix(matrix),
         }
     }
 }

@@ -25,6 +25,11 @@ pub enum Atom {
     Plane(usize),
     Quadric(usize),
     Triangle(Triangle),
+    /// `Σ vᵀGv` for one of the matrices. The vectors' squares add up to one.
+    Section {
+        matrix: usize,
+        vectors: Vec<Vec<f64>>,
+    },
 }
 
 /// A weighted sum of atoms.
@@ -50,6 +55,9 @@ impl Atom {
             Self::Linear(factor) => at_point(&factor.function(standard)),
             Self::Plane(plane) => at_point(&standard.planes[*plane].function),
             Self::Quadric(quadric) => standard.quadrics[*quadric].form().tangent(point),
+            Self::Section { matrix, vectors } => {
+                standard.matrices[*matrix].matrix.section(vectors).tangent(point)
+            }
             Self::Triangle(triangle) => {
                 let products = triangle.products(standard).map(|(a, b, weight)| {
                     (weight, Self::Product(Factor::Cut(a), b).tangent(standard, point))
@@ -73,6 +81,7 @@ impl Atom {
                 Some(standard.quadrics[index].source)
             }
             Self::Linear(Factor::Cut(index)) => Some(standard.cuts[index].source),
+            Self::Section { matrix, .. } => Some(standard.matrices[matrix].source),
             Self::Product(..) | Self::Triangle(_) => None,
         }
     }
@@ -83,7 +92,7 @@ impl Atom {
             Self::Quadric(index) => {
                 standard.quadrics[*index].relation == crate::presolve::Relation::Zero
             }
-            Self::Linear(_) | Self::Product(..) | Self::Triangle(_) => false,
+            Self::Linear(_) | Self::Product(..) | Self::Triangle(_) | Self::Section { .. } => false,
         }
     }
 }
@@ -115,6 +124,10 @@ impl Scope<'_> {
             Atom::Quadric(quadric) => standard.quadrics[*quadric].source,
             Atom::Triangle(triangle) => {
                 Source { fact: self.add_triangle(standard, *triangle, origin)?, scale: 1.0 }
+            }
+            Atom::Section { matrix, vectors } => {
+                let Source { fact, scale } = standard.matrices[*matrix].source;
+                return Some(Term::Section { fact, vectors: vectors.clone(), weight: scale });
             }
             Atom::Linear(factor) => self.factor(standard, factor, origin)?,
             Atom::Product(factor, cut) => {
@@ -165,6 +178,9 @@ impl Term {
                 Self::Product { left, right, weight: factor * weight }
             }
             Self::Multiple { fact, ref by } => Self::Multiple { fact, by: by.scaled(factor) },
+            Self::Section { fact, ref vectors, weight } => {
+                Self::Section { fact, vectors: vectors.clone(), weight: factor * weight }
+            }
         }
     }
 }

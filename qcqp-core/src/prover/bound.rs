@@ -124,7 +124,7 @@ fn merged(terms: Vec<Term>) -> Vec<Term> {
             Term::Product { left, right, weight } => {
                 weights.push(((Some(left.min(right)), left.max(right)), weight))
             }
-            Term::Multiple { .. } => others.push(term),
+            Term::Multiple { .. } | Term::Section { .. } => others.push(term),
         }
     }
     crate::problem::merge(&mut weights);

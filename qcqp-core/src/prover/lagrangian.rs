@@ -26,20 +26,25 @@ pub fn sum_over_y(standard: &Standard, multipliers: &Multipliers) -> Mat<f64> {
                 right.homogeneous().for_each(|(j, b)| add(i, j, weight * share * a * b))
             });
         };
-        match atom {
-            Atom::Linear(factor) => product(1.0, &factor.function(standard), &one),
-            Atom::Plane(plane) => product(1.0, &standard.planes[*plane].function, &one),
-            Atom::Product(factor, other) => product(1.0, &factor.function(standard), cut(*other)),
-            Atom::Triangle(triangle) => triangle
-                .products(standard)
-                .into_iter()
-                .for_each(|(a, b, share)| product(share, cut(a), cut(b))),
-            Atom::Quadric(quadric) => {
-                let form = standard.quadrics[*quadric].form();
-                product(1.0, form.affine(), &one);
-                form.for_each_monomial(|i, j, value| add(i + 1, j + 1, weight * value));
+        let form = match atom {
+            Atom::Quadric(quadric) => standard.quadrics[*quadric].form(),
+            Atom::Section { matrix, vectors } => {
+                &standard.matrices[*matrix].matrix.section(vectors)
             }
-        }
+            Atom::Linear(factor) => &factor.function(standard).into(),
+            Atom::Plane(plane) => &standard.planes[*plane].function.clone().into(),
+            Atom::Product(factor, other) => {
+                product(1.0, &factor.function(standard), cut(*other));
+                continue;
+            }
+            Atom::Triangle(triangle) => {
+                let products = triangle.products(standard).into_iter();
+                products.for_each(|(a, b, share)| product(share, cut(a), cut(b)));
+                continue;
+            }
+        };
+        product(1.0, form.affine(), &one);
+        form.for_each_monomial(|i, j, value| add(i + 1, j + 1, weight * value));
     }
     sum
 }

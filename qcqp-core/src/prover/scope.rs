@@ -27,7 +27,13 @@ impl Proof {
     pub fn bytes(&self) -> usize {
         let term = |term: &Term| {
             size_of::<Term>()
-                + if let Term::Multiple { by, .. } = term { size_of_val(by.terms()) } else { 0 }
+                + match term {
+                    Term::Multiple { by, .. } => size_of_val(by.terms()),
+                    Term::Section { vectors, .. } => {
+                        vectors.iter().map(|v| size_of_val(&v[..])).sum()
+                    }
+                    Term::Fact { .. } | Term::Product { .. } => 0,
+                }
         };
         let held = |step: &Step| match step {
             Step::Identity(identity) | Step::Contradiction(identity) => {

@@ -46,7 +46,7 @@ pub fn sharpen(
                 Some(_) => atom.clone(),
                 None => Atom::Product(touching(standard, factor, point)?, *cut),
             },
-            Atom::Quadric(_) | Atom::Triangle(_) | Atom::Plane(_) => {
+            Atom::Quadric(_) | Atom::Triangle(_) | Atom::Plane(_) | Atom::Section { .. } => {
                 let is_tight =
                     atom.tangent(standard, point).constant() <= tolerance::ACTIVE * size * size;
                 (is_tight || atom.is_equality(standard)).then(|| atom.clone())?

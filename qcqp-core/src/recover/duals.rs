@@ -1,8 +1,16 @@
 //! Lagrange multipliers at a minimiser, in the user's own constraints.
 
+use std::collections::BTreeMap;
+
+use nalgebra::DMatrix;
+
+use super::sequential::stationary_multipliers;
 use crate::certificate::Residual;
 use crate::linalg::{self, Sign, norm, signed_least_squares};
+use crate::options::Budget;
+use crate::presolve::{Standard, tidy};
 use crate::problem::{Affine, Constraint, Problem};
+use crate::prover::{Atom, Factor, Multipliers, Scope};
 use crate::tolerance;
 
 /// Slacks up to this many times the feasibility tolerance count as active.
@@ -47,7 +55,9 @@ fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
             Constraint::AtMostZero(_) | Constraint::Cone { .. } => {
                 add(residual.tangent.scaled(-1.0), Sign::NonNegative, false)
             }
-            Constraint::AtLeastZero(_) => add(residual.tangent, Sign::NonNegative, false),
+            Constraint::AtLeastZero(_) | Constraint::Semidefinite(_) => {
+                add(residual.tangent, Sign::NonNegative, false)
+            }
             Constraint::Zero(_) => add(residual.tangent, Sign::Free, false),
         }
     }
@@ -111,6 +121,49 @@ fn weights(problem: &Problem, x: &[f64], feasibility: f64) -> Option<Vec<f64>> {
 /// The dense least-squares problem is skipped above this many entries.
 const LARGEST: usize = 400_000;
 
+/// A number for each constraint, and a matrix for each matrix constraint, whose number is its trace.
+#[derive(Clone, Debug)]
+pub struct DualValues {
+    pub(crate) scalars: Vec<f64>,
+    pub(crate) matrices: BTreeMap<usize, DMatrix<f64>>,
+}
+
+/// The weight that multipliers put on each constraint's slack, a cone's being measured by norm.
+///
+/// Weights on products and lemmas are left out.
+pub fn user_weights(
+    problem: &Problem,
+    standard: &Standard,
+    multipliers: &Multipliers,
+    x: &[f64],
+) -> DualValues {
+    let (mut scalars, mut matrices) = (vec![0.0; problem.constraints().len()], BTreeMap::new());
+    for (atom, weight) in multipliers {
+        let own = atom.source(standard).filter(|source| source.fact < scalars.len());
+        let Some(source) = own else { continue };
+        let scale = match (atom, &problem.named()[source.fact].condition) {
+            (Atom::Linear(Factor::Support { .. }), _) => source.scale.sqrt(),
+            (_, Constraint::Cone { height, .. }) => 2.0 * source.scale * height.value(x),
+            _ => source.scale,
+        };
+        let weight = weight * scale * standard.unit;
+        scalars[source.fact] += weight;
+        if let Atom::Section { matrix, vectors } = atom {
+            let side = standard.matrices[*matrix].matrix.side();
+            let entry = |i, j| weight * vectors.iter().map(|v| v[i] * v[j]).sum::<f64>();
+            matrices.insert(source.fact, DMatrix::from_fn(side, side, entry));
+        }
+    }
+    DualValues { scalars, matrices }
+}
+
+/// The multiplier of a matrix has to be semidefinite, which takes a conic solve.
+fn conic_weights(problem: &Problem, x: &[f64], budget: &Budget) -> Option<DualValues> {
+    let standard = tidy(&Scope::new(problem));
+    let multipliers = stationary_multipliers(&standard, &standard.frame.own_point(x), budget)?;
+    Some(user_weights(problem, &standard, &multipliers, x))
+}
+
 /// The rate at which the optimal value changes with each right-hand side, if multipliers exist.
 ///
 /// `known` are the weights that a convex solve gave, which serve where the problem is large.
@@ -118,17 +171,22 @@ pub fn duals(
     problem: &Problem,
     x: &[f64],
     feasibility: f64,
-    known: Option<Vec<f64>>,
-) -> Option<Vec<f64>> {
+    known: Option<DualValues>,
+    budget: &Budget,
+) -> Option<DualValues> {
     let large = x.len().saturating_mul(problem.constraints().len()) > LARGEST;
-    let weights = match known {
+    let plain = |scalars| DualValues { scalars, matrices: BTreeMap::new() };
+    let mut duals = match known {
+        _ if problem.has_matrices() => known.or_else(|| conic_weights(problem, x, budget))?,
         Some(known) if large => known,
-        _ => weights(problem, x, feasibility).or(known)?,
+        _ => weights(problem, x, feasibility).map(plain).or(known)?,
     };
-    let rate = |(weight, (_, condition)): (f64, (&str, &Constraint))| {
+    let sign = problem.sense().sign();
+    for (weight, (_, condition)) in duals.scalars.iter_mut().zip(problem.constraints()) {
         let loosens = matches!(condition, Constraint::AtMostZero(_) | Constraint::Cone { .. });
         // Adding zero turns −0 into 0.
-        problem.sense().sign() * if loosens { -weight } else { weight } + 0.0
-    };
-    Some(weights.into_iter().zip(problem.constraints()).map(rate).collect())
+        *weight = sign * if loosens { -*weight } else { *weight } + 0.0;
+    }
+    duals.matrices.values_mut().flatten().for_each(|entry| *entry = sign * *entry + 0.0);
+    Some(duals)
 }

@@ -7,15 +7,17 @@ mod local;
 mod pencil;
 mod polish;
 mod rank;
+mod sequential;
 mod sturm_zhang;
 
 pub use candidates::candidates;
 pub use curve::find_curve;
-pub use duals::{duals, is_active};
+pub use duals::{DualValues, duals, is_active, user_weights};
 pub use local::{Range, descend_in_box, improve};
 pub use pencil::solve_regularised;
 pub use polish::{Polished, polish};
 pub use rank::{matrix_minimiser, reduce_rank};
+pub use sequential::descend;
 pub use sturm_zhang::{equalise, split_in_cap};
 
 use crate::linalg::dot;

@@ -190,7 +190,12 @@ pub fn polish(
     if standard.dimension + constraints > LARGEST_DENSE && constraints > 64 {
         return None;
     }
-    newton.hold_within(near * largest(start).max(1.0));
+    let near = near * largest(start).max(1.0);
+    // A matrix has no single gradient where it is singular, so it cannot be held.
+    if standard.matrices.iter().any(|matrix| matrix.slack(start) <= near) {
+        return None;
+    }
+    newton.hold_within(near);
     let mut feasible = None;
     for _ in 0..MAX_ACTIVE_SETS {
         if newton.estimate_weights().is_none() {

@@ -119,7 +119,7 @@ impl Lift {
                 Atom::Linear(own) => factor(own).map(|(own, scale)| (Atom::Linear(own), scale))?,
                 Atom::Product(own, cut) => factor(own)
                     .map(|(own, scale)| (Atom::Product(own, cut), scale * cut_scale(cut)))?,
-                Atom::Plane(_) | Atom::Triangle(_) => return None,
+                Atom::Plane(_) | Atom::Triangle(_) | Atom::Section { .. } => return None,
             };
             Some((atom, weight * scale * unit))
         };

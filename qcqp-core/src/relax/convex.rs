@@ -10,7 +10,9 @@ use crate::prover::{Atom, Factor, Scope};
 
 /// Gives every quadric a cone. False if the problem is not convex.
 pub fn prepare_convex(standard: &mut Standard) -> bool {
-    if !is_convex(&standard.objective) {
+    if !standard.matrices.iter().all(|given| given.matrix.is_affine())
+        || !is_convex(&standard.objective)
+    {
         return false;
     }
     for quadric in standard.quadrics.iter_mut().filter(|quadric| quadric.cone().is_none()) {
@@ -24,7 +26,7 @@ pub fn prepare_convex(standard: &mut Standard) -> bool {
     true
 }
 
-/// The planes, the cuts and the quadrics that have a cone, in that order.
+/// The planes, the cuts, the quadrics that have a cone and the affine matrices, in that order.
 pub fn convex_program(
     scope: &Scope<'_>,
     standard: &Standard,
@@ -51,10 +53,13 @@ pub fn convex_program(
         .iter()
         .map(linear(ConeType::Zero))
         .chain(standard.cuts.iter().map(linear(ConeType::NonNegative)));
+    let matrices = standard.matrices.iter().filter(|given| given.matrix.is_affine()).map(|given| {
+        given.block(scope.name(given.source.fact), |entry| entry.affine().clone(), &0.0.into())
+    });
     ConicProgram {
         variables: (1..=standard.dimension).map(|index| format!("z[{index}]")).collect(),
         objective: objective.clone(),
-        blocks: rows.chain(cones).collect(),
+        blocks: rows.chain(cones).chain(matrices).collect(),
     }
 }
 
@@ -74,6 +79,7 @@ pub fn solve_convex(
             multipliers: Vec::new(),
         });
     }
+    budget.fits(standard.matrix_memory())?;
     let solution = solve_with_clarabel(&convex_program(scope, standard, objective), budget)
         .ok_or(Reason::Numerical)?;
     let (planes, rest) = solution.multipliers.split_at(standard.planes.len());
@@ -83,6 +89,10 @@ pub fn solve_convex(
         .iter()
         .enumerate()
         .filter_map(|(index, quadric)| Some((index, quadric.cone()?)));
+    let affine = standard.matrices.iter().enumerate().filter(|entry| entry.1.matrix.is_affine());
+    let matrices = affine
+        .zip(&cones[with_cones.clone().count()..])
+        .map(|((index, given), values)| given.weighted(index, values));
     let curved = with_cones.zip(cones).map(|((quadric, cone), values)| {
         let (atom, weight) = LiftRow::Cone { quadric, cut: None }.weighted(values);
         // A concave form says more than its half-space does, and its curvature is the proof's margin.
@@ -101,7 +111,7 @@ pub fn solve_convex(
     Ok(Relaxed {
         status: solution.status,
         value: solution.value,
-        multipliers: planes.chain(cuts).chain(curved).collect(),
+        multipliers: planes.chain(cuts).chain(curved).chain(matrices).collect(),
         factor: vec![[&[unit], &solution.primal[..]].concat()],
     })
 }

@@ -36,6 +36,7 @@ pub enum LiftRow {
     },
 }
 
+/// The form's matrix constraints always follow the rows, in the program and in its multipliers.
 #[derive(Clone)]
 pub struct Lift {
     pub rows: Vec<LiftRow>,
@@ -91,6 +92,11 @@ impl Lift {
             Pattern::Arrow { core } => core + 1,
         };
         Moments { side, fixed: 1, core }
+    }
+
+    /// A function of the form's variables as one of the program's.
+    pub fn row(&self, standard: &Standard, function: &Quadratic) -> Affine {
+        self.moments(standard).quadratic(function)
     }
 
     pub fn row_count(&self, standard: &Standard) -> usize {
@@ -160,7 +166,11 @@ impl Lift {
                 ConicBlock { label, cone: ConeType::SecondOrder, rows }
             }
         };
-        let blocks = self.rows.iter().map(block).chain(moments.blocks()).collect();
+        let matrices = standard.matrices.iter().map(|given| {
+            let row = |entry: &Quadratic| moments.quadratic(entry);
+            given.block(scope.name(given.source.fact), row, &Affine::default())
+        });
+        let blocks = self.rows.iter().map(block).chain(matrices).chain(moments.blocks()).collect();
         ConicProgram {
             variables: moments.names(),
             objective: moments.quadratic(objective).into(),
@@ -212,7 +222,7 @@ impl Lift {
         let is_automatic = budget.backend() == Backend::Automatic;
         let prefers_schur = budget.backend() == Backend::Schur
             || (is_automatic && side > small && rows < 2 * side * side + 200);
-        if self.pattern == Pattern::Full && prefers_schur {
+        if self.pattern == Pattern::Full && prefers_schur && standard.matrices.is_empty() {
             let dense_rows = standard
                 .quadrics
                 .iter()
@@ -231,10 +241,12 @@ impl Lift {
                 return Ok(relaxed);
             }
         }
-        budget.reserve(clarabel_memory((core + 1).min(side), (side - core).max(1)))?;
+        let moment_memory = clarabel_memory((core + 1).min(side), (side - core).max(1));
+        budget.reserve(moment_memory + standard.matrix_memory())?;
         let solution = solve_with_clarabel(&self.program(scope, standard, objective), budget)
             .ok_or(Reason::Numerical)?;
         let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
+        let matrices = standard.matrices.iter().zip(&solution.multipliers[self.rows.len()..]);
         Ok(Relaxed {
             status: solution.status,
             value: solution.value,
@@ -244,6 +256,7 @@ impl Lift {
                 .iter()
                 .zip(&solution.multipliers)
                 .map(|(row, values)| row.weighted(values))
+                .chain(matrices.enumerate().map(|(k, (given, values))| given.weighted(k, values)))
                 .collect(),
         })
     }
@@ -284,7 +297,7 @@ impl LiftRow {
     }
 
     /// The atom and weight that this row's multipliers stand for.
-    pub(super) fn weighted(self, values: &[f64]) -> (Atom, f64) {
+    pub fn weighted(self, values: &[f64]) -> (Atom, f64) {
         match self {
             Self::Quadric(index) => (Atom::Quadric(index), values[0]),
             Self::Cut(a) => (Atom::Linear(Factor::Cut(a)), values[0].max(0.0)),

@@ -68,7 +68,8 @@ fn by_solving(context: Context<'_>, scope: &mut Scope<'_>, intervals: &Intervals
         Enclosure::evident(&standard)
     };
     scope.lemma_margin = scope.terms(&standard, &enclosure.times(1.0), &origin);
-    let is_nonconvex = standard.quadrics.iter().any(|quadric| quadric.cone().is_none());
+    let is_nonconvex = standard.quadrics.iter().any(|quadric| quadric.cone().is_none())
+        || standard.matrices.iter().any(|given| !given.matrix.is_affine());
     for (variable, sign) in intervals.missing().take_while(|_| !context.budget.is_spent()) {
         let own = standard.frame.own_affine(&Affine::new([(variable, sign)], 0.0));
         let length = own.gradient_norm();

@@ -49,6 +49,17 @@ pub fn choose(standard: &Standard, slabs: &[Slab], relaxed: &Relaxed) -> Option<
                 + if standard.quadrics[index].slack(&mean) < -1e-6 { 0.1 } else { 0.0 };
         }
     }
+    let section = |(atom, weight): &(Atom, f64)| match atom {
+        Atom::Section { matrix, vectors } => {
+            Some((standard.matrices[*matrix].matrix.section(vectors), *weight))
+        }
+        _ => None,
+    };
+    let missed = standard.matrices.iter().filter_map(|given| {
+        let (least, vector) = given.lowest(&mean)?;
+        (least < -1e-6).then(|| (given.matrix.section(&[vector]), 0.1))
+    });
+    let sections: Vec<_> = relaxed.multipliers.iter().filter_map(section).chain(missed).collect();
     let mut binding: Vec<_> =
         (0..weights.len()).filter(|&index| weights[index] > BINDING).collect();
     binding.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
@@ -66,6 +77,7 @@ pub fn choose(standard: &Standard, slabs: &[Slab], relaxed: &Relaxed) -> Option<
             (cut.slope(&image).max(1e-300), 0.5 * standard.width(slab.cuts));
         let forms =
             standard.quadrics.iter().map(|quadric| quadric.form()).zip(weights.iter().copied());
+        let forms = forms.chain(sections.iter().map(|(form, weight)| (form, *weight)));
         let errors = forms.chain([(&standard.objective, 1.0)]).filter(|form| form.1 > 0.0).map(
             |(form, weight)| {
                 let (mut along, mut own) = (0.0, 0.0);

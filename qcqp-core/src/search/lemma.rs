@@ -22,6 +22,7 @@ fn restated(scope: &Scope<'_>, objective: &Quadratic) -> Option<Problem> {
             Fact::Cone { rows, height } => {
                 Constraint::Cone { rows: rows.to_vec(), height: (*height).clone() }
             }
+            Fact::Matrix(matrix) => Constraint::Semidefinite((*matrix).clone()),
             Fact::Support { .. } => return None,
         };
         problem.add_constraint("", constraint).ok()?;

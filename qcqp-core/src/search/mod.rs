@@ -14,6 +14,7 @@ mod polygon_cuts;
 mod propagate;
 mod relaxation;
 mod rounds;
+mod sections;
 mod tree;
 
 use std::cmp::Ordering;
@@ -74,7 +75,8 @@ impl Eq for Waiting<'_> {}
 
 /// The bound at which a node can no longer hold a point that matters.
 fn cutoff(context: Context<'_>, best: Option<&Incumbent>) -> f64 {
-    best.map_or(f64::INFINITY, |best| best.value - PRUNING_SHARE * context.allowed_gap(best.value))
+    let lowered = |value| value - PRUNING_SHARE * context.allowed_gap(value);
+    context.to_beat(best).map_or(f64::INFINITY, lowered)
 }
 
 /// Tells the caller's callback how far the search is, in the user's sense.
@@ -100,7 +102,12 @@ pub fn first_program(
 
 pub fn solve(context: Context<'_>, given: &Scope<'_>) -> Findings {
     let (mut scope, mut findings) = (given.fork(), Findings::default());
+    let for_bounds = sections::add_sections(&mut scope);
     if bounds::derive(context, &mut scope) {
+        if propagate::Intervals::of(&scope).missing().next().is_none() {
+            let curved = for_bounds.into_iter().filter(|&fact| !scope.fact(fact).is_affine());
+            curved.collect::<Vec<_>>().into_iter().for_each(|fact| scope.retire(fact));
+        }
         return explore(context, &scope, findings).after(&scope);
     }
     points::from_scratch(context, &scope, &mut findings);

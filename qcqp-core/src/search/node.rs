@@ -7,7 +7,7 @@ use super::{cutoff, points, timed};
 use crate::conic::{ConicProgram, Status};
 use crate::domain::{choose_nappe, round_enclosure};
 use crate::outcome::Reason;
-use crate::presolve::{Effort, Presolved, Standard, presolve};
+use crate::presolve::{ConeKind, Effort, Presolved, Standard, presolve};
 use crate::problem::Affine;
 use crate::prover::{Atom, Enclosure, Proof, Prover, Scope};
 use crate::relax::{Lift, LiftRow, Relaxed, Separator, Slab};
@@ -54,6 +54,17 @@ pub fn prepare(scope: &mut Scope<'_>, effort: Effort) -> Result<Standard, Proof>
     Ok(standard)
 }
 
+/// A paraboloid's tangents are proved with a remainder that is flat along its axis, unless the
+/// enclosure bends it.
+fn lend_margin(scope: &mut Scope<'_>, standard: &Standard) {
+    let mut cones = standard.quadrics.iter().filter_map(|quadric| quadric.cone());
+    if cones.any(|cone| matches!(cone.kind, ConeKind::Paraboloid)) {
+        let origin = standard.frame.user_point(&vec![0.0; standard.dimension]);
+        scope.lemma_margin =
+            scope.terms(standard, &Enclosure::evident(standard).times(1.0), &origin);
+    }
+}
+
 pub fn first_program(
     context: Context<'_>,
     mut scope: Scope<'_>,
@@ -97,6 +108,7 @@ impl<'p> Node<'p> {
                 if depth == 0 && in_time.is_ok() { Effort::Thorough } else { Effort::Light },
             ) {
                 Ok(standard) => {
+                    lend_margin(&mut scope, &standard);
                     let slabs = Slab::all(&scope, &standard);
                     let work = Work {
                         context,

@@ -4,7 +4,7 @@ use super::node::prepare;
 use crate::linalg::{self, random_vector};
 use crate::presolve::{self, Standard};
 use crate::prover::Scope;
-use crate::recover::{Range, descend_in_box, find_curve, improve, polish};
+use crate::recover::{Range, descend, descend_in_box, find_curve, improve, polish};
 use crate::relax::{Relaxed, Slab};
 use crate::solve::{Context, Findings, Verdict};
 use crate::tolerance;
@@ -31,7 +31,10 @@ impl Effort {
 /// The variables' ranges, if the form is a box and nothing else.
 fn as_box(standard: &Standard, slabs: &[Slab]) -> Option<Vec<Range>> {
     let binaries = slabs.iter().filter(|slab| slab.binary.is_some()).count();
-    (2 * slabs.len() == standard.cuts.len() && binaries == standard.quadrics.len()).then_some(())?;
+    (2 * slabs.len() == standard.cuts.len()
+        && binaries == standard.quadrics.len()
+        && standard.matrices.is_empty())
+    .then_some(())?;
     let mut ranges = vec![None; standard.dimension];
     for slab in slabs {
         let [first, second] = [slab.cuts.0, slab.cuts.1].map(|cut| &standard.cuts[cut].function);
@@ -55,8 +58,15 @@ fn improve_each(
     let Some(ranges) = as_box(standard, slabs) else {
         let more = effort.samples().0 + usize::from(findings.best.is_none());
         // Out of time, or where descent fails, a start may still be feasible as it is.
+        let best = findings.best.as_ref().filter(|_| effort == Effort::Node);
+        let to_beat =
+            best.map_or(f64::INFINITY, |best| (best.value - standard.offset) / standard.unit);
         let improved = |start: Vec<f64>| {
-            improve(standard, &start, context.budget).map_or(start, |found| found.point)
+            let found = match standard.matrices.is_empty() {
+                true => improve(standard, &start, context.budget),
+                false => descend(standard, &start, to_beat, context.budget),
+            };
+            found.map_or(start, |found| found.point)
         };
         let found = starts
             .take(1 + more)

@@ -31,7 +31,7 @@ fn sides(fact: &Fact<'_>) -> Vec<(f64, Quadratic)> {
     match fact {
         Fact::Signed { sign, function } => vec![(1.0, function.scaled(*sign))],
         Fact::Zero(function) => [1.0, -1.0].map(|sign| (sign, function.scaled(sign))).into(),
-        Fact::Cone { .. } | Fact::Support { .. } => Vec::new(),
+        Fact::Cone { .. } | Fact::Support { .. } | Fact::Matrix(_) => Vec::new(),
     }
 }
 

@@ -4,6 +4,7 @@ use nalgebra::DVector;
 
 use super::node::prepare;
 use super::propagate::add_root_bounds;
+use super::sections::add_sections;
 use super::{ellipse_cuts, points, polygon_cuts};
 use crate::conic::Status;
 use crate::presolve::{Effort, Standard};
@@ -95,6 +96,9 @@ fn relax(
     strength: Strength,
     cuts: &mut usize,
 ) -> Result<Findings, Reason> {
+    if strength > Strength::Shor {
+        add_sections(scope);
+    }
     if strength == Strength::Cuts {
         add_root_bounds(scope);
     }

@@ -7,7 +7,7 @@ use super::{points, report};
 use crate::conic::Status;
 use crate::outcome::Reason;
 use crate::relax::{Lift, LiftRow, Relaxed, Separator, Strength};
-use crate::solve::{Findings, Incumbent};
+use crate::solve::Findings;
 
 /// The most rounds of separation at the root and below it.
 const MAX_ROUNDS: (usize, usize) = (40, 6);
@@ -57,8 +57,8 @@ impl Work<'_, '_> {
         let (rounds, tailing) =
             if self.depth == 0 { (MAX_ROUNDS.0, TAILING.0) } else { (MAX_ROUNDS.1, TAILING.1) };
         let own_cutoff = |findings: &Findings| {
-            let value = |best: &Incumbent| best.value - 0.7 * context.allowed_gap(best.value);
-            findings.best.as_ref().map(|best| (value(best) - standard.offset) / standard.unit)
+            let value = context.to_beat(findings.best.as_ref())?;
+            Some((value - 0.7 * context.allowed_gap(value) - standard.offset) / standard.unit)
         };
         let mut last: Option<(Lift, Relaxed)> = None;
         for round in 0..rounds {

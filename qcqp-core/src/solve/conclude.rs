@@ -38,7 +38,9 @@ pub fn conclude(context: Context<'_>, domain: Domain, findings: Findings) -> Out
             match point {
                 Some(point) if settled => {
                     let duals = (!unattained)
-                        .then(|| duals(problem, &point, tolerances.feasibility, weights))
+                        .then(|| {
+                            duals(problem, &point, tolerances.feasibility, weights, context.budget)
+                        })
                         .flatten();
                     let optimal = checked(Claim::Optimal { point, bound, proof });
                     let solution = optimal.and_then(|optimal| {
@@ -61,6 +63,10 @@ pub fn conclude(context: Context<'_>, domain: Domain, findings: Findings) -> Out
             .err()
             .filter(|_| matches!(reason, Reason::Numerical | Reason::NoBound))
             .unwrap_or(reason);
+        let reason = match problem.restricted().first() {
+            Some(name) if settled => Reason::Restricted { constraint: name.clone() },
+            _ => reason,
+        };
         let best = best.map(|best| (DVector::from_vec(best.point), sign * best.value));
         Outcome::Unfinished(Unfinished { best, certificate, reason, domain })
     })

@@ -5,8 +5,9 @@ use super::findings::{Findings, Verdict};
 use super::harvest::{Harvest, Leniency};
 use crate::conic::Status;
 use crate::presolve::Standard;
-use crate::problem::{Constraint, Quadratic};
-use crate::prover::{Atom, Enclosure, Factor, Prover, Scope};
+use crate::problem::Quadratic;
+use crate::prover::{Enclosure, Prover, Scope};
+use crate::recover::user_weights;
 use crate::relax::{self, MatrixLift, Relaxed};
 
 fn harvest_once(
@@ -75,23 +76,11 @@ pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard
     }
     let untouched = scope.fact_count() == context.problem.constraints().len()
         && standard.dimension == context.problem.dimension();
-    findings.weights = (untouched && relaxed.status == Status::Solved)
-        .then(|| user_weights(context, standard, &relaxed));
+    findings.weights = (untouched
+        && (relaxed.status == Status::Solved || findings.is_settled(context)))
+    .then(|| {
+        let point = standard.frame.user_point(&relaxed.mean(standard.dimension));
+        user_weights(context.problem, standard, &relaxed.multipliers, &point)
+    });
     findings
-}
-
-/// The weight that a convex solve puts on each constraint's slack, a cone's being measured by norm.
-fn user_weights(context: Context<'_>, standard: &Standard, relaxed: &Relaxed) -> Vec<f64> {
-    let mut weights = vec![0.0; context.problem.constraints().len()];
-    let point = standard.frame.user_point(&relaxed.mean(standard.dimension));
-    for (atom, weight) in &relaxed.multipliers {
-        let Some(source) = atom.source(standard) else { continue };
-        let scale = match (atom, &context.problem.named()[source.fact].condition) {
-            (Atom::Linear(Factor::Support { .. }), _) => source.scale.sqrt(),
-            (_, Constraint::Cone { height, .. }) => 2.0 * source.scale * height.value(&point),
-            _ => source.scale,
-        };
-        weights[source.fact] += weight * scale * standard.unit;
-    }
-    weights
 }

@@ -192,7 +192,7 @@ pub fn enclose(
     solve: &dyn Fn(&Quadratic) -> Result<Relaxed, Reason>,
 ) -> Enclosure {
     let evident = Enclosure::evident(standard);
-    if evident.is_complete || standard.cuts.is_empty() {
+    if evident.is_complete || standard.cuts.is_empty() && standard.matrices.is_empty() {
         return evident;
     }
     match solve(&Quadratic::bowl(-1.0, &vec![0.0; standard.dimension])) {

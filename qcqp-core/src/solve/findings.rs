@@ -3,9 +3,11 @@
 use super::Context;
 use crate::certificate::{Curve, Goal, Rigour, worst_violation};
 use crate::linalg::all_finite;
+use crate::options::Question;
 use crate::outcome::Reason;
 use crate::problem::Quadratic;
 use crate::prover::{Bound, Proof, Scope};
+use crate::recover::DualValues;
 
 /// A feasible point in the user's variables.
 #[derive(Clone, Debug)]
@@ -37,6 +39,18 @@ impl Context<'_> {
     pub fn allowed_gap(self, value: f64) -> f64 {
         self.options.tolerances.allowed_gap(self.problem.objective(), value)
     }
+
+    /// The value that a point has to beat to matter. A question of sign is answered by a bound
+    /// above zero, and by any clearly negative point.
+    pub fn to_beat(self, best: Option<&Incumbent>) -> Option<f64> {
+        let value = best.map(|best| best.value);
+        let gap = || self.allowed_gap(0.0);
+        match (self.options.question, value) {
+            (Question::Optimum, _) => value,
+            (Question::Sign, Some(value)) if value < -gap() => Some(f64::MIN),
+            (Question::Sign, _) => Some(value.unwrap_or(f64::INFINITY).min(gap())),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -54,7 +68,7 @@ pub struct Findings {
     /// The optimum was seen to be approached only at infinity.
     pub unattained: bool,
     /// The weight of each of the user's constraints, where a convex solve gave them.
-    pub weights: Option<Vec<f64>>,
+    pub weights: Option<DualValues>,
 }
 
 impl From<Verdict> for Findings {

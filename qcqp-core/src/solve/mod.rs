@@ -7,6 +7,7 @@ mod exact;
 mod findings;
 mod harvest;
 mod plan;
+mod sign;
 
 use crate::certificate::check;
 use crate::options::Budget;
@@ -15,8 +16,8 @@ pub(crate) use conclude::conclude;
 pub(crate) use exact::enclose;
 pub(crate) use findings::{Findings, Incumbent, Verdict};
 pub(crate) use harvest::{Harvest, Leniency};
-use plan::Plan;
-pub(crate) use plan::dense_memory;
+pub(crate) use plan::{Plan, dense_memory};
+pub use sign::Nonnegativity;
 
 /// What every stage of one run may read.
 #[derive(Clone, Copy)]

@@ -50,6 +50,35 @@ enum Route<'p> {
 
 impl<'p> Plan<'p> {
     pub fn new(context: Context<'p>) -> Self {
+        let mut plan = Self::as_stated(context);
+        if let names @ [_, ..] = context.problem.restricted() {
+            plan.domain =
+                Domain::General(Obstacle::named(ObstacleKind::Restricted, names.to_vec()));
+        }
+        plan
+    }
+
+    /// Scopes whose lifts with all products together relax the feasible set, and whether they do so
+    /// exactly, for every quadratic objective. The problem's own has to be strictly concave.
+    pub fn cover(context: Context<'p>) -> (Vec<Scope<'p>>, bool) {
+        let Piece { scope, route } = Self::lifted(context, Scope::new(context.problem), true).piece;
+        let is_exact = |route: &Route<'_>| {
+            matches!(
+                route,
+                Route::Empty(_) | Route::Lift(_) | Route::Convex(Standard { dimension: 0, .. })
+            )
+        };
+        match route {
+            Route::Split(_, halves) => {
+                let both = halves.iter().all(|half| is_exact(&half.route));
+                (halves.map(|half| half.scope).into(), both)
+            }
+            Route::Matrix(..) => (vec![Scope::new(context.problem)], false),
+            route => (vec![scope], is_exact(&route)),
+        }
+    }
+
+    fn as_stated(context: Context<'p>) -> Self {
         let scope = Scope::new(context.problem);
         let mut standard = presolve::tidy(&scope);
         let dimension = standard.dimension;
@@ -58,6 +87,7 @@ impl<'p> Plan<'p> {
         let is_convex = prepare_convex(&mut standard);
         let small = dimension <= SMALL_CONVEX && scope.fact_count() <= 10 * SMALL_CONVEX;
         let liftable = is_dense
+            && standard.matrices.is_empty()
             && standard.quadrics.len() == 1
             && standard.cuts.len() + standard.planes.len() <= 4;
         if is_convex && !small && !liftable {
@@ -91,7 +121,8 @@ impl<'p> Plan<'p> {
     /// The plan from presolve on. With `always_lift`, a convex problem is treated like any other.
     fn lifted(context: Context<'_>, given: Scope<'p>, always_lift: bool) -> Self {
         let dimension = context.problem.dimension();
-        let is_whole = given.fact_count() == context.problem.constraints().len();
+        let is_whole = given.fact_count() == context.problem.constraints().len()
+            && !context.problem.has_matrices();
         if let Some(Ok(plan)) =
             (dimension > LARGE_VECTOR && is_whole).then(|| Self::matrix(given.clone()))
         {
@@ -108,10 +139,17 @@ impl<'p> Plan<'p> {
             Presolved::Reduced(standard) => standard,
         };
         let all_cones = |standard: &mut Standard| {
-            (0..standard.quadrics.len()).all(|index| domain::choose_nappe(&scope, standard, index))
+            standard.matrices.iter().all(|given| given.matrix.is_affine())
+                && (0..standard.quadrics.len())
+                    .all(|index| domain::choose_nappe(&scope, standard, index))
         };
         if !always_lift && presolve::is_convex(&standard.objective) && all_cones(&mut standard) {
             return Self::of(Domain::Convex, scope, Route::Convex(standard));
+        }
+        if !standard.matrices.is_empty() {
+            let at_fault = standard.matrices.iter().map(|given| given.source);
+            let obstacle = Obstacle::new(ObstacleKind::MatrixConstraint, &scope, at_fault);
+            return Self::of(Domain::General(obstacle), given, Route::Search);
         }
         let mut outer = None;
         let mut obstacle = match Self::vector(context, &mut scope, &mut standard, &mut outer) {
@@ -208,6 +246,7 @@ impl Piece<'_> {
         if first.is_beyond_doubt(context)
             || !(1..=12).contains(&standard.dimension)
             || self.scope.fact_count() > 64
+            || standard.matrices.iter().any(|given| given.matrix.side() > 6)
         {
             return first;
         }

@@ -20,7 +20,7 @@ const FUNCTIONS: [(&str, &str); 6] = [
 ];
 
 /// Functions of other modelling languages, and what to write for them.
-const FOREIGN: [(&str, &str); 9] = [
+const FOREIGN: [(&str, &str); 10] = [
     ("abs", "the absolute value of a scalar is `norm(t)`"),
     ("sqrt", "for the root of a sum of squares, write `norm([a, b])`; compute other roots in Rust"),
     ("sum_squares", "write `norm(e)^2`"),
@@ -29,6 +29,7 @@ const FOREIGN: [(&str, &str); 9] = [
     ("transpose", "write `x.T`"),
     ("tr", "write `trace(a)`"),
     ("eye", "write `identity(n)`"),
+    ("psd", "`psd(m)` is a whole constraint, and cannot be part of an expression"),
     ("multiply", "write `x .* y`"),
 ];
 
@@ -105,16 +106,9 @@ impl<'a> Checker<'a, '_> {
 
     fn norm(&mut self, whole: &Expr, argument: &'a Expr) -> Result<Typed<'a>> {
         let (node, of) = self.polynomial(argument, "take the norm of")?;
-        if of.degree > 1 {
-            let fix = "give the entries a variable of their own, tied to them by an equality";
-            return self.diagnostics.fail(
-                argument.extent,
-                "a norm of quadratic entries is not supported yet",
-                fix,
-            );
-        }
-        let norm = Norm { extent: whole.extent, sign: Some(Sign::Plus), is_alone: true };
-        let norm = (of.degree == 1).then_some(norm);
+        let (extent, degree) = (whole.extent, of.degree);
+        let norm =
+            (degree > 0).then_some(Norm { extent, sign: Some(Sign::Plus), is_alone: true, degree });
         Ok(applied(Operation::Norm, node, Type { shape: Shape::scalar(), degree: 0, norm }))
     }
 

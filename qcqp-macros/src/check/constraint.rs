@@ -2,14 +2,18 @@
 
 use std::collections::BTreeSet;
 
+use proc_macro2::Ident;
+
 use super::expr::{Operand, Type};
-use super::scope::Checker;
+use super::scope::{Checker, Symbol};
 use crate::checked::{Constraint, Link, Node, Rule};
 use crate::diagnostic::{Result, all};
 use crate::syntax::{self, Expr, ExprKind, Objective, Relation, Sense, Sign, text};
 
 /// The duals of several comparisons under one name are a tuple, and longer tuples are not `Debug`.
 const LONGEST_TUPLE: usize = 12;
+
+const SQUARES: &str = "compare the squares, `norm(e)^2` and `t^2`, and require `t >= 0`";
 
 impl<'a> Checker<'a, '_> {
     pub fn objective(&mut self, objectives: &'a [Objective]) -> Option<(Sense, Node<'a>)> {
@@ -83,20 +87,45 @@ impl<'a> Checker<'a, '_> {
                     "split the constraint, or leave it unnamed",
                 );
             }
+            let is_variable =
+                |name: &&Ident| matches!(self.symbols.get(&text(name)), Some(Ok(Symbol::Var(_))));
+            if let Some(name) =
+                name.filter(is_variable).filter(|_| rule.as_ref().is_ok_and(Rule::has_for_all))
+            {
+                let problem =
+                    format!("this `forall` has the name of the variable `{}`", text(name));
+                let fix = "rename one: its worst case is a field beside the variables";
+                rule = self.diagnostics.fail(name, problem, fix);
+            }
             checked.push(Constraint { attributes, name, rule });
         }
         checked
     }
 
-    fn rule(&mut self, rule: &'a Result<syntax::Rule>) -> Result<Rule<'a>> {
+    pub(super) fn rule(&mut self, rule: &'a Result<syntax::Rule>) -> Result<Rule<'a>> {
         match rule.as_ref().map_err(|&reported| reported)? {
             syntax::Rule::Chain(first, rest) => self.chain(first, rest),
+            syntax::Rule::Psd(matrix) => self.psd(matrix),
+            syntax::Rule::ForAll(written) => self.for_all(written),
             syntax::Rule::For(over, body) => {
                 let check = |checker: &mut Self| all(body.iter().map(|rule| checker.rule(rule)));
                 let (body, len) = self.in_loop(over, check)?;
                 Ok(Rule::For { over, len, body })
             }
         }
+    }
+
+    fn psd(&mut self, written: &'a Expr) -> Result<Rule<'a>> {
+        let (matrix, Type { shape, .. }) = self.polynomial(written, "apply `psd` to")?;
+        if shape.rows != shape.cols {
+            let fix = match shape.is_vector() {
+                true => format!("for entries that are not negative, write `{written} >= 0`"),
+                false => self.declarations(&[written]) + "it needs as many rows as columns",
+            };
+            let problem = format!("`psd` needs a square matrix, but this is {shape}");
+            return self.diagnostics.fail(written.extent, problem, fix);
+        }
+        Ok(Rule::Psd { matrix, shape, text: format!("psd({written})") })
     }
 
     fn chain(&mut self, first: &'a Expr, rest: &'a [(Relation, Expr)]) -> Result<Rule<'a>> {
@@ -131,20 +160,22 @@ impl<'a> Checker<'a, '_> {
         })
     }
 
-    /// Checks that `difference (relation) 0` is a cone, or a norm against a constant.
+    /// Checks that `difference (relation) 0` bounds a norm above, or sets it against a constant.
     fn norm_bound(&mut self, difference: &Type, relation: Relation) -> Result<()> {
         let Some(norm) = difference.norm else { return Ok(()) };
-        let problem = match (difference.degree, relation, norm.sign) {
-            (2, ..) => "a norm cannot be compared with a quadratic",
-            (1, Relation::Equal, _) => "a norm can be equal only to a constant",
-            (1, Relation::AtLeast, Some(Sign::Plus)) | (1, Relation::AtMost, Some(Sign::Minus)) => {
-                "a norm can be bounded below only by a constant"
-            }
-            _ => return Ok(()),
-        };
-        let fix = match difference.degree {
-            2 => "put a variable `t` between them, as in `norm(e) <= t` and `t <= ...`",
-            _ => "compare the squares, `norm(e)^2` and `t^2`, and require `t >= 0`",
+        let is_lower_bound = matches!(
+            (relation, norm.sign),
+            (Relation::AtLeast, Some(Sign::Plus)) | (Relation::AtMost, Some(Sign::Minus))
+        );
+        let (problem, fix) = match (norm.degree, difference.degree, relation) {
+            _ if relation != Relation::Equal && !is_lower_bound => return Ok(()),
+            (2, ..) => (
+                "a norm of quadratic entries can only be bounded above",
+                "give the entries a variable of their own, tied to them by an equality",
+            ),
+            (_, 0, _) => return Ok(()),
+            (.., Relation::Equal) => ("a norm can be equal only to a constant", SQUARES),
+            _ => ("a norm can be bounded below only by a constant", SQUARES),
         };
         self.diagnostics.fail(norm.extent, problem, fix)
     }
@@ -162,6 +193,7 @@ fn is_level_set((curved, of): Operand, (level, level_type): Operand) -> bool {
 fn widest(rule: &Rule) -> usize {
     match rule {
         Rule::Chain { links, .. } => links.len(),
+        Rule::Psd { .. } | Rule::ForAll(_) => 1,
         Rule::For { body, .. } => body.iter().map(widest).fold(body.len(), usize::max),
     }
 }

@@ -74,7 +74,7 @@ impl<'a> Checker<'a, '_> {
         Some(symbol)
     }
 
-    fn shape(&mut self, written: &Type) -> Result<Shape> {
+    pub(super) fn shape(&mut self, written: &Type) -> Result<Shape> {
         let shape = match &written.form {
             Form::Scalar => Shape::scalar(),
             Form::Vector(len) => Shape::column(&self.size(len)?),

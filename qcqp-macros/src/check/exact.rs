@@ -56,6 +56,7 @@ impl Count {
                 let repeats = (repeats * self.at_least(len)).min(2);
                 body.iter().find_map(|rule| self.second_surface(rule, repeats))
             }
+            Rule::Psd { .. } | Rule::ForAll(_) => None,
             Rule::Chain { links, .. } => {
                 links.iter().filter(|link| link.is_curved_surface).find_map(|link| {
                     self.surfaces += repeats * self.at_least(&link.shape.entries());

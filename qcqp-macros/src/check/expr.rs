@@ -28,6 +28,8 @@ pub struct Norm {
     pub sign: Option<Sign>,
     /// Whether nothing has been added to it.
     pub is_alone: bool,
+    /// The degree of its entries.
+    pub degree: u32,
 }
 
 impl Type {

@@ -8,6 +8,7 @@ mod constraint;
 mod declaration;
 mod exact;
 mod expr;
+mod for_all;
 mod index;
 mod integer;
 mod product;

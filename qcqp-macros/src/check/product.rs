@@ -56,6 +56,11 @@ impl<'a> Checker<'a, '_> {
         if degree <= 2 {
             return Ok(degree);
         }
+        if self.is_under_for_all {
+            let problem = format!("this has degree {degree} in the uncertain point; the most is 2");
+            let fix = "give a product an entry of the point, and tie the two after `where`";
+            return self.diagnostics.fail(extent, problem, fix);
+        }
         let problem = format!("this has degree {degree} in the variables; the most is 2");
         let fix = "give a product a variable of its own, tied to it by an equality \
                    such as `y == x[0] * x[1]`";
@@ -129,7 +134,9 @@ impl<'a> Checker<'a, '_> {
         }
         let degree = match of.norm {
             None => self.degree(whole.extent, of.degree.saturating_mul(exponent))?,
-            Some(norm) if norm.is_alone && exponent == 2 => 2,
+            Some(norm) if norm.is_alone && exponent == 2 => {
+                self.degree(whole.extent, 2 * norm.degree)?
+            }
             Some(_) => {
                 let problem = "this power of a norm is not a quadratic";
                 let fix = "only `norm(e)^2` is; otherwise add a variable `d`, with `d >= 0` and \

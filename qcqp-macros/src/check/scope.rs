@@ -32,13 +32,21 @@ pub struct Checker<'a, 'd> {
     pub loops: Vec<OpenLoop>,
     /// How often an index has been looked up: an expression that leaves it alone uses none.
     pub index_uses: usize,
+    pub is_under_for_all: bool,
     unknown: BTreeMap<String, Reported>,
 }
 
 impl<'a, 'd> Checker<'a, 'd> {
     pub fn new(diagnostics: &'d mut Diagnostics) -> Self {
         let (symbols, unknown) = (BTreeMap::new(), BTreeMap::new());
-        Self { diagnostics, symbols, loops: Vec::new(), index_uses: 0, unknown }
+        Self {
+            diagnostics,
+            symbols,
+            loops: Vec::new(),
+            index_uses: 0,
+            is_under_for_all: false,
+            unknown,
+        }
     }
 
     /// The meaning of a name. `declaration` is how to declare one that is missing.

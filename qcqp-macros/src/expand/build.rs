@@ -3,10 +3,10 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::constraint;
 use super::expr::{Emitter, integer};
 use super::items::Items;
 use super::names::{handles, internal, origin, support, value};
+use super::{constraint, for_all};
 use crate::checked::{Dim, Measure, Model, Quantity, Side};
 use crate::syntax::{Binary, Expr, Form, Sense, text};
 
@@ -92,7 +92,7 @@ fn param(Quantity { name, written, .. }: &Quantity, dims: &[Dim]) -> TokenStream
     }
 }
 
-fn var(Quantity { name, written, binary, .. }: &Quantity) -> TokenStream {
+pub fn var(Quantity { name, written, binary, .. }: &Quantity) -> TokenStream {
     let (support, builder, local) = (support(), internal("builder"), value(name));
     let (label, item) = (internal("label"), internal("item"));
     let size = |size: &Expr| {
@@ -132,7 +132,16 @@ fn read_vars(items: &Items, model: &Model) -> TokenStream {
             None => quote!(#name: #point.value()),
         }
     });
-    quote!(move |#point| #vars { #(#fields),* })
+    let kept: Vec<_> = model.robust().map(|(name, _)| handles(name)).collect();
+    let worst_cases = model.robust().zip(&kept).map(|((name, rule), handles)| {
+        let read = for_all::read(rule, &quote!(#handles), &point);
+        quote!(#name: #read)
+    });
+    let fields = fields.chain(worst_cases);
+    quote!({
+        #(let #kept = ::core::clone::Clone::clone(&#kept);)*
+        move |#point| #vars { #(#fields),* }
+    })
 }
 
 fn read_duals(items: &Items, model: &Model) -> TokenStream {

@@ -45,6 +45,18 @@ impl<'a> Items<'a> {
         let types = Types(&self.written.consts);
         let name = text(&self.written.name);
         let vars = model.vars.iter().map(|var| quantity_field(var, &types));
+        let worst_cases = model.robust().map(|(name, rule)| {
+            let doc =
+                format!("Where `{}` has the least room, if its set has such a point.", text(name));
+            field(&[], &doc, name, &types.of_worst_cases(rule))
+        });
+        // Whether a constraint with a mistake would have had a worst case is not known.
+        let doubtful = model.constraints.iter().filter(|constraint| constraint.rule.is_err());
+        let doubtful = doubtful
+            .filter_map(|constraint| constraint.name)
+            .filter(|name| model.vars.iter().all(|var| text(var.name) != text(name)))
+            .map(|name| field(&[], "", name, unknown));
+        let vars = vars.chain(worst_cases).chain(doubtful);
         let duals = model.constraints.iter().filter_map(|constraint| {
             let of = constraint.rule.as_ref().map_or(unknown.clone(), |rule| types.of_duals(rule));
             let doc = format!("The dual of the constraint `{}`.", text(constraint.name?));

@@ -3,6 +3,7 @@
 mod build;
 mod constraint;
 mod expr;
+mod for_all;
 mod items;
 mod names;
 mod types;

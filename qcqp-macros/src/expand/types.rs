@@ -28,10 +28,28 @@ impl Types<'_> {
                 shape if shape.cols.is_one() => self.vector(shape),
                 shape => self.matrix(shape),
             })),
+            Rule::Psd { shape, .. } => self.matrix(shape),
+            Rule::ForAll(for_all) => self.of_duals(&for_all.body),
             Rule::For { body, .. } => {
                 let step = tuple(body.iter().map(|rule| self.of_duals(rule)));
                 quote!(::std::vec::Vec<#step>)
             }
+        }
+    }
+
+    /// Likewise, with a member for each `forall` alone.
+    pub fn of_worst_cases(&self, rule: &Rule) -> TokenStream {
+        match rule {
+            Rule::ForAll(for_all) => {
+                let point = self.of_quantity(&for_all.point);
+                quote!(::core::option::Option<#point>)
+            }
+            Rule::For { body, .. } => {
+                let members = body.iter().filter(|rule| rule.has_for_all());
+                let step = tuple(members.map(|rule| self.of_worst_cases(rule)));
+                quote!(::std::vec::Vec<#step>)
+            }
+            Rule::Chain { .. } | Rule::Psd { .. } => quote!(()),
         }
     }
 

@@ -1,11 +1,11 @@
 //! The contents of `subject to { ... }`.
 
-use proc_macro2::{Delimiter, Ident};
+use proc_macro2::{Delimiter, Group, Ident};
 
 use super::cursor::Cursor;
-use super::{expr, statement};
+use super::{declaration, expr, statement};
 use crate::diagnostic::Result;
-use crate::syntax::{Constraint, Relation, Rule};
+use crate::syntax::{Constraint, ForAll, Relation, Rule};
 
 const RELATIONS: [(&str, Relation); 3] =
     [("<=", Relation::AtMost), (">=", Relation::AtLeast), ("==", Relation::Equal)];
@@ -18,7 +18,7 @@ const HABITS: [(&str, &str, &str); 7] = [
     (
         "&&",
         "constraints are not joined by `&&`",
-        "separate them by `;`, or chain them: `0 <= x <= 1`",
+        "separate them by `;`, or by `,` after `where`, or chain them: `0 <= x <= 1`",
     ),
     ("=", "`=` is not a comparison", "write `==` for an equality"),
     ("<", "a strict inequality has no optimum on its boundary", "write `<=`"),
@@ -53,7 +53,10 @@ fn sees_name(cursor: &Cursor) -> bool {
 
 /// Whether the next token starts a constraint, so that the one before lacks only its `;`.
 pub fn starts_here(cursor: &Cursor) -> bool {
-    sees_name(cursor) || cursor.sees_word(0, "for") || cursor.sees("#")
+    sees_name(cursor)
+        || cursor.sees_word(0, "for")
+        || cursor.sees_word(0, "forall")
+        || cursor.sees("#")
 }
 
 fn name(cursor: &mut Cursor) -> Result<Option<Ident>> {
@@ -65,25 +68,92 @@ fn name(cursor: &mut Cursor) -> Result<Option<Ident>> {
     Ok(Some(name))
 }
 
+/// A rule and the `;` after it.
 fn rule(cursor: &mut Cursor) -> Result<Rule> {
-    let is_psd = cursor.sees_word(0, "psd") && cursor.sees_group(1, Delimiter::Parenthesis);
-    if let Some(word) = cursor.word_at(0).filter(|&word| is_psd || word == "forall").cloned() {
-        let fix = "a constraint is a comparison, or a `for` loop over comparisons";
-        return cursor.diagnostics.fail(&word, format!("`{word}` is not supported yet"), fix);
+    let rule = unterminated(cursor)?;
+    let ends_in_braces = matches!(rule, Rule::For(..) | Rule::ForAll(_));
+    if !ends_in_braces && cursor.eat(";").is_none() && !cursor.is_empty() {
+        let reported = cursor.unexpected("`;`", "end each constraint with `;`");
+        if cursor.eat(",").is_none() && !starts_here(cursor) {
+            return Err(reported);
+        }
+    }
+    Ok(rule)
+}
+
+fn unterminated(cursor: &mut Cursor) -> Result<Rule> {
+    if cursor.sees_word(0, "psd") && cursor.sees_group(1, Delimiter::Parenthesis) {
+        return psd(cursor);
+    }
+    if let Some(keyword) = cursor.eat_word("forall") {
+        return for_all(cursor, keyword);
     }
     if cursor.eat_word("for").is_some() { repeated(cursor) } else { chain(cursor) }
+}
+
+fn psd(cursor: &mut Cursor) -> Result<Rule> {
+    const FIX: &str = "write `psd(m)` alone, or `psd(a - b)` to compare two matrices";
+    let start = cursor.here();
+    cursor.advance();
+    let group =
+        cursor.eat_group(Delimiter::Parenthesis).ok_or_else(|| cursor.unexpected("`(`", FIX))?;
+    let (mut arguments, extent) =
+        (cursor.enter(&group).commas(expr::expression)?, cursor.since(start));
+    if RELATIONS.iter().any(|known| cursor.sees(known.0)) {
+        return cursor.diagnostics.fail(extent, "`psd` is a whole constraint, not a value", FIX);
+    }
+    match arguments.pop().filter(|_| arguments.is_empty()) {
+        Some(matrix) => Ok(Rule::Psd(matrix)),
+        None => cursor.diagnostics.fail(extent, "`psd` takes one matrix", FIX),
+    }
+}
+
+fn for_all(cursor: &mut Cursor, keyword: Ident) -> Result<Rule> {
+    const FIX: &str = "write `forall u: Vector<n> where norm(u) <= 1 { dot(u, x) <= 1 }`, \
+                       with commas between several conditions";
+    let point = cursor.name(FIX)?;
+    cursor.expect(":", FIX)?;
+    let (shape, mut set) = (declaration::shape(cursor)?, Vec::new());
+    let mut goes_on = cursor.eat_word("where").is_some();
+    while goes_on {
+        if cursor.sees_word(0, "forall") {
+            return Err(cursor.unexpected("a condition", FIX));
+        }
+        set.push(Ok(unterminated(cursor)?));
+        goes_on = cursor.eat(",").is_some() && !cursor.sees_group(0, Delimiter::Brace);
+    }
+    let Some(braces) = cursor.eat_group(Delimiter::Brace) else {
+        return Err(cursor.unexpected(if set.is_empty() { "`where`" } else { "`{`" }, FIX));
+    };
+    let body = unnamed(cursor, &braces, "a `forall`", |name| {
+        format!("name the whole: `{name}: forall ...`")
+    });
+    let braces = braces.span().into();
+    Ok(Rule::ForAll(Box::new(ForAll { keyword, point, shape, set, braces, body })))
 }
 
 fn repeated(cursor: &mut Cursor) -> Result<Rule> {
     const FIX: &str = "a loop is written `for i in 0..n { x[i] >= 0 }`";
     let over = expr::index_loop(cursor, FIX)?;
-    let body = cursor.eat_group(Delimiter::Brace).ok_or_else(|| cursor.unexpected("`{`", FIX))?;
-    let body = block(&mut cursor.enter(&body));
+    let braces = cursor.eat_group(Delimiter::Brace).ok_or_else(|| cursor.unexpected("`{`", FIX))?;
+    let fix = |name: &Ident| format!("name the loop instead: `{name}: for {over} {{ ... }}`");
+    let body = unnamed(cursor, &braces, "a loop", fix);
+    Ok(Rule::For(Box::new(over), body))
+}
+
+/// The rules in braces, which share the name of the `owner`.
+fn unnamed(
+    cursor: &mut Cursor,
+    braces: &Group,
+    owner: &str,
+    fix: impl Fn(&Ident) -> String,
+) -> Vec<Result<Rule>> {
+    let body = block(&mut cursor.enter(braces));
     for name in body.iter().filter_map(|constraint| constraint.name.as_ref()) {
-        let fix = format!("name the loop instead: `{name}: for {over} {{ ... }}`");
-        cursor.diagnostics.report(name, "a constraint inside a loop cannot have a name", fix);
+        let problem = format!("a constraint inside {owner} cannot have a name");
+        cursor.diagnostics.report(name, problem, fix(name));
     }
-    Ok(Rule::For(Box::new(over), body.into_iter().map(|constraint| constraint.rule).collect()))
+    body.into_iter().map(|constraint| constraint.rule).collect()
 }
 
 fn chain(cursor: &mut Cursor) -> Result<Rule> {
@@ -100,12 +170,6 @@ fn chain(cursor: &mut Cursor) -> Result<Rule> {
         }
         let fix = format!("compare it with `<=`, `>=` or `==`, as in `{first} <= 0`");
         return cursor.diagnostics.fail(first.extent, "this is not a constraint", fix);
-    }
-    if cursor.eat(";").is_none() && !cursor.is_empty() {
-        let reported = cursor.unexpected("`;`", "end each constraint with `;`");
-        if cursor.eat(",").is_none() && !starts_here(cursor) {
-            return Err(reported);
-        }
     }
     Ok(Rule::Chain(first, links))
 }

@@ -81,7 +81,7 @@ fn no_value(cursor: &mut Cursor, fix: &str) -> Result<()> {
     }
 }
 
-fn shape(cursor: &mut Cursor) -> Result<Type> {
+pub fn shape(cursor: &mut Cursor) -> Result<Type> {
     let start = cursor.here();
     let Some(brackets) = cursor.eat_group(Delimiter::Bracket) else {
         return Ok(Type { form: form(cursor)?, list: None, extent: cursor.since(start) });

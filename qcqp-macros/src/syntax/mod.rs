@@ -131,6 +131,18 @@ pub enum Rule {
     /// One comparison, or several that share their operands.
     Chain(Expr, Vec<(Relation, Expr)>),
     For(Box<Loop>, Vec<Result<Rule>>),
+    Psd(Expr),
+    ForAll(Box<ForAll>),
+}
+
+/// `forall point: shape where set { body }`.
+pub struct ForAll {
+    pub keyword: Ident,
+    pub point: Ident,
+    pub shape: Type,
+    pub set: Vec<Result<Rule>>,
+    pub braces: Extent,
+    pub body: Vec<Result<Rule>>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

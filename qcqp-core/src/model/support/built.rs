@@ -1,7 +1,8 @@
 //! A generated model's problem, with the way back to the model's own types.
 
-use crate::model::{Builder, Dual, Shaped};
+use crate::model::{Builder, Dual, ForAll, Shaped};
 use crate::problem::Variable;
+use crate::recover::DualValues;
 use crate::{Error, Model, Options, Outcome, Problem};
 
 /// Implemented by each model. A trait keeps the method out of the model's own namespace.
@@ -10,7 +11,7 @@ pub trait Build: Model + Sized {
 }
 
 type ReadVars<M> = Box<dyn Fn(&mut Point<'_>) -> <M as Model>::Vars>;
-type ReadDuals<M> = Box<dyn Fn(&[f64]) -> <M as Model>::Duals>;
+type ReadDuals<M> = Box<dyn Fn(&DualValues) -> <M as Model>::Duals>;
 
 pub struct Built<M: Model> {
     pub problem: Problem,
@@ -22,14 +23,16 @@ impl<M: Model> Built<M> {
     pub fn new(
         builder: Builder,
         vars: impl Fn(&mut Point<'_>) -> M::Vars + 'static,
-        duals: impl Fn(&[f64]) -> M::Duals + 'static,
+        duals: impl Fn(&DualValues) -> M::Duals + 'static,
     ) -> Self {
         Self { problem: builder.finish(), vars: Box::new(vars), duals: Box::new(duals) }
     }
 
     pub fn run(&self, options: &Options) -> Result<Outcome<M>, Error> {
         let variables = self.problem.variables();
-        let vars = |values: &[f64]| (self.vars)(&mut Point { variables: variables.iter(), values });
+        let vars = |values: &[f64]| {
+            (self.vars)(&mut Point { variables: variables.iter(), values, options })
+        };
         Ok(self.problem.run(options)?.decode(vars, &self.duals))
     }
 }
@@ -39,6 +42,7 @@ impl<M: Model> Built<M> {
 pub struct Point<'a> {
     variables: std::slice::Iter<'a, Variable>,
     values: &'a [f64],
+    options: &'a Options,
 }
 
 impl Point<'_> {
@@ -49,12 +53,18 @@ impl Point<'_> {
         T::from_entries(variable.map_or((0, 0), Variable::shape), entry)
     }
 
+    pub fn worst_case<T: Shaped>(&self, constraint: &ForAll) -> Option<T> {
+        let worst = constraint.worst_case(self.values, self.options).ok()??;
+        let entry = |k: usize| worst.get(k).map_or(f64::NAN, |&value| value);
+        Some(T::from_entries(constraint.shape_of_point(), entry))
+    }
+
     pub fn values<T: Shaped>(&mut self, count: usize) -> Vec<T> {
         (0..count).map(|_| self.value()).collect()
     }
 }
 
-pub fn dual<T: Shaped>(handle: &Dual, duals: &[f64]) -> T {
+pub fn dual<T: Shaped>(handle: &Dual, duals: &DualValues) -> T {
     handle.read(duals)
 }
 

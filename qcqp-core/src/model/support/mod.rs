@@ -2,10 +2,12 @@
 
 mod built;
 mod declared;
+mod for_all;
 mod integer;
 
 pub use built::{Build, Built, Point, dual, each};
 pub use declared::{Data, Declared, Size, dim, param, params, vars};
+pub use for_all::{Var, joined};
 pub use integer::{Int, Loops, Pick, identity, item, number, part, real, zeros};
 
 /// Lets the macro name a type through an array whose length is a compile error.

@@ -1,10 +1,11 @@
 qcqp::qcqp! {
     struct Model {
-        dim n;
+        dim m, n;
+        param a: Matrix<m, n>;
         var x: Vector<n>;
         var t: Scalar;
 
-        subject to { safe: forall u: Vector<n> where norm(u) <= 1 { dot(u, x) >= t } }
+        subject to { norm(x .* x) >= 1; }
     }
 }
 

@@ -1,10 +1,11 @@
 qcqp::qcqp! {
     struct Model {
-        dim n;
+        dim m, n;
+        param a: Matrix<m, n>;
         var x: Vector<n>;
         var t: Scalar;
 
-        subject to { norm(x) <= t^2; }
+        subject to { psd(t * a); }
     }
 }
 

@@ -1,0 +1,11 @@
+//! Least squares with an uncertain matrix.
+//!
+//! For other constraints under uncertainty, write `forall` in a model, or use
+//! [`Builder::for_all`](crate::model::Builder::for_all).
+
+mod counterpart;
+mod least_squares;
+mod set;
+
+pub(crate) use counterpart::{Counterpart, Uncertain};
+pub use least_squares::{NormBound, RobustFit, least_squares};

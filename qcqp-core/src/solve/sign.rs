@@ -1,0 +1,68 @@
+//! Whether a quadratic is nonnegative on a domain.
+
+use nalgebra::DVector;
+
+use crate::certificate::worst_violation;
+use crate::options::Question;
+use crate::{Certificate, Curve, Error, Options, Outcome, Problem, Sense, Unfinished};
+
+/// The answer to whether a function is nonnegative on a set.
+#[derive(Clone, Debug)]
+#[must_use]
+pub enum Nonnegativity {
+    /// Yes. The certificate proves a bound of at least zero, or that the set is empty.
+    Nonnegative(Certificate),
+    /// No: it is negative at this feasible point.
+    Negative(DVector<f64>),
+    /// Its least value is zero to within the gap, as the certificate proves. Rounding hides which
+    /// side of zero it is on.
+    Borderline(Certificate),
+    /// A limit was reached with the best point above zero and the bound below it.
+    Undecided(Unfinished),
+}
+
+impl Problem {
+    /// Whether the objective is nonnegative on the feasible set. It has to be one to minimise.
+    ///
+    /// A search stops as soon as the sign is known, which is often long before the minimum is.
+    pub fn nonnegativity(&self, options: &Options) -> Result<Nonnegativity, Error> {
+        if self.sense() == Sense::Maximize {
+            let (constraint, needs) = ("maximize".to_owned(), "an objective to minimise");
+            return Err(Error::Unsupported { constraint, needs });
+        }
+        let mut options = options.clone();
+        options.question = Question::Sign;
+        let (outcome, gap) =
+            (self.run(&options)?, options.tolerances.allowed_gap(self.objective(), 0.0));
+        let (point, certificate) = match &outcome {
+            Outcome::Infeasible(proof) => return Ok(Nonnegativity::Nonnegative(proof.clone())),
+            Outcome::Optimal(solution) => {
+                (Some(solution.vars().clone()), Some(solution.certificate()))
+            }
+            Outcome::Unfinished(best) => (best.vars().cloned(), best.certificate()),
+            Outcome::Unbounded(witness) => {
+                (witness.curve().and_then(|curve| self.below(curve, -gap, &options)), None)
+            }
+        };
+        let value = point.as_ref().map_or(f64::INFINITY, |x| self.objective().value(x.as_slice()));
+        let bound = certificate.and_then(Certificate::bound).unwrap_or(f64::NEG_INFINITY);
+        Ok(match (point, certificate.cloned(), outcome) {
+            (_, Some(proof), _) if bound >= 0.0 => Nonnegativity::Nonnegative(proof),
+            (Some(point), ..) if value < -gap => Nonnegativity::Negative(point),
+            (_, Some(proof), Outcome::Optimal(_)) => Nonnegativity::Borderline(proof),
+            (.., Outcome::Unfinished(unfinished)) => Nonnegativity::Undecided(unfinished),
+            // The curve falls so slowly that it overflows first.
+            (.., outcome) => outcome
+                .into_solution()
+                .map(|s| Nonnegativity::Borderline(s.certificate().clone()))?,
+        })
+    }
+
+    /// A point of the curve at which the objective is below `level`.
+    fn below(&self, curve: &Curve, level: f64, options: &Options) -> Option<DVector<f64>> {
+        let mut points = (0..f64::MAX_EXP).map(|doublings| curve.at(2f64.powi(doublings)));
+        let is_feasible =
+            |x: &[f64]| worst_violation(self, x, options.tolerances.feasibility) <= 1.0;
+        points.find(|x| self.objective().value(x) < level && is_feasible(x)).map(DVector::from_vec)
+    }
+}

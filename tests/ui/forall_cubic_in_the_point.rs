@@ -1,0 +1,12 @@
+qcqp::qcqp! {
+    struct Model {
+        dim m, n;
+        param a: Matrix<m, n>;
+        var x: Vector<n>;
+        var t: Scalar;
+
+        subject to { forall u: Scalar where 0 <= u <= 1 { t * u^3 <= 1 } }
+    }
+}
+
+fn main() {}

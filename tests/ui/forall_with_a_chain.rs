@@ -1,0 +1,12 @@
+qcqp::qcqp! {
+    struct Model {
+        dim m, n;
+        param a: Matrix<m, n>;
+        var x: Vector<n>;
+        var t: Scalar;
+
+        subject to { forall u: Vector<n> where norm(u) <= 1 { 0 <= dot(u, x) <= t } }
+    }
+}
+
+fn main() {}

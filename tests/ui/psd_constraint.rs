@@ -1,9 +1,0 @@
-qcqp::qcqp! {
-    struct Model {
-        var t: Scalar;
-
-        subject to { psd([[1, t], [t, 1]]); }
-    }
-}
-
-fn main() {}

@@ -1,0 +1,12 @@
+qcqp::qcqp! {
+    struct Model {
+        dim m, n;
+        param a: Matrix<m, n>;
+        var x: Vector<n>;
+        var t: Scalar;
+
+        subject to { psd([[1, t], [t, t^3]]); }
+    }
+}
+
+fn main() {}
