@@ -29,7 +29,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         let t = size as f64 + 0.1;
         let matrix = edges.map(|edge| t * (1.0 - edge) - 1.0);
         match copositive::test(&matrix, &Options::default())? {
-            Nonnegativity::Negative(_) => println!("Some clique has more than {size} vertices."),
+            Nonnegativity::Negative(_) => println!("Some clique has {} vertices.", size + 1),
             Nonnegativity::Nonnegative(proof) => {
                 let verified = copositive::on_simplex(&matrix)?.verify(&proof)?;
                 println!("The clique number is {size}. Rigorous: {}.", verified.is_rigorous());

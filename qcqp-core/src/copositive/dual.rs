@@ -4,12 +4,11 @@ use faer::Mat;
 use nalgebra::DMatrix;
 
 use super::hierarchy::{from_faer, numerical};
-use super::measure::pairs;
 use super::{Hierarchy, HierarchyError};
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, ConicSolution, Status, clarabel_memory, solve_with_clarabel,
 };
-use crate::linalg::{from_columns, power_of_two_near};
+use crate::linalg::{from_columns, power_of_two_near, upper_triangle};
 use crate::model::Expr;
 use crate::presolve::semidefinite_factor;
 use crate::problem::Affine;
@@ -56,7 +55,7 @@ impl Hierarchy {
         let parts: Vec<_> = parts.iter().map(|part| self.localize(part)).collect();
         let row = |at| Affine::new(parts.iter().map(|part| part[at]).enumerate(), offset[at]);
         let block = |cone, rows| ConicBlock { label: String::new(), cone, rows };
-        let outer = block(ConeType::Semidefinite { side }, pairs(side).map(row).collect());
+        let outer = block(ConeType::Semidefinite { side }, upper_triangle(side).map(row).collect());
         let program = ConicProgram {
             variables: vec![String::new(); parts.len()],
             objective: Affine::from_dense(costs, 0.0).into(),
@@ -85,7 +84,7 @@ impl Hierarchy {
         let (matrix, side) = (self.checked(matrix)?, self.dimension());
         let matrix = &matrix * faer::Scale(power_of_two_near(matrix.norm_max()).recip());
         let unit = |pair| Mat::from_fn(side, side, |i, j| f64::from((i.min(j), i.max(j)) == pair));
-        let units: Vec<_> = pairs(side).map(unit).collect();
+        let units: Vec<_> = upper_triangle(side).map(unit).collect();
         let against = |target: &Mat<f64>| -> Vec<_> {
             units.iter().map(|unit| inner_product(target, unit)).collect()
         };

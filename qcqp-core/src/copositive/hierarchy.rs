@@ -5,8 +5,8 @@ use faer::Mat;
 use nalgebra::DMatrix;
 
 use super::Measure;
-use super::measure::{exponents, localised, pairs};
-use crate::linalg::{Cholesky, ROUNDOFF, congruence, eigenvalues};
+use super::measure::{exponents, localised};
+use crate::linalg::{Cholesky, ROUNDOFF, congruence, eigenvalues, upper_triangle};
 use crate::model::{Expr, ModelError};
 use crate::{Error, Reason};
 
@@ -114,7 +114,8 @@ impl Hierarchy {
         let basis = exponents(self.measure.variables, self.degree);
         let product =
             |(i, j)| localised(&basis, &[i, j], |exponents| self.measure.moment(exponents));
-        let sum = self.combine(&self.checked(matrix)?, pairs(self.measure.variables).map(product));
+        let sum = self
+            .combine(&self.checked(matrix)?, upper_triangle(self.measure.variables).map(product));
         let is_finite = sum.is_all_finite().then(|| from_faer(&sum));
         Ok(is_finite.ok_or(HierarchyError::NotFinite { degree: self.degree })?)
     }
@@ -165,7 +166,7 @@ impl Hierarchy {
             None => matrix,
         };
         let mut sum = Mat::zeros(self.side(), self.side());
-        for ((i, j), product) in pairs(self.measure.variables).zip(products) {
+        for ((i, j), product) in upper_triangle(self.measure.variables).zip(products) {
             let weight = on_weights[(i, j)] + if i == j { 0.0 } else { on_weights[(j, i)] };
             if weight != 0.0 {
                 sum += product.borrow() * faer::Scale(weight);
@@ -182,7 +183,7 @@ impl Hierarchy {
     /// `∫ xxᵀ · Σ p²`, over polynomials given by their coefficients in the orthonormal basis.
     pub(super) fn second_moments(&self, polynomials: &Mat<f64>) -> Mat<f64> {
         let mut moments = Mat::zeros(self.measure.variables, self.measure.variables);
-        for ((i, j), product) in pairs(self.measure.variables).zip(&self.products) {
+        for ((i, j), product) in upper_triangle(self.measure.variables).zip(&self.products) {
             let form = congruence(product.as_ref(), polynomials.as_ref());
             moments[(i, j)] = (0..form.nrows()).map(|k| form[(k, k)]).sum();
             moments[(j, i)] = moments[(i, j)];

@@ -8,7 +8,7 @@ use faer::Mat;
 use nalgebra::DMatrix;
 
 use super::HierarchyError;
-use crate::linalg::{Eigen, congruence};
+use crate::linalg::{Eigen, congruence, upper_triangle};
 
 /// A basis is refused if its Gram matrix, scaled to a unit diagonal, is worse conditioned than this.
 const WORST_CONDITION: f64 = 1e11;
@@ -78,11 +78,6 @@ pub(super) fn localised(
     })
 }
 
-/// The pairs `i <= j`, by columns.
-pub(super) fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..count).flat_map(|j| (0..=j).map(move |i| (i, j)))
-}
-
 impl Measure {
     /// The density `exp(−Σ xᵢ)` on the nonnegative orthant. Its moments are `∏ αᵢ!`.
     pub fn exponential(dimension: usize) -> Self {
@@ -149,7 +144,7 @@ impl Measure {
         let whitening =
             whitening(&integrals(&[])?).ok_or(HierarchyError::IllConditioned { degree })?;
         let product = |(i, j)| Ok(congruence(integrals(&[i, j])?.as_ref(), whitening.as_ref()));
-        pairs(self.variables).map(product).collect()
+        upper_triangle(self.variables).map(product).collect()
     }
 }
 
@@ -191,5 +186,5 @@ fn laguerre_products(basis: &[Vec<u32>]) -> Vec<Mat<f64>> {
         }
         matrix
     };
-    pairs(basis[0].len()).map(product).collect()
+    upper_triangle(basis[0].len()).map(product).collect()
 }

@@ -64,3 +64,8 @@ pub fn roots(a: f64, b: f64, c: f64) -> impl Iterator<Item = f64> {
 pub fn random_vector(rng: &mut fastrand::Rng, length: usize) -> Vec<f64> {
     (0..length).map(|_| 2.0 * (rng.f64() + rng.f64() + rng.f64()) - 3.0).collect()
 }
+
+/// The places `(i, j)` with `i <= j` in a square matrix, by columns.
+pub fn upper_triangle(side: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..side).flat_map(|j| (0..=j).map(move |i| (i, j)))
+}

@@ -11,7 +11,7 @@ pub const MAX_COEFFICIENTS: usize = 100_000_000;
 /// A whole model may hold several expressions of the largest size.
 pub(super) const MAX_MODEL_COEFFICIENTS: usize = 4 * MAX_COEFFICIENTS;
 
-pub(super) fn at_most(limit: usize, what: &'static str, needed: usize) -> Checked<()> {
+pub(crate) fn at_most(limit: usize, what: &'static str, needed: usize) -> Checked<()> {
     if needed > limit { Err(ModelError::TooLarge { what, needed, limit }) } else { Ok(()) }
 }
 

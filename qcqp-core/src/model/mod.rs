@@ -38,6 +38,7 @@ pub use comparison::Comparison;
 pub use error::{Axis, ModelError};
 pub use expr::Expr;
 pub use for_all::ForAll;
+pub(crate) use limits::at_most;
 pub use limits::{MAX_COEFFICIENTS, MAX_ENTRIES};
 pub use read::{Dual, Shaped};
 

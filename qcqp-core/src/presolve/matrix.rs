@@ -6,7 +6,7 @@ use faer::Mat;
 
 use super::Source;
 use crate::conic::{ConeType, ConicBlock, clarabel_memory};
-use crate::linalg::{self, Eigen, dot, norm, power_of_two_near};
+use crate::linalg::{self, Eigen, norm, power_of_two_near};
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 use crate::prover::Atom;
 
@@ -88,9 +88,7 @@ impl Semidefinite {
             true => vec![arrow_vector(values)],
             false => semidefinite_factor(self.matrix.side(), values),
         };
-        let trace = vectors.iter().map(|v| dot(v, v)).sum::<f64>().max(f64::MIN_POSITIVE);
-        let vectors = vectors.iter().map(|v| linalg::scaled(trace.sqrt().recip(), v)).collect();
-        (Atom::Section { matrix: index, vectors }, trace)
+        Atom::section(index, &vectors)
     }
 }
 

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::{Affine, ProblemError};
-use crate::linalg::WideSum;
+use crate::linalg::{WideSum, upper_triangle};
 
 /// The sum of sparse monomials `coefficient · x[i] · x[j]`, dense [`Block`]s and an affine part.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -194,7 +194,7 @@ impl Quadratic {
         monomials.extend(self.monomials.iter().map(|&((i, j), v)| ((i, j), scale(i, j, v))));
         for block in &self.blocks {
             for start in (0..block.columns).map(|column| block.start + column * block.side) {
-                let pairs = (0..block.side).flat_map(|j| (0..=j).map(move |i| (i, j)));
+                let pairs = upper_triangle(block.side);
                 let upper =
                     pairs.zip(&block.upper).map(|((i, j), &v)| scale(start + i, start + j, v));
                 blocks.push(Block { start, columns: 1, side: block.side, upper: upper.collect() });

@@ -2,6 +2,7 @@
 
 use super::{Scope, Triangle};
 use crate::certificate::Term;
+use crate::linalg::{dot, scaled};
 use crate::presolve::{ConeKind, Source, Standard};
 use crate::problem::Affine;
 
@@ -48,6 +49,13 @@ impl Factor {
 }
 
 impl Atom {
+    /// The atom and weight for the multiplier `Σ vvᵀ` of one of the matrices.
+    pub fn section(matrix: usize, vectors: &[Vec<f64>]) -> (Self, f64) {
+        let trace = vectors.iter().map(|v| dot(v, v)).sum::<f64>().max(f64::MIN_POSITIVE);
+        let vectors = vectors.iter().map(|v| scaled(trace.sqrt().recip(), v)).collect();
+        (Self::Section { matrix, vectors }, trace)
+    }
+
     /// The value and gradient at `point`, as the function `d ↦ value + gradientᵀd`.
     pub fn tangent(&self, standard: &Standard, point: &[f64]) -> Affine {
         let at_point = |function: &Affine| function.with_constant(function.value(point));
@@ -151,7 +159,7 @@ impl Scope<'_> {
         let (cone, Source { fact, scale }) = (quadric.cone()?, quadric.source);
         // The half-space in the user's variables, and the multiple of the form that it rests on.
         let shortened = |by: f64| {
-            let direction = crate::linalg::scaled(1.0 - by, direction);
+            let direction = scaled(1.0 - by, direction);
             let form = Term::Fact { fact, weight: scale * cone.form_weight(&direction) };
             (standard.frame.user_affine(&cone.support(&direction)), form)
         };

@@ -2,7 +2,9 @@
 
 use faer::Mat;
 
-use crate::linalg::{self, Eigen, Span, congruence, from_columns, nearest_orthogonal, product};
+use crate::linalg::{
+    self, Eigen, Span, congruence, from_columns, nearest_orthogonal, product, upper_triangle,
+};
 
 /// Algorithm RED: fewer vectors, whose squares have the same product with each of the matrices.
 ///
@@ -10,7 +12,7 @@ use crate::linalg::{self, Eigen, Span, congruence, from_columns, nearest_orthogo
 pub fn reduce_rank(mut vectors: Vec<Vec<f64>>, kept: &[Mat<f64>]) -> Vec<Vec<f64>> {
     // A symmetric matrix of this side has more entries than there are conditions on it.
     let side = (1..=kept.len() + 1).find(|side| side * (side + 1) / 2 > kept.len()).unwrap_or(1);
-    let pairs: Vec<_> = (0..side).flat_map(|j| (0..=j).map(move |i| (i, j))).collect();
+    let pairs: Vec<_> = upper_triangle(side).collect();
     while let Some(first) = vectors.len().checked_sub(side) {
         let chosen = from_columns(vectors[0].len(), &vectors[first..]);
         let condition = |matrix: &Mat<f64>| {
@@ -53,7 +55,7 @@ pub fn matrix_minimiser(
         let entry = |(a, b): (usize, usize)| {
             Mat::from_fn(side, side, |i, j| f64::from((i, j) == (a, b) || (j, i) == (a, b)))
         };
-        let identity = (0..order).flat_map(|b| (0..=b).map(move |a| (a, b))).map(entry);
+        let identity = upper_triangle(order).map(entry);
         vectors =
             reduce_rank(vectors, &identity.chain(constraints.iter().cloned()).collect::<Vec<_>>());
     }

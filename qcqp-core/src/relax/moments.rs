@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::conic::{ConeType, ConicBlock};
-use crate::linalg::{Eigen, dot, norm};
+use crate::linalg::{Eigen, dot, norm, upper_triangle};
 use crate::problem::{Affine, Quadratic};
 use crate::tolerance;
 
@@ -82,9 +82,7 @@ impl Moments {
                     rows: vec![with(1.0), with(-1.0), cross.scaled(2.0)],
                 };
             }
-            let rows = (0..indices.len())
-                .flat_map(|b| (0..=b).map(move |a| (a, b)))
-                .map(|(a, b)| entry(a, b));
+            let rows = upper_triangle(indices.len()).map(|(a, b)| entry(a, b));
             ConicBlock {
                 label,
                 cone: ConeType::Semidefinite { side: indices.len() },

@@ -7,6 +7,7 @@
 use super::set::{Curvature, Part, describe};
 use crate::Problem;
 use crate::conic::{ConeType, ConicBlock};
+use crate::linalg::upper_triangle;
 use crate::model::ModelError;
 use crate::presolve::is_convex;
 use crate::problem::{Affine, Constraint, Quadratic, QuadraticMatrix};
@@ -60,10 +61,6 @@ impl Remainder {
             Affine::new(terms.into_iter().filter_map(|(i, value)| Some((i?, value))), constant)
         })
     }
-}
-
-fn upper_triangle(side: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..side).flat_map(|j| (0..=j).map(move |i| (i, j)))
 }
 
 /// The matrix `M` for which `⟨M, Y⟩` has these coefficients on the upper triangle of `Y`.

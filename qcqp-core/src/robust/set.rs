@@ -2,7 +2,7 @@
 
 use crate::conic::ConicBlock;
 use crate::domain::{choose_nappe, round_enclosure};
-use crate::model::ModelError;
+use crate::model::{ModelError, at_most};
 use crate::presolve::{Effort, Presolved, Standard, presolve};
 use crate::problem::{Affine, Quadratic};
 use crate::prover::Scope;
@@ -66,10 +66,6 @@ impl Part {
         blocks.pop();
         Ok(Self { standard, lift: Some(lift), blocks })
     }
-}
-
-fn at_most(limit: usize, what: &'static str, needed: usize) -> Result<(), ModelError> {
-    if needed > limit { Err(ModelError::TooLarge { what, needed, limit }) } else { Ok(()) }
 }
 
 /// The normalised form with its cones found, and whether it is convex. `None` if it is empty.

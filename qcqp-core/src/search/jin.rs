@@ -18,7 +18,7 @@ use super::relaxation::prove;
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
 };
-use crate::linalg::{Eigen, dot, eigenvalues, largest, least_squares, scaled};
+use crate::linalg::{Eigen, eigenvalues, largest, least_squares, scaled, upper_triangle};
 use crate::presolve::{Effort, Semidefinite, Standard, as_given};
 use crate::problem::{Affine, Constraint, Quadratic};
 use crate::prover::{Atom, Factor, Multipliers, Scope, sum_over_y};
@@ -186,10 +186,6 @@ fn both_programs(
     Ok(prove(context, scope, (&standard, &lift), &first, findings))
 }
 
-fn upper_triangle(side: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..side).flat_map(|j| (0..=j).map(move |i| (i, j)))
-}
-
 /// The largest multipliers that prove `value`, as atoms of `plain`. A matrix counts by its trace.
 fn second_program(
     context: Context<'_>,
@@ -246,9 +242,7 @@ fn second_program(
     let matrices = starts.into_iter().enumerate().map(|(matrix, (start, side))| {
         let entry = |i: usize, j: usize| found[start + i.max(j) * (i.max(j) + 1) / 2 + i.min(j)];
         let vectors = Eigen::new(Mat::from_fn(side, side, entry).as_ref())?.factor(0.0);
-        let trace = vectors.iter().map(|v| dot(v, v)).sum::<f64>().max(f64::MIN_POSITIVE);
-        let vectors = vectors.iter().map(|v| scaled(trace.sqrt().recip(), v)).collect();
-        Some((Atom::Section { matrix, vectors }, trace))
+        Some(Atom::section(matrix, &vectors))
     });
     scalars.zip(found.iter().copied()).map(Some).chain(matrices).collect()
 }

@@ -174,9 +174,7 @@ impl<'a> Checker<'a, '_> {
         }
         if let Err(part) = variables.highest([left, right]) {
             let problem = "under `forall`, a constraint has to be affine in the variables";
-            let fix = format!(
-                "give `{part}` a variable of its own, and tie the two outside the `forall`"
-            );
+            let fix = "give each product of variables a variable of its own, tied to it outside the `forall`";
             return self.diagnostics.fail(part.extent, problem, fix);
         }
         let rule = self.rule(&written.body[0])?;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use crate::conic::ConeType;
-use crate::linalg::{add_product, dot, product, symmetric_product};
+use crate::linalg::{add_product, dot, product, symmetric_product, upper_triangle};
 
 /// A symmetric matrix `A`, for the row `⟨A, Y⟩`.
 pub enum Coefficients {
@@ -18,9 +18,7 @@ pub enum Coefficients {
 impl Coefficients {
     /// The matrix by its entries if it has few, and otherwise as it is.
     pub fn of(matrix: Mat<f64>) -> Self {
-        let upper = (0..matrix.ncols())
-            .flat_map(|j| (0..=j).map(move |i| (i, j)))
-            .filter(|&at| matrix[at] != 0.0);
+        let upper = upper_triangle(matrix.ncols()).filter(|&at| matrix[at] != 0.0);
         let terms: Vec<_> = upper
             .map(|(i, j)| (i, j, matrix[(i, j)] * if i == j { 1.0 } else { 2.0 }))
             .take(2 * matrix.ncols() + 5)
@@ -78,7 +76,7 @@ impl DenseProgram {
 
     /// Makes the leading `order` rows and columns of `Y` the identity.
     pub fn fix_identity(&mut self, order: usize) {
-        let entries = (0..order).flat_map(|j| (0..=j).map(move |i| (i, j)));
+        let entries = upper_triangle(order);
         self.push(
             ConeType::Zero,
             entries.map(|(i, j)| (Coefficients::Products(vec![(i, j, 1.0)]), -f64::from(i == j))),
