@@ -9,7 +9,9 @@ mod schur;
 
 pub(crate) use clarabel::{clarabel_memory, solve_with_clarabel};
 pub use program::{ConeType, ConicBlock, ConicProgram};
-pub(crate) use schur::{Coefficients, DenseProgram, DenseSolution, schur_memory, solve_with_schur};
+pub(crate) use schur::{
+    Coefficients, DenseProgram, DenseSolution, schur_memory, schur_step_time, solve_with_schur,
+};
 
 /// How a conic solve ended. It is a hint: only the checker decides what is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

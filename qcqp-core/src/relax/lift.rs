@@ -6,7 +6,8 @@
 use super::Pattern;
 use super::moments::Moments;
 use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, schur_memory, solve_with_clarabel,
+    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, schur_memory, schur_step_time,
+    solve_with_clarabel,
 };
 use crate::linalg::{self, norm};
 use crate::options::{Backend, Budget};
@@ -232,6 +233,9 @@ impl Lift {
                 rows,
                 dense_rows.count(),
             ))?;
+            if !budget.has_time_for(schur_step_time(side, rows)) {
+                return Err(Reason::TimeLimit);
+            }
             let relaxed = self.solve_dense(standard, objective, cutoff, budget);
             if relaxed.status != Status::Stalled
                 || !is_automatic

@@ -209,9 +209,7 @@ pub fn solve_with_schur(
     let size = point.remainder[(0, 0)];
     let (mut best, mut least, mut stalls, mut status) = (point.clone(), f64::INFINITY, 0, None);
 
-    // A large step is not begun if it would end well past the time limit.
-    let work = 30.0 * (program.side() as f64).powi(3) + (program.rows.len() as f64).powi(3);
-    let step_time = Duration::from_secs_f64(work / OPERATIONS_A_SECOND);
+    let step_time = schur_step_time(program.side(), program.rows.len());
 
     for _ in 0..MAX_ITERATIONS {
         let residuals = point.residuals(program);
@@ -271,4 +269,10 @@ pub fn solve_with_schur(
             .collect(),
         moments: best.primal,
     }
+}
+
+/// About how long one step takes. A large one is not begun if it would end past the time limit.
+pub fn schur_step_time(side: usize, rows: usize) -> Duration {
+    let work = 30.0 * (side as f64).powi(3) + (rows as f64).powi(3);
+    Duration::from_secs_f64((work / OPERATIONS_A_SECOND).min(1e9))
 }
