@@ -7,6 +7,7 @@ pub mod decompose;
 mod domain;
 mod error;
 mod format;
+mod krylov;
 mod linalg;
 pub mod model;
 mod options;

@@ -5,6 +5,7 @@ mod case;
 mod degenerate;
 mod disguises;
 mod draw;
+mod ellipsoid;
 mod known;
 mod matrix;
 mod models;

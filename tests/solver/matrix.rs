@@ -1,7 +1,7 @@
 //! Matrix programs.
 
 use qcqp::nalgebra::{DMatrix, DVector};
-use qcqp::{Domain, ObstacleKind, qcqp};
+use qcqp::{Backend, Domain, ObstacleKind, Options, qcqp};
 
 use crate::case::agrees;
 use crate::draw::Draw;
@@ -101,4 +101,18 @@ fn one_constraint_too_many_is_named_as_the_obstacle() {
 fn a_frame_with_no_linear_term_takes_the_least_eigenvalue() {
     let a = DMatrix::from_diagonal(&DVector::from_fn(30, |i, _| i as f64 - 3.0));
     assert!(agrees(Frame { a, b: DMatrix::zeros(30, 4) }.solve().unwrap().objective(), -3.0));
+}
+
+#[test]
+fn a_subspace_gives_what_the_whole_lift_does() {
+    for (seed, slope) in [(4, 1.0), (5, 0.01), (6, 0.0)] {
+        let mut model = budgets(seed, 80, 3, 3);
+        model.b *= slope;
+        let problem = model.problem().unwrap();
+        let whole = problem.run(&Options::default().backend(Backend::Schur)).unwrap();
+        // The whole lift needs more memory than this.
+        let part = problem.run(&Options::default().memory_limit(1 << 20)).unwrap();
+        let [whole, part] = [whole, part].map(|outcome| outcome.into_solution().unwrap());
+        assert!(agrees(part.objective(), whole.objective()) && part.is_rigorous(), "{part}");
+    }
 }

@@ -6,6 +6,7 @@
 mod check;
 mod curve;
 mod fact;
+mod nonnegative;
 mod point;
 mod proof;
 mod rejection;

@@ -1,15 +1,10 @@
-//! The remainder of an identity, and the test that it is nonnegative everywhere.
+//! The remainder of an identity.
 
 use faer::Mat;
 
-use super::{Fact, Rigour};
-use crate::linalg::{
-    Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, is_exactly_semidefinite, symmetric_product,
-};
+use super::Fact;
+use crate::linalg::{Ball, ROUNDOFF, UNDERFLOW, packed_index, symmetric_product};
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
-
-/// Exact elimination is tried on remainders with at most this many rows.
-const EXACT_SIDE: usize = 32;
 
 /// The most coefficients that are stored, which take 2 GiB. A short file can ask for far more.
 pub const MAX_COEFFICIENTS: usize = 1 << 27;
@@ -39,7 +34,12 @@ impl<'o> Remainder<'o> {
         self.too_large
     }
 
-    fn side(&self) -> usize {
+    /// Whether a run can be longer than one coefficient.
+    pub(super) fn is_packed(&self) -> bool {
+        !self.packed.is_empty()
+    }
+
+    pub(super) fn side(&self) -> usize {
         self.origin.len() + 1
     }
 
@@ -81,7 +81,7 @@ impl<'o> Remainder<'o> {
         let (i, j) = (i.min(j), i.max(j));
         match self.packed.is_empty() {
             true => self.listed.push((i, j, coefficient)),
-            false => self.packed[j * (j + 1) / 2 + i] += coefficient,
+            false => self.packed[packed_index(i, j)] += coefficient,
         }
     }
 
@@ -103,18 +103,30 @@ impl<'o> Remainder<'o> {
         }
     }
 
-    #[inline]
     pub fn add_quadratic(&mut self, weight: impl Into<Ball>, function: &Quadratic) {
         let weight = weight.into();
         if !self.make_room(function.monomial_count() + function.affine().terms().len()) {
             return;
         }
-        self.add(0, 0, function.wide_value(self.origin).ball() * weight);
-        for (i, slope) in function.wide_gradient(self.origin) {
+        let (value, gradient) = function.wide_tangent(self.origin);
+        self.add(0, 0, value.ball() * weight);
+        for (i, slope) in gradient {
             self.add(0, i + 1, slope.ball() * weight);
         }
-        function
-            .for_each_monomial(|i, j, value| self.add(i + 1, j + 1, Ball::from(value) * weight));
+        if self.packed.is_empty() {
+            return function.for_each_monomial(|i, j, value| {
+                self.add_monomial(i, j, Ball::from(value) * weight);
+            });
+        }
+        function.sweep(
+            #[inline(always)]
+            |first, j, run| {
+                let column = &mut self.packed[packed_index(first + 1, j + 1)..];
+                for (sum, &value) in column.iter_mut().zip(run) {
+                    *sum += Ball::from(value) * weight;
+                }
+            },
+        );
     }
 
     pub fn add_fact(&mut self, weight: f64, fact: &Fact<'_>) {
@@ -204,15 +216,25 @@ impl<'o> Remainder<'o> {
         }
     }
 
+    /// Calls `visit(first, j, coefficients)` for runs down the columns of the upper triangle. Each
+    /// place comes at most once, and one that does not come is zero.
+    #[inline(always)]
+    pub(super) fn for_each_run(&mut self, mut visit: impl FnMut(usize, usize, &[Ball])) {
+        self.merge();
+        for (i, j, coefficient) in self.listed.iter().filter(|entry| !entry.2.is_zero()) {
+            visit(*i, *j, std::slice::from_ref(coefficient));
+        }
+        for j in (0..self.side()).take_while(|_| !self.packed.is_empty()) {
+            visit(0, j, &self.packed[packed_index(0, j)..][..=j]);
+        }
+    }
+
     /// Calls `visit(i, j, coefficient)` once for each `i <= j` that may not be zero.
     #[inline]
     pub fn for_each(&mut self, mut visit: impl FnMut(usize, usize, Ball)) {
-        self.merge();
-        self.listed.iter().filter(|c| !c.2.is_zero()).for_each(|&(i, j, c)| visit(i, j, c));
-        for j in (0..self.side()).take_while(|_| !self.packed.is_empty()) {
-            let column = self.packed[j * (j + 1) / 2..][..=j].iter().enumerate();
-            column.filter(|c| !c.1.is_zero()).for_each(|(i, &c)| visit(i, j, c));
-        }
+        self.for_each_run(|first, j, run| {
+            (first..).zip(run).filter(|c| !c.1.is_zero()).for_each(|(i, &c)| visit(i, j, c));
+        });
     }
 
     /// Adds `curvature(i, coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable that appears.
@@ -226,83 +248,5 @@ impl<'o> Remainder<'o> {
             let offset = self.linear(1.0, &Affine::new([(i, 1.0)], -at));
             self.add_product(curvature(i, diagonal[i + 1]), &offset, &offset);
         }
-    }
-
-    /// Whether the function is nonnegative everywhere, whatever its coefficients are within their
-    /// enclosures. `true` is a proof; `false` only says that none was found.
-    ///
-    /// This is Rump's test ("Verification of positive definiteness", 2006). If the Cholesky
-    /// factorisation of a matrix of side k completes in floating point, no eigenvalue is below about
-    /// −(k + 1)u times the trace. So that much is first taken off the diagonal, with room for the
-    /// few extra roundings of a blocked kernel that multiplies by reciprocals.
-    pub fn is_proved_nonnegative(&mut self) -> bool {
-        self.has_cholesky(Rigour::Rigorous) || self.is_exactly_nonnegative()
-    }
-
-    /// A singular remainder has no margin, but a small one that was formed without rounding can be
-    /// decided in integers.
-    fn is_exactly_nonnegative(&mut self) -> bool {
-        let (mut used, mut exact) = (Vec::new(), true);
-        self.for_each(|i, j, c| {
-            exact &= c.error() == 0.0 && (2.0 * c.mid).is_finite() && used.len() < EXACT_SIDE;
-            if exact && i == j {
-                used.push(i);
-            }
-        });
-        let mut doubled = vec![vec![0.0; used.len()]; used.len()];
-        self.for_each(|i, j, c| match (exact, used.binary_search(&i), used.binary_search(&j)) {
-            (true, Ok(i), Ok(j)) => {
-                doubled[i][j] += c.mid;
-                doubled[j][i] += c.mid;
-            }
-            _ => exact = false,
-        });
-        exact && is_exactly_semidefinite(&doubled)
-    }
-
-    /// The same test without the allowance for rounding in the factorisation and the linear terms.
-    pub fn seems_nonnegative(&mut self) -> bool {
-        self.has_cholesky(Rigour::ToTolerance)
-    }
-
-    fn has_cholesky(&mut self, rigour: Rigour) -> bool {
-        // Scale to a unit diagonal. A variable with no square must not appear at all.
-        let (mut scales, mut count) = (vec![0.0; self.side()], 0);
-        self.for_each(|i, j, c| {
-            count += 1;
-            if i == j && c.mid > UNDERFLOW {
-                scales[i] = 1.0 / c.mid.sqrt();
-            }
-        });
-        let (mut place, mut side) = (vec![0; scales.len()], 0);
-        for i in (0..scales.len()).rev().filter(|&i| scales[i] > 0.0) {
-            place[i] = side;
-            side += 1;
-        }
-        let mut matrix = SymmetricEntries::new(side, count);
-        let (mut diagonal, mut doubt, mut possible) = (vec![0.0; side], vec![0.0; side], true);
-        self.for_each(|i, j, c| {
-            let entry = c * scales[i] * if i == j { scales[j] } else { 0.5 * scales[j] };
-            possible &= scales[i] > 0.0 && scales[j] > 0.0;
-            possible &= entry.mid.abs() < 1.001 && entry.error() < 1.0;
-            let error =
-                if rigour == Rigour::Rigorous || i > 0 || j == 0 { entry.error() } else { 0.0 };
-            if possible {
-                // By Gershgorin's theorem, each row's errors are outweighed by their sum.
-                doubt[place[i]] += error;
-                if i == j {
-                    diagonal[place[i]] = entry.mid;
-                } else {
-                    doubt[place[j]] += error;
-                    matrix.add(place[i], place[j], entry.mid);
-                }
-            }
-        });
-        let shift = match rigour {
-            Rigour::Rigorous => 2.2 * (side as f64 + 8.0) * side as f64 * ROUNDOFF,
-            Rigour::ToTolerance => 0.0,
-        };
-        (0..side).for_each(|i| matrix.add(i, i, diagonal[i] - doubt[i] - shift));
-        possible && matrix.has_cholesky()
     }
 }

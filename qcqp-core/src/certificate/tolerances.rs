@@ -25,7 +25,11 @@ impl Tolerances {
 
     /// What a gap is relative to: the objective's value, or near zero its coefficients, up to one.
     pub fn gap_scale(objective: &Quadratic, value: f64) -> f64 {
-        value.abs().max(objective.largest_coefficient().min(1.0))
+        // The first case saves a pass over the coefficients.
+        match value.abs() {
+            size if size >= 1.0 => size,
+            size => size.max(objective.largest_coefficient().min(1.0)),
+        }
     }
 
     pub fn allowed_gap(self, objective: &Quadratic, value: f64) -> f64 {

@@ -43,20 +43,21 @@ impl Layout {
 
     /// The function as a matrix function, if every column has the same form and none are mixed.
     fn read(self, function: &Quadratic) -> Option<MatrixFunction> {
+        let places: Vec<_> =
+            (0..self.rows * self.order).map(|variable| self.place(variable)).collect();
         let mut separate = true;
-        function.for_each_monomial(|a, b, _| separate &= self.place(a).1 == self.place(b).1);
+        function.for_each_monomial(|a, b, _| separate &= places[a].1 == places[b].1);
         separate.then_some(())?;
         let mut forms = vec![Mat::<f64>::zeros(self.rows, self.rows); self.order];
         function.for_each_monomial(|a, b, value| {
-            let ((i, column), (j, _)) = (self.place(a), self.place(b));
-            forms[column][(i, j)] += 0.5 * value;
-            forms[column][(j, i)] += 0.5 * value;
+            forms[places[a].1][(places[a].0, places[b].0)] += value
         });
         let form = forms.pop()?;
         forms
             .iter()
             .all(|other| (other - &form).norm_max() <= tolerance::NOISE * form.norm_max())
             .then_some(())?;
+        let form = (&form + form.transpose()) * faer::Scale(0.5);
         let mut slope = Mat::zeros(self.rows, self.order);
         function
             .affine()

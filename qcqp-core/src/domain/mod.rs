@@ -6,6 +6,7 @@
 mod caps;
 mod complementary;
 mod cone;
+mod ellipsoid;
 mod kind;
 mod matrix;
 mod nappe;
@@ -17,6 +18,7 @@ mod quadric;
 mod redundancy;
 mod similar;
 
+pub(crate) use ellipsoid::Ellipsoid;
 pub use kind::Domain;
 pub(crate) use matrix::recognise as recognise_matrix;
 pub(crate) use nappe::choose_nappe;

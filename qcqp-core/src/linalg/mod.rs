@@ -4,12 +4,13 @@ mod dense;
 mod exact;
 mod least_squares;
 mod rounding;
+mod sparse;
 mod symmetric;
 mod vector;
 
 pub use dense::*;
 pub use exact::is_exactly_semidefinite;
 pub use least_squares::{Sign, least_squares, signed_least_squares};
-pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum};
-pub use symmetric::{Entry, SymmetricEntries, components, solve_symmetric};
+pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum, WideSums};
+pub use symmetric::{Entry, Factored, SymmetricEntries, components, solve_symmetric};
 pub use vector::*;

@@ -26,17 +26,26 @@ impl Ball {
     ///
     /// The radius is a sum of products of nonnegative numbers, each rounded to nearest, so it can
     /// fall short by a factor (1 + u)ᵏ after k operations. Doubling covers any k below 10¹⁵.
+    #[inline(always)]
     pub fn error(self) -> f64 {
         2.0 * self.radius
     }
 
+    #[inline(always)]
     pub fn is_zero(self) -> bool {
-        self.mid == 0.0 && self.radius == 0.0
+        (self.mid == 0.0) & (self.radius == 0.0)
     }
 
     /// Whether every number in the ball is at least zero.
     pub fn is_nonnegative(self) -> bool {
         self.mid.is_finite() && self.mid >= self.error()
+    }
+
+    /// The product with `factor`, always charged for a rounding, which is quicker than `*`.
+    #[inline]
+    pub fn times_inexactly(self, factor: f64) -> Self {
+        let mid = self.mid * factor;
+        Self { mid, radius: self.radius * factor.abs() + ROUNDOFF * mid.abs() + UNDERFLOW }
     }
 
     /// Whether multiplying by `mid` only changes an exponent.
@@ -62,7 +71,7 @@ impl Neg for Ball {
 impl Add for Ball {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         let (mid, lost) = two_sum(self.mid, other.mid);
         Self { mid, radius: self.radius + other.radius + lost.abs() }
@@ -79,7 +88,7 @@ impl AddAssign for Ball {
 impl Mul for Ball {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn mul(self, other: Self) -> Self {
         let mid = self.mid * other.mid;
         let spread = self.mid.abs() * other.radius + self.radius * (other.mid.abs() + other.radius);
@@ -122,7 +131,31 @@ impl WideSum {
         sum
     }
 
-    #[inline]
+    /// The sum of the products of two slices of the same length.
+    #[inline(always)]
+    pub fn dot(a: &[f64], b: &[f64]) -> Self {
+        let (mut sum, mut done) = (Self::default(), 0);
+        if a.len() >= 3 * LANES {
+            let (mut highs, mut mids, mut radii) = ([0.0; LANES], [0.0; LANES], [0.0; LANES]);
+            for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
+                for k in 0..LANES {
+                    add_in_parts([&mut highs[k], &mut mids[k], &mut radii[k]], a[k], b[k]);
+                }
+                done += LANES;
+            }
+            // Seen whole, the sum across the lanes stops the compiler from vectorising the loop.
+            let [highs, mids, radii] = std::hint::black_box([highs, mids, radii]);
+            for k in 0..LANES {
+                sum.add_sum(Self { high: highs[k], low: Ball::new(mids[k], radii[k]) });
+            }
+        }
+        for (&a, &b) in a[done..].iter().zip(&b[done..]) {
+            sum.add_product(a, b);
+        }
+        sum
+    }
+
+    #[inline(always)]
     pub fn add_product(&mut self, a: f64, b: f64) {
         let product = a * b;
         // The fused multiply-add gives the product's error exactly, unless that underflows.
@@ -136,6 +169,13 @@ impl WideSum {
             + if may_underflow { UNDERFLOW } else { 0.0 };
     }
 
+    #[inline(always)]
+    pub fn add_sum(&mut self, other: Self) {
+        let (high, lost) = two_sum(self.high, other.high);
+        (self.high, self.low) = (high, self.low + other.low + Ball::from(lost));
+    }
+
+    #[inline(always)]
     pub fn add_multiple(&mut self, other: Self, factor: f64) {
         self.add_product(other.high, factor);
         self.low += other.low * factor;
@@ -150,8 +190,43 @@ impl WideSum {
     }
 }
 
+/// How many independent sums a long dot product is spread over, so that it vectorises.
+const LANES: usize = 4;
+
+/// [`WideSum::add_product`] on a sum whose three numbers are stored apart.
+#[inline(always)]
+fn add_in_parts([high, mid, radius]: [&mut f64; 3], a: f64, b: f64) {
+    let mut sum = WideSum { high: *high, low: Ball::new(*mid, *radius) };
+    sum.add_product(a, b);
+    (*high, *mid, *radius) = (sum.high, sum.low.mid, sum.low.radius);
+}
+
+/// A vector of [`WideSum`]s, laid out so that adding to it vectorises.
+pub struct WideSums([Vec<f64>; 3]);
+
+impl WideSums {
+    pub fn zeros(length: usize) -> Self {
+        Self([(); 3].map(|()| vec![0.0; length]))
+    }
+
+    /// Adds `factor · values` to the entries from `first` on.
+    #[inline(always)]
+    pub fn add_scaled(&mut self, first: usize, factor: f64, values: &[f64]) {
+        let [highs, mids, radii] = &mut self.0;
+        let sums = highs[first..].iter_mut().zip(&mut mids[first..]).zip(&mut radii[first..]);
+        for (((high, mid), radius), &value) in sums.zip(values) {
+            add_in_parts([high, mid, radius], value, factor);
+        }
+    }
+
+    pub fn get(&self, index: usize) -> WideSum {
+        let [high, mid, radius] = self.0.each_ref().map(|part| part[index]);
+        WideSum { high, low: Ball::new(mid, radius) }
+    }
+}
+
 /// Knuth's error-free sum: `a + b` equals the two results' sum exactly.
-#[inline]
+#[inline(always)]
 fn two_sum(a: f64, b: f64) -> (f64, f64) {
     let sum = a + b;
     let from_b = sum - a;

@@ -1,16 +1,19 @@
 //! Symmetric matrices given by their entries, dense or sparse.
 
+use faer::Mat;
 use faer::linalg::solvers::Solve;
-use faer::sparse::{SparseColMat, Triplet};
-use faer::{Mat, Side};
+use faer::sparse::Triplet;
 
+use super::sparse::SparseCholesky;
 use super::{Cholesky, all_finite, as_column};
 
 /// A row, a column and a value. Entries add up, and one off the diagonal stands for its mirror too.
 pub type Entry = (usize, usize, f64);
 
-/// A symmetric matrix that is collected entry by entry, to be tested for definiteness.
+/// A symmetric matrix that is collected entry by entry, to be factored.
 pub enum SymmetricEntries {
+    /// The lower triangle with the indices reversed. The columns of the upper triangle, which is how
+    /// entries come, are then contiguous, and the first unknown is eliminated last.
     Dense(Mat<f64>),
     Sparse(usize, Vec<Triplet<usize, usize, f64>>),
 }
@@ -18,7 +21,7 @@ pub enum SymmetricEntries {
 impl SymmetricEntries {
     /// Chooses the storage from the number of entries to come.
     pub fn new(side: usize, entries: usize) -> Self {
-        match side <= 64 || entries > side.saturating_mul(side) / 16 {
+        match (side <= 64 && entries > side) || entries > side.max(side.saturating_mul(side) / 16) {
             true => Self::Dense(Mat::zeros(side, side)),
             false => Self::Sparse(side, Vec::with_capacity(entries)),
         }
@@ -26,23 +29,59 @@ impl SymmetricEntries {
 
     #[inline]
     pub fn add(&mut self, i: usize, j: usize, value: f64) {
-        let (row, col) = (i.max(j), i.min(j));
+        self.add_run(i.min(j), i.max(j), 1.0, &[value]);
+    }
+
+    /// Adds `factor · values` to the column `j` of the upper triangle, from the row `first` on.
+    #[inline(always)]
+    pub fn add_run(&mut self, first: usize, j: usize, factor: f64, values: &[f64]) {
         match self {
-            Self::Dense(lower) => lower[(row, col)] += value,
-            Self::Sparse(_, triplets) => triplets.push(Triplet::new(row, col, value)),
+            Self::Dense(lower) => {
+                let side = lower.nrows();
+                let column = lower.col_as_slice_mut(side - 1 - j)[..side - first].iter_mut();
+                for (entry, value) in column.rev().zip(values) {
+                    *entry += factor * value;
+                }
+            }
+            Self::Sparse(_, triplets) => {
+                let nonzero = (first..).zip(values).filter(|entry| *entry.1 != 0.0);
+                triplets.extend(nonzero.map(|(i, value)| Triplet::new(j, i, factor * value)));
+            }
         }
     }
 
-    /// Whether a floating-point Cholesky factorisation runs to completion, with finite factors.
-    pub fn has_cholesky(self) -> bool {
+    /// The Cholesky factorisation, if it runs to completion in floating point with finite factors.
+    pub fn factored(self) -> Option<Factored> {
         match self {
-            Self::Dense(lower) => Cholesky::new(lower).is_some(),
-            Self::Sparse(side, triplets) => {
-                SparseColMat::try_new_from_triplets(side, side, &triplets)
-                    .ok()
-                    .and_then(|lower| lower.sp_cholesky(Side::Lower).ok())
-                    .is_some_and(|factor| factor.solve(as_column(&vec![1.0; side])).is_all_finite())
+            Self::Dense(lower) => Cholesky::new(lower).map(Factored::Dense),
+            Self::Sparse(side, triplets) if triplets.iter().all(|at| at.row == at.col) => {
+                let mut diagonal = vec![0.0; side];
+                triplets.iter().for_each(|at| diagonal[at.row] += at.val);
+                let usable = diagonal.iter().all(|&entry| entry > 0.0 && entry.is_finite());
+                usable.then_some(Factored::Diagonal(diagonal))
             }
+            Self::Sparse(side, triplets) => {
+                SparseCholesky::new(side, &triplets).map(|factor| Factored::Sparse(factor.into()))
+            }
+        }
+    }
+}
+
+/// A positive definite matrix, ready to be solved with.
+pub enum Factored {
+    Diagonal(Vec<f64>),
+    /// With the indices reversed.
+    Dense(Cholesky),
+    Sparse(Box<SparseCholesky>),
+}
+
+impl Factored {
+    pub fn solve(&self, right: &[f64]) -> Vec<f64> {
+        let reversed = |values: &[f64]| values.iter().rev().copied().collect::<Vec<_>>();
+        match self {
+            Self::Diagonal(diagonal) => right.iter().zip(diagonal).map(|(b, a)| b / a).collect(),
+            Self::Dense(factor) => reversed(&factor.solve(&reversed(right))),
+            Self::Sparse(factor) => factor.solve(right),
         }
     }
 }

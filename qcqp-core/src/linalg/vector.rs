@@ -2,7 +2,8 @@
 
 /// The largest absolute value, or zero.
 pub fn largest<'a>(values: impl IntoIterator<Item = &'a f64>) -> f64 {
-    values.into_iter().fold(0.0, |largest, value| value.abs().max(largest))
+    // Unlike `max`, the comparison is one instruction. Both pass over NaN.
+    values.into_iter().fold(0.0, |most, value| if value.abs() > most { value.abs() } else { most })
 }
 
 /// The Euclidean norm, safe from overflow and underflow in the squares.
@@ -15,6 +16,15 @@ pub fn norm<'a>(values: impl IntoIterator<Item = &'a f64, IntoIter: Clone>) -> f
     values.fold(0.0, |norm, value| value.hypot(norm))
 }
 
+/// Runs `work` compiled for this processor's vector and fused multiply-add instructions.
+///
+/// That holds for what is inlined into it. The results are the same to the bit either way.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    pulp::Arch::new().dispatch(work)
+}
+
+#[inline(always)]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four partial sums let the compiler vectorise.
     let length = a.len().min(b.len());
@@ -28,8 +38,11 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 /// `target += factor · source`.
+#[inline(always)]
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+    for (target, source) in target.iter_mut().zip(source) {
+        *target += factor * source;
+    }
 }
 
 /// `start + step · direction`.
@@ -41,8 +54,21 @@ pub fn scaled(factor: f64, values: &[f64]) -> Vec<f64> {
     values.iter().map(|value| factor * value).collect()
 }
 
+/// The unit vector along what `vector` has outside some orthonormal ones, unless that is rounding.
+pub fn orthonormal_part(known: &[Vec<f64>], mut vector: Vec<f64>) -> Option<Vec<f64>> {
+    let length = norm(&vector);
+    // One pass leaves rounding along the known vectors, and a second removes it.
+    for column in known.iter().chain(known) {
+        let along = dot(column, &vector);
+        add_scaled(&mut vector, -along, column);
+    }
+    let left = norm(&vector);
+    (left > 1e-9 * length).then(|| scaled(left.recip(), &vector))
+}
+
 pub fn all_finite(values: &[f64]) -> bool {
-    values.iter().all(|value| value.is_finite())
+    // With no early exit, the loop vectorises.
+    values.iter().fold(true, |all, value| all & value.is_finite())
 }
 
 /// The power of two nearest to `value`, or one if there is none. Scaling by it is exact.
@@ -63,6 +89,18 @@ pub fn roots(a: f64, b: f64, c: f64) -> impl Iterator<Item = f64> {
 /// Independent entries that are roughly standard normal.
 pub fn random_vector(rng: &mut fastrand::Rng, length: usize) -> Vec<f64> {
     (0..length).map(|_| 2.0 * (rng.f64() + rng.f64() + rng.f64()) - 3.0).collect()
+}
+
+/// Where the entry `(i, j)` of a symmetric matrix stands in [`upper_triangle`].
+#[inline]
+pub fn packed_index(i: usize, j: usize) -> usize {
+    triangle_size(i.max(j)) + i.min(j)
+}
+
+/// The number of places in [`upper_triangle`].
+#[inline]
+pub fn triangle_size(side: usize) -> usize {
+    side * (side + 1) / 2
 }
 
 /// The places `(i, j)` with `i <= j` in a square matrix, by columns.

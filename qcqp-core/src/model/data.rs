@@ -85,7 +85,8 @@ fn copy<R: Dim, C: Dim, S: RawStorage<f64, R, C>>(
 }
 
 fn finite(name: &str, matrix: DMatrix<f64>) -> Checked<DMatrix<f64>> {
-    let Some(index) = matrix.as_slice().iter().position(|value| !value.is_finite()) else {
+    let suspect = Some(matrix.as_slice()).filter(|values| !crate::linalg::all_finite(values));
+    let Some(index) = suspect.and_then(|values| values.iter().position(|v| !v.is_finite())) else {
         return Ok(matrix);
     };
     let (shape, value) = (matrix.shape(), matrix[index]);

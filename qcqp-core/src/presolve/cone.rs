@@ -143,7 +143,7 @@ impl Cone {
     }
 
     /// `height² − ‖rows‖²`, without what cancellation leaves of a square.
-    pub(super) fn form(&self) -> Quadratic {
+    pub fn form(&self) -> Quadratic {
         let functions = self.functions();
         let sign = |k: usize| if k == self.rows.len() { 1.0 } else { -1.0 };
         let doubled = functions.iter().enumerate().map(|(k, f)| (2.0 * sign(k) * f.constant(), *f));

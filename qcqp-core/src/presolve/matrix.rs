@@ -66,11 +66,11 @@ impl Semidefinite {
         let side = self.matrix.side();
         let place = |i: usize, j: usize| match self.is_arrow {
             true => (i == 0).then_some(j),
-            false => Some(j * (j + 1) / 2 + i),
+            false => Some(crate::linalg::packed_index(i, j)),
         };
         let (cone, count) = match self.is_arrow {
             true => (ConeType::SecondOrder, side),
-            false => (ConeType::Semidefinite { side }, side * (side + 1) / 2),
+            false => (ConeType::Semidefinite { side }, crate::linalg::triangle_size(side)),
         };
         let mut rows = vec![Affine::default(); count];
         for &((i, j), ref entry) in self.matrix.entries() {
@@ -104,7 +104,7 @@ fn arrow_vector(values: &[f64]) -> Vec<f64> {
 pub fn semidefinite_factor(side: usize, values: &[f64]) -> Vec<Vec<f64>> {
     let multiplier = Mat::from_fn(side, side, |i, j| {
         let (i, j) = (i.min(j), i.max(j));
-        values[j * (j + 1) / 2 + i] / if i == j { 1.0 } else { SQRT_2 }
+        values[crate::linalg::packed_index(i, j)] / if i == j { 1.0 } else { SQRT_2 }
     });
     Eigen::new(multiplier.as_ref()).map(|eigen| eigen.factor(NEGLIGIBLE)).unwrap_or_default()
 }

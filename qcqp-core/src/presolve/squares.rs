@@ -36,7 +36,7 @@ impl<'a> Scaled<'a> {
         let side = scaled.variables.len();
         let mut matrix = SymmetricEntries::new(side, function.monomial_count());
         (0..side).for_each(|i| matrix.add(i, i, tolerance::RANK * (1.0 + side as f64 / 10.0)));
-        (scaled.for_each(|i, j, value| matrix.add(i, j, value)) && matrix.has_cholesky())
+        (scaled.for_each(|i, j, value| matrix.add(i, j, value)) && matrix.factored().is_some())
             .then_some(scaled)
     }
 
@@ -137,11 +137,8 @@ impl Squares {
             Self { rows, rest: Affine::new(rest, 0.0), centre: Affine::new(centre, 0.0) };
         let constant = match squares.centre.terms() {
             [] => sign * function.affine().constant(),
-            [.., (last, _)] => {
-                let ends =
-                    [scaled.variables.last(), function.affine().terms().last().map(|term| &term.0)];
-                let centre =
-                    squares.centre(1 + ends.into_iter().flatten().fold(*last, |a, &b| a.max(b)));
+            _ => {
+                let centre = squares.centre(function.span());
                 sign * function.value(&centre) - squares.rest.slope(&centre)
             }
         };

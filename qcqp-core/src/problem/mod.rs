@@ -5,6 +5,7 @@
 
 mod affine;
 mod constraint;
+mod evaluate;
 mod fingerprint;
 mod matrix;
 mod quadratic;

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::{Affine, ProblemError};
-use crate::linalg::{WideSum, upper_triangle};
+use crate::linalg::{largest, triangle_size, upper_triangle};
 
 /// The sum of sparse monomials `coefficient · x[i] · x[j]`, dense [`Block`]s and an affine part.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -59,9 +59,10 @@ impl Block {
 
     fn from_square(start: usize, columns: usize, matrix: MatRef<'_, f64>) -> Self {
         let side = matrix.nrows();
-        let mut upper = Vec::with_capacity(side * (side + 1) / 2);
+        let mut upper = Vec::with_capacity(triangle_size(side));
         for j in 0..side {
-            upper.extend((0..j).map(|i| matrix[(i, j)] + matrix[(j, i)]));
+            let mirrored = matrix.col(j).iter().zip(matrix.row(j).iter()).take(j);
+            upper.extend(mirrored.map(|(above, below)| above + below));
             upper.push(matrix[(j, j)]);
         }
         Self { start, columns, side, upper }
@@ -115,17 +116,26 @@ impl Quadratic {
     /// A pair can come more than once, and then its coefficients add up.
     #[inline]
     pub fn for_each_monomial(&self, mut visit: impl FnMut(usize, usize, f64)) {
-        for &((i, j), value) in &self.monomials {
-            visit(i, j, value);
+        self.for_each_run(|first, j, values| {
+            for (i, &value) in (first..).zip(values) {
+                if value != 0.0 {
+                    visit(i, j, value);
+                }
+            }
+        });
+    }
+
+    /// Calls `visit(first, j, coefficients)` for the terms in `x[i] · x[j]` with consecutive `i`, from
+    /// `first` to at most `j`. No run is empty, but its coefficients may be zero.
+    #[inline(always)]
+    pub(crate) fn for_each_run(&self, mut visit: impl FnMut(usize, usize, &[f64])) {
+        for ((i, j), value) in &self.monomials {
+            visit(*i, *j, std::slice::from_ref(value));
         }
         for block in self.blocks.iter().filter(|block| block.end().is_some()) {
             for first in (0..block.columns).map(|column| block.start + column * block.side) {
                 for j in 0..block.side {
-                    for (i, &value) in block.upper[j * (j + 1) / 2..][..=j].iter().enumerate() {
-                        if value != 0.0 {
-                            visit(first + i, first + j, value);
-                        }
-                    }
+                    visit(first, first + j, &block.upper[triangle_size(j)..][..=j]);
                 }
             }
         }
@@ -203,6 +213,13 @@ impl Quadratic {
         Self::new(monomials, blocks, Affine::default())
     }
 
+    /// One past the last variable that it holds a coefficient for, even a zero in a block.
+    pub(crate) fn span(&self) -> usize {
+        let sparse = self.monomials.iter().map(|term| term.0.1);
+        let last = sparse.chain(self.affine.terms().last().map(|term| term.0)).max();
+        self.blocks.iter().filter_map(Block::end).fold(last.map_or(0, |last| last + 1), usize::max)
+    }
+
     /// How many coefficients [`Self::for_each_monomial`] reads.
     pub(crate) fn monomial_count(&self) -> usize {
         let in_blocks = self.blocks.iter().map(|block| block.columns * block.upper.len());
@@ -211,13 +228,13 @@ impl Quadratic {
 
     /// The largest coefficient of a quadratic term, in absolute value.
     pub(crate) fn largest_curvature(&self) -> f64 {
-        let in_blocks = self.blocks.iter().flat_map(|block| &block.upper);
-        crate::linalg::largest(self.monomials.iter().map(|term| &term.1).chain(in_blocks))
+        let in_blocks = self.blocks.iter().map(|block| largest(&block.upper));
+        in_blocks.fold(largest(self.monomials.iter().map(|term| &term.1)), f64::max)
     }
 
     /// The largest coefficient of a linear term, in absolute value.
     pub(crate) fn largest_slope(&self) -> f64 {
-        crate::linalg::largest(self.affine.terms().iter().map(|term| &term.1))
+        largest(self.affine.terms().iter().map(|term| &term.1))
     }
 
     /// The largest coefficient other than the constant, in absolute value.
@@ -262,69 +279,5 @@ impl Quadratic {
         variable
             .filter(|_| alone)
             .map(|variable| (variable, [square, linear, self.affine.constant()]))
-    }
-
-    /// The value at `x`, in twice the working precision.
-    pub(crate) fn wide_value(&self, x: &[f64]) -> WideSum {
-        let mut sum = self.affine.wide_value(x);
-        // Terms come in runs that share `j`, so most need only one exact product.
-        let (mut run, mut column) = (WideSum::default(), None);
-        self.for_each_monomial(|i, j, value| {
-            if let Some(previous) = column.replace(j).filter(|&previous| previous != j) {
-                sum.add_multiple(std::mem::take(&mut run), x[previous]);
-            }
-            run.add_product(value, x[i]);
-        });
-        if let Some(last) = column {
-            sum.add_multiple(run, x[last]);
-        }
-        sum
-    }
-
-    /// The gradient at `x` in twice the working precision, as terms that add up by index.
-    pub(crate) fn wide_gradient(&self, x: &[f64]) -> Vec<(usize, WideSum)> {
-        let linear = self.affine.terms().iter().map(|&(i, value)| (i, WideSum::from(value)));
-        if self.monomial_count() < x.len() / 8 {
-            let mut terms: Vec<_> = linear.collect();
-            self.for_each_monomial(|i, j, value| {
-                terms.push((i, WideSum::product(value, x[j])));
-                terms.push((j, WideSum::product(value, x[i])));
-            });
-            return terms;
-        }
-        let mut sums = vec![WideSum::default(); x.len()];
-        linear.for_each(|(i, sum)| sums[i] = sum);
-        self.for_each_monomial(|i, j, value| {
-            sums[i].add_product(value, x[j]);
-            sums[j].add_product(value, x[i]);
-        });
-        sums.into_iter().enumerate().collect()
-    }
-
-    pub(crate) fn value(&self, x: &[f64]) -> f64 {
-        self.wide_value(x).value()
-    }
-
-    /// The value and gradient at `x`, as the affine function `d ↦ f(x) + ∇f(x)ᵀd`.
-    pub(crate) fn tangent(&self, x: &[f64]) -> Affine {
-        let gradient = self.wide_gradient(x).into_iter().map(|(i, sum)| (i, sum.value()));
-        Affine::new(gradient, self.value(x))
-    }
-
-    /// The product `A · direction` with the symmetric matrix of the quadratic terms.
-    pub(crate) fn form_times(&self, direction: &[f64]) -> Vec<f64> {
-        let mut product = vec![0.0; direction.len()];
-        self.for_each_monomial(|i, j, value| {
-            product[i] += 0.5 * value * direction[j];
-            product[j] += 0.5 * value * direction[i];
-        });
-        product
-    }
-
-    /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
-    pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
-        let mut sum = self.affine.magnitude(&size);
-        self.for_each_monomial(|i, j, value| sum += value.abs() * size(i) * size(j));
-        sum
     }
 }

@@ -111,13 +111,13 @@ impl Validator<'_> {
             let damaged = || ProblemError::DamagedBlock { place: (self.place)() };
             self.index(block.end().ok_or_else(damaged)?.saturating_sub(1))?;
         }
-        let mut fault = None;
-        function.for_each_monomial(|_, j, value| {
-            if j >= self.dimension || !value.is_finite() {
-                fault.get_or_insert((j, value));
+        let mut fault = Ok(());
+        function.for_each_run(|_, j, run| {
+            if fault.is_ok() && (j >= self.dimension || !crate::linalg::all_finite(run)) {
+                fault = self.index(j).and(run.iter().try_for_each(|&value| self.number(value)));
             }
         });
-        fault.map_or(Ok(()), |(j, value)| self.index(j).and(self.number(value)))?;
+        fault?;
         self.affine(function.affine())
     }
 

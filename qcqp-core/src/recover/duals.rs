@@ -128,6 +128,24 @@ pub struct DualValues {
     pub(crate) matrices: BTreeMap<usize, DMatrix<f64>>,
 }
 
+impl DualValues {
+    pub(crate) fn of_scalars(scalars: Vec<f64>) -> Self {
+        Self { scalars, matrices: BTreeMap::new() }
+    }
+
+    /// From the weights of the constraints' slacks to the rates at which the optimal value changes.
+    pub(crate) fn into_rates(mut self, problem: &Problem) -> Self {
+        let sign = problem.sense().sign();
+        for (weight, (_, condition)) in self.scalars.iter_mut().zip(problem.constraints()) {
+            let loosens = matches!(condition, Constraint::AtMostZero(_) | Constraint::Cone { .. });
+            // Adding zero turns −0 into 0.
+            *weight = sign * if loosens { -*weight } else { *weight } + 0.0;
+        }
+        self.matrices.values_mut().flatten().for_each(|entry| *entry = sign * *entry + 0.0);
+        self
+    }
+}
+
 /// The weight that multipliers put on each constraint's slack, a cone's being measured by norm.
 ///
 /// Weights on products and lemmas are left out.
@@ -175,18 +193,10 @@ pub fn duals(
     budget: &Budget,
 ) -> Option<DualValues> {
     let large = x.len().saturating_mul(problem.constraints().len()) > LARGEST;
-    let plain = |scalars| DualValues { scalars, matrices: BTreeMap::new() };
-    let mut duals = match known {
+    let weights = match known {
         _ if problem.has_matrices() => known.or_else(|| conic_weights(problem, x, budget))?,
         Some(known) if large => known,
-        _ => weights(problem, x, feasibility).map(plain).or(known)?,
+        _ => weights(problem, x, feasibility).map(DualValues::of_scalars).or(known)?,
     };
-    let sign = problem.sense().sign();
-    for (weight, (_, condition)) in duals.scalars.iter_mut().zip(problem.constraints()) {
-        let loosens = matches!(condition, Constraint::AtMostZero(_) | Constraint::Cone { .. });
-        // Adding zero turns −0 into 0.
-        *weight = sign * if loosens { -*weight } else { *weight } + 0.0;
-    }
-    duals.matrices.values_mut().flatten().for_each(|entry| *entry = sign * *entry + 0.0);
-    Some(duals)
+    Some(weights.into_rates(problem))
 }

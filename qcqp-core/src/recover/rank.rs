@@ -25,9 +25,8 @@ pub fn reduce_rank(mut vectors: Vec<Vec<f64>>, kept: &[Mat<f64>]) -> Vec<Vec<f64
         };
         let conditions = from_columns(pairs.len(), &kept.iter().map(condition).collect::<Vec<_>>());
         let free = Span::new(conditions.as_ref(), f64::EPSILON).basis;
-        let direction = Mat::from_fn(side, side, |i, j| {
-            free[(i.max(j) * (i.max(j) + 1) / 2 + i.min(j), pairs.len() - 1)]
-        });
+        let direction =
+            Mat::from_fn(side, side, |i, j| free[(linalg::packed_index(i, j), pairs.len() - 1)]);
 
         // Move along it, the shorter way, until an eigenvalue reaches zero.
         let Some(eigen) = Eigen::new(direction.as_ref()) else { break };

@@ -9,7 +9,7 @@ use faer::Mat;
 
 use super::{Lift, Pattern, Relaxed};
 use crate::conic::Status;
-use crate::linalg::{self, Eigen, add_scaled, dot, norm};
+use crate::linalg::{self, Eigen, norm};
 use crate::options::Budget;
 use crate::presolve::{Change, Standard};
 use crate::problem::Quadratic;
@@ -53,20 +53,9 @@ fn subspace(standard: &Standard, core: usize) -> Option<Mat<f64>> {
     };
     let axes = (0..AXES).map(|k| (0..tail).map(|i| f64::from(i == k)).collect());
     let mut columns: Vec<Vec<f64>> = Vec::new();
-    for mut vector in axes.chain(
-        shifts
-            .flat_map(|shift| couplings.iter().map(move |coupling| (shift, coupling)))
-            .map(resolved),
-    ) {
-        let vector: &mut Vec<f64> = &mut vector;
-        let length = norm(&*vector);
-        for column in columns.iter().chain(&columns) {
-            let along = dot(column, vector);
-            add_scaled(vector, -along, column);
-        }
-        if norm(&*vector) > tolerance::GEOMETRY * length {
-            columns.push(linalg::scaled(norm(&*vector).recip(), vector));
-        }
+    let pairs = shifts.flat_map(|shift| couplings.iter().map(move |coupling| (shift, coupling)));
+    for vector in axes.chain(pairs.map(resolved)) {
+        columns.extend(linalg::orthonormal_part(&columns, vector));
     }
     let span = linalg::from_columns(tail, &columns);
     let bent = Mat::from_fn(tail, span.ncols(), |i, j| curvatures[i] * span[(i, j)]);

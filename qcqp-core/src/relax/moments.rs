@@ -3,7 +3,7 @@
 use faer::Mat;
 
 use crate::conic::{ConeType, ConicBlock};
-use crate::linalg::{Eigen, dot, norm, upper_triangle};
+use crate::linalg::{Eigen, dot, norm, triangle_size, upper_triangle};
 use crate::problem::{Affine, Quadratic};
 use crate::tolerance;
 
@@ -19,21 +19,17 @@ pub struct Moments {
     pub core: usize,
 }
 
-fn triangle(side: usize) -> usize {
-    side * (side + 1) / 2
-}
-
 impl Moments {
     /// The variable for an entry with `i <= j`, unless it is fixed or outside the pattern.
     fn variable(self, i: usize, j: usize) -> Option<usize> {
         let in_pattern = match j.checked_sub(self.core) {
-            None => triangle(j) + i,
+            None => triangle_size(j) + i,
             Some(later) if i < self.core || i == j => {
-                triangle(self.core) + later * (self.core + 1) + i.min(self.core)
+                triangle_size(self.core) + later * (self.core + 1) + i.min(self.core)
             }
             Some(_) => return None,
         };
-        in_pattern.checked_sub(triangle(self.fixed))
+        in_pattern.checked_sub(triangle_size(self.fixed))
     }
 
     pub fn names(self) -> Vec<String> {

@@ -119,7 +119,7 @@ impl Counterpart {
         room: &Affine,
     ) -> Vec<(String, Constraint)> {
         let side = part.dimension() + 1;
-        let count = if part.is_lifted() { side * (side + 1) / 2 } else { side };
+        let count = if part.is_lifted() { crate::linalg::triangle_size(side) } else { side };
         let (mut remainder, mut constraints) = (Remainder(vec![Vec::new(); count]), Vec::new());
         remainder.add(-1.0, room, &1.0.into());
         function

@@ -18,7 +18,9 @@ use super::relaxation::prove;
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
 };
-use crate::linalg::{Eigen, eigenvalues, largest, least_squares, scaled, upper_triangle};
+use crate::linalg::{
+    Eigen, eigenvalues, largest, least_squares, packed_index, scaled, upper_triangle,
+};
 use crate::presolve::{Effort, Semidefinite, Standard, as_given};
 use crate::problem::{Affine, Constraint, Quadratic};
 use crate::prover::{Atom, Factor, Multipliers, Scope, sum_over_y};
@@ -215,7 +217,7 @@ fn second_program(
         let reward = |(i, j)| (Quadratic::default(), if i == j { source.scale } else { 0.0 });
         parts.extend(upper_triangle(side).map(reward));
         for &((i, j), ref entry) in matrix.entries() {
-            parts[start + j * (j + 1) / 2 + i].0 = entry.scaled(if i == j { 1.0 } else { 2.0 });
+            parts[start + packed_index(i, j)].0 = entry.scaled(if i == j { 1.0 } else { 2.0 });
         }
         blocks.push(block(ConeType::Semidefinite { side }, variables(start..parts.len())));
         starts.push((start, side));
@@ -240,7 +242,7 @@ fn second_program(
     let cuts = (0..plain.cuts.len()).map(|cut| Atom::Linear(Factor::Cut(cut)));
     let scalars = cuts.chain((0..plain.quadrics.len()).map(Atom::Quadric));
     let matrices = starts.into_iter().enumerate().map(|(matrix, (start, side))| {
-        let entry = |i: usize, j: usize| found[start + i.max(j) * (i.max(j) + 1) / 2 + i.min(j)];
+        let entry = |i: usize, j: usize| found[start + packed_index(i, j)];
         let vectors = Eigen::new(Mat::from_fn(side, side, entry).as_ref())?.factor(0.0);
         Some(Atom::section(matrix, &vectors))
     });

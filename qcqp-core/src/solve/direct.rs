@@ -41,10 +41,15 @@ pub fn solve_matrix(
     standard: &Standard,
     lift: &MatrixLift,
 ) -> Findings {
-    match lift.solve(scope, standard, context.budget) {
-        Ok(relaxed) => harvest_once(context, scope, standard, &relaxed, Leniency::IfUnbounded),
-        Err(reason) => Verdict::Open(None, reason).into(),
+    let harvest = |relaxed| harvest_once(context, scope, standard, &relaxed, Leniency::IfUnbounded);
+    let quick = lift.solve_on_subspace(standard, context.budget).map(harvest).unwrap_or_default();
+    if quick.is_settled(context) {
+        return quick;
     }
+    let whole = lift.solve(scope, standard, context.budget);
+    whole
+        .map_or_else(|reason| Verdict::Open(None, reason).into(), harvest)
+        .or_better(context, quick)
 }
 
 pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard) -> Findings {

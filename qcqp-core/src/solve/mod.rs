@@ -3,6 +3,7 @@
 mod conclude;
 mod degenerate;
 mod direct;
+mod ellipsoid;
 mod exact;
 mod findings;
 mod harvest;
@@ -45,6 +46,9 @@ impl Problem {
     /// Solves within the given limits, and says how that ended.
     pub fn run(&self, options: &Options) -> Result<Outcome, Error> {
         let context = Context { problem: self, options, budget: &options.start()? };
+        if let Some(solution) = ellipsoid::solve(context) {
+            return Ok(Outcome::Optimal(solution));
+        }
         let plan = Plan::new(context);
         if let Some(obstacle) = plan.domain.obstacle().filter(|_| self.is_promised_exact()) {
             return Err(Error::NotExact(obstacle.clone()));

@@ -8,7 +8,7 @@ use crate::conic::ConicProgram;
 use crate::domain::{self, Domain, Halves, Obstacle, ObstacleKind, Recognised};
 use crate::outcome::Reason;
 use crate::presolve::{self, Effort, FreeVariables, Presolved, Standard, eliminate_free_variables};
-use crate::problem::Affine;
+use crate::problem::{Affine, Constraint, Problem};
 use crate::prover::{Proof, Scope};
 use crate::relax::{MatrixLift, convex_program, prepare_convex};
 use crate::search;
@@ -19,12 +19,24 @@ const SMALL_CONVEX: usize = 200;
 /// Past this size a dense convex objective over one quadric is far cheaper by the reduced lift.
 const DENSE_CONVEX: usize = 100;
 
-/// Past this size a matrix program is looked for first, since its lift is the smaller one.
+/// Past these sizes a matrix program is looked for first, since its lift is the smaller one: for one
+/// matrix of variables with several quadratic constraints, and for any problem.
+const LARGE_MATRIX: usize = 100;
 const LARGE_VECTOR: usize = 2000;
 
 /// Presolve and the reduced lift hold about ten dense square matrices at once.
 pub fn dense_memory(dimension: usize) -> f64 {
     80.0 * (dimension as f64).powi(2)
+}
+
+/// Whether presolve could find no simpler domain than the matrix program that the problem looks like.
+fn is_plainly_a_matrix_program(problem: &Problem) -> bool {
+    let is_curved = |(_, constraint): &(_, &Constraint)| matches!(constraint, Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f) if !f.is_affine());
+    matches!(problem.variables(), [only] if only.shape().1 > 1)
+        && problem.dimension() > LARGE_MATRIX
+        && !problem.has_matrices()
+        && problem.constraints().filter(is_curved).count() > 2
+        && !presolve::is_convex(&problem.objective().scaled(problem.sense().sign()))
 }
 
 pub struct Plan<'p> {
@@ -80,6 +92,11 @@ impl<'p> Plan<'p> {
 
     fn as_stated(context: Context<'p>) -> Self {
         let scope = Scope::new(context.problem);
+        if is_plainly_a_matrix_program(context.problem)
+            && let Ok(plan) = Self::matrix(scope.clone())
+        {
+            return plan;
+        }
         let mut standard = presolve::tidy(&scope);
         let dimension = standard.dimension;
         let is_dense = dimension > DENSE_CONVEX
@@ -98,6 +115,9 @@ impl<'p> Plan<'p> {
             // Presolve had nothing to add, so the problem keeps its sparsity.
             (plan, Some(standard)) if !plan.domain.is_exact() || plan.is_plainly_convex() => {
                 Self::of(Domain::Convex, scope, Route::Convex(standard))
+            }
+            (plan, Some(_)) if liftable && plan.domain != Domain::Empty => {
+                Self { domain: Domain::Convex, ..plan }
             }
             (plan, _) => plan,
         }

@@ -3,79 +3,40 @@
 //! It is the vector lift with an r×r identity in place of `Y₀₀`, so its side is `n + r`, not
 //! `nr + 1`. Its multipliers prove the same bound for the vectorised problem (Theorem 4.3).
 
+mod function;
+mod subspace;
+
 use faer::Mat;
+
+pub use function::MatrixFunction;
 
 use super::Relaxed;
 use super::dense::dense_factor;
 use super::lift::SMALL_SIDE;
 use super::moments::Moments;
 use crate::conic::{
-    Coefficients, ConeType, ConicBlock, ConicProgram, ConicSolution, DenseProgram, DenseSolution,
-    Status, clarabel_memory, schur_memory, solve_with_clarabel, solve_with_schur,
+    Coefficients, ConeType, ConicBlock, ConicProgram, DenseProgram, DenseSolution, Status,
+    clarabel_memory, schur_memory, solve_with_clarabel, solve_with_schur,
 };
-use crate::linalg::{self, Cholesky, congruence, power_of_two_near, product};
+use crate::linalg::{self, triangle_size};
 use crate::options::{Backend, Budget};
 use crate::outcome::Reason;
 use crate::presolve::Standard;
 use crate::prover::{Atom, Scope};
 use crate::recover::matrix_minimiser;
 
-/// `trace(XᵀAX) + 2·trace(BᵀX) + c`.
-#[derive(Clone)]
-pub struct MatrixFunction {
-    pub form: Mat<f64>,
-    pub slope: Mat<f64>,
-    pub constant: f64,
-}
-
-impl MatrixFunction {
-    /// The symmetric matrix `[0, Bᵀ; B, A]`, whose product with `Y` is the function less `c`.
-    pub fn homogenised(&self) -> Mat<f64> {
-        let order = self.slope.ncols();
-        let side = order + self.form.nrows();
-        Mat::from_fn(side, side, |i, j| match (i.checked_sub(order), j.checked_sub(order)) {
-            (Some(i), Some(j)) => self.form[(i, j)],
-            (Some(i), None) => self.slope[(i, j)],
-            (None, Some(j)) => self.slope[(j, i)],
-            (None, None) => 0.0,
-        })
-    }
-
-    fn substituted(&self, origin: &Mat<f64>, basis: &Mat<f64>) -> Self {
-        let slope = product(self.form.as_ref(), origin.as_ref()) + &self.slope;
-        let gained: f64 = (0..origin.ncols())
-            .map(|j| origin.col(j).transpose() * (slope.col(j) + self.slope.col(j)))
-            .sum();
-        Self {
-            form: congruence(self.form.as_ref(), basis.as_ref()),
-            slope: product(basis.transpose(), slope.as_ref()),
-            constant: self.constant + gained,
-        }
-    }
-
-    /// Divides the function by its largest coefficient, and returns that.
-    fn normalise(&mut self) -> f64 {
-        let size = power_of_two_near(self.form.norm_max().max(self.slope.norm_max()));
-        self.form *= faer::Scale(size.recip());
-        self.slope *= faer::Scale(size.recip());
-        self.constant /= size;
-        size
-    }
-
-    /// The centre and axes of `sign · function ≥ 0`, if that is an ellipsoid.
-    fn ellipsoid(&self, sign: f64) -> Option<(Mat<f64>, Mat<f64>)> {
-        let factor =
-            Cholesky::decisive(&(&self.form * faer::Scale(-sign)), crate::tolerance::RANK)?;
-        let mut centre = &self.slope * faer::Scale(sign);
-        factor.forward(centre.as_mut());
-        let peak = sign * self.constant + centre.squared_norm_l2();
-        factor.backward(centre.as_mut());
-        (peak > 0.0).then(|| (centre, factor.whitening() * faer::Scale(peak.sqrt())))
-    }
-}
-
 fn cone_of(atom: &Atom, standard: &Standard) -> ConeType {
     if atom.is_equality(standard) { ConeType::Zero } else { ConeType::NonNegative }
+}
+
+/// A solved lift, in the normalised coordinates.
+struct Solved {
+    status: Status,
+    value: f64,
+    /// Vectors whose squares add up to `Y`.
+    factor: Vec<Vec<f64>>,
+    /// One for each constraint.
+    weights: Vec<f64>,
 }
 
 pub struct MatrixLift {
@@ -144,13 +105,12 @@ impl MatrixLift {
         }
     }
 
-    /// The conic solution, and the factor of its `Y`.
     fn solve_conic(
         &self,
         scope: &Scope<'_>,
         standard: &Standard,
         budget: &Budget,
-    ) -> Result<(ConicSolution, Vec<Vec<f64>>), Reason> {
+    ) -> Result<Solved, Reason> {
         let Moments { side, fixed, .. } = self.moments();
         if budget.backend() == Backend::Clarabel
             || (budget.backend() == Backend::Automatic && side <= SMALL_SIDE)
@@ -162,49 +122,67 @@ impl MatrixLift {
                 &solution.primal,
                 if solution.status == Status::Unbounded { 0.0 } else { 1.0 },
             );
-            return Ok((solution, factor));
+            let weights = self.weights(&solution.multipliers);
+            return Ok(Solved { status: solution.status, value: solution.value, factor, weights });
         }
         budget.reserve(schur_memory(
             side,
-            self.constraints.len() + fixed * (fixed + 1) / 2,
+            self.constraints.len() + triangle_size(fixed),
             self.constraints.len(),
         ))?;
-        let mut program = DenseProgram::new(self.objective.homogenised());
-        for (atom, function, _) in &self.constraints {
-            program.push(
-                cone_of(atom, standard),
-                [(Coefficients::of(function.homogenised()), function.constant)],
-            );
-        }
-        program.fix_identity(fixed);
-        let DenseSolution { status, value, moments, multipliers } =
-            solve_with_schur(&program, None, budget);
-        let solution = ConicSolution {
-            status,
-            value: value + self.objective.constant,
-            primal: Vec::new(),
-            multipliers,
-        };
-        Ok((solution, dense_factor(&moments, status)))
+        Ok(self.solve_dense(standard, |function| function.homogenised(), budget))
     }
 
-    /// Solves the lift, and reduces its solution to one point of the vectorised problem.
+    fn weights(&self, multipliers: &[Vec<f64>]) -> Vec<f64> {
+        multipliers.iter().take(self.constraints.len()).map(|values| values[0]).collect()
+    }
+
+    /// Solves the lift in which `lifted` gives each function's matrix.
+    fn solve_dense(
+        &self,
+        standard: &Standard,
+        lifted: impl Fn(&MatrixFunction) -> Mat<f64>,
+        budget: &Budget,
+    ) -> Solved {
+        let mut program = DenseProgram::new(lifted(&self.objective));
+        for (atom, function, _) in &self.constraints {
+            let row = (Coefficients::of(lifted(function)), function.constant);
+            program.push(cone_of(atom, standard), [row]);
+        }
+        program.fix_identity(self.columns.len());
+        let DenseSolution { status, value, moments, multipliers } =
+            solve_with_schur(&program, None, budget);
+        Solved {
+            status,
+            value: value + self.objective.constant,
+            factor: dense_factor(&moments, status),
+            weights: self.weights(&multipliers),
+        }
+    }
+
+    /// Solves the whole lift.
     pub fn solve(
         &self,
         scope: &Scope<'_>,
         standard: &Standard,
         budget: &Budget,
     ) -> Result<Relaxed, Reason> {
-        let (solution, factor) = self.solve_conic(scope, standard, budget)?;
-        let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
+        self.vectorised(standard, self.solve_conic(scope, standard, budget)?)
+            .ok_or(Reason::Numerical)
+    }
+
+    /// Reduces a solution to one point of the vectorised problem.
+    fn vectorised(&self, standard: &Standard, solved: Solved) -> Option<Relaxed> {
+        let Solved { status, value, factor, weights } = solved;
+        let unit = if status == Status::Unbounded { 0.0 } else { 1.0 };
         let order = self.columns.len();
         let kept: Vec<_> =
             self.constraints.iter().map(|constraint| constraint.1.homogenised()).collect();
-        let found = match solution.status {
+        let found = match status {
             Status::Unbounded => Mat::from_fn(self.origin.nrows(), order, |i, j| {
                 factor.get(j).map_or(0.0, |v| v[order + i])
             }),
-            _ => matrix_minimiser(factor, &kept, order).ok_or(Reason::Numerical)?,
+            _ => matrix_minimiser(factor, &kept, order)?,
         };
         let matrix =
             &self.origin * faer::Scale(unit) + linalg::product(self.basis.as_ref(), found.as_ref());
@@ -215,14 +193,14 @@ impl MatrixLift {
                 .enumerate()
                 .for_each(|(i, &variable)| point[variable + 1] = matrix[(i, j)]);
         }
-        let weighted = |((atom, _, unit), values): (&(Atom, _, f64), &Vec<f64>)| {
-            (atom.clone(), values[0] * self.objective_unit / unit)
+        let weighted = |((atom, _, unit), weight): (&(Atom, _, f64), f64)| {
+            (atom.clone(), weight * self.objective_unit / unit)
         };
-        Ok(Relaxed {
-            status: solution.status,
-            value: solution.value * self.objective_unit,
+        Some(Relaxed {
+            status,
+            value: value * self.objective_unit,
             factor: vec![point],
-            multipliers: self.constraints.iter().zip(&solution.multipliers).map(weighted).collect(),
+            multipliers: self.constraints.iter().zip(weights).map(weighted).collect(),
         })
     }
 }

@@ -1,0 +1,97 @@
+//! A quadratic function's values and gradients. Large problems spend much of their time here.
+
+use super::{Affine, Quadratic};
+use crate::linalg::{SymmetricEntries, WideSum, WideSums, add_scaled, dot, vectorised};
+
+impl Quadratic {
+    /// [`Self::for_each_run`] with vector instructions. `visit` has to be inlined to get them.
+    #[inline(always)]
+    pub(crate) fn sweep(&self, visit: impl FnMut(usize, usize, &[f64])) {
+        vectorised(
+            #[inline(always)]
+            || self.for_each_run(visit),
+        );
+    }
+
+    /// The value at `x`, in twice the working precision.
+    pub(crate) fn wide_value(&self, x: &[f64]) -> WideSum {
+        let mut sum = self.affine().wide_value(x);
+        self.sweep(
+            #[inline(always)]
+            |first, j, run| sum.add_multiple(WideSum::dot(run, &x[first..][..run.len()]), x[j]),
+        );
+        sum
+    }
+
+    /// The value and the gradient at `x` in twice the working precision. The gradient's terms add up
+    /// by index.
+    pub(crate) fn wide_tangent(&self, x: &[f64]) -> (WideSum, Vec<(usize, WideSum)>) {
+        let linear = self.affine().terms().iter().map(|&(i, value)| (i, WideSum::from(value)));
+        if self.monomial_count() < x.len() / 8 {
+            let mut terms: Vec<_> = linear.collect();
+            self.for_each_monomial(|i, j, value| {
+                terms.push((i, WideSum::product(value, x[j])));
+                terms.push((j, WideSum::product(value, x[i])));
+            });
+            return (self.wide_value(x), terms);
+        }
+        // With the coefficients as an upper triangle U, the gradient is Ux + Uᵀx and the value xᵀUx.
+        let (mut by_rows, mut sums) = (WideSums::zeros(x.len()), vec![WideSum::default(); x.len()]);
+        self.sweep(
+            #[inline(always)]
+            |first, j, run| {
+                by_rows.add_scaled(first, x[j], run);
+                sums[j].add_sum(WideSum::dot(run, &x[first..][..run.len()]));
+            },
+        );
+        let mut value = self.affine().wide_value(x);
+        for (i, sum) in sums.iter_mut().enumerate() {
+            value.add_multiple(*sum, x[i]);
+            sum.add_sum(by_rows.get(i));
+        }
+        linear.for_each(|(i, slope)| sums[i].add_sum(slope));
+        (value, sums.into_iter().enumerate().collect())
+    }
+
+    pub(crate) fn value(&self, x: &[f64]) -> f64 {
+        self.wide_value(x).value()
+    }
+
+    /// The value and gradient at `x`, as the affine function `d ↦ f(x) + ∇f(x)ᵀd`.
+    pub(crate) fn tangent(&self, x: &[f64]) -> Affine {
+        let (value, gradient) = self.wide_tangent(x);
+        Affine::new(gradient.into_iter().map(|(i, sum)| (i, sum.value())), value.value())
+    }
+
+    /// The product `A · direction` with the symmetric matrix of the quadratic terms.
+    pub(crate) fn form_times(&self, direction: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; direction.len()];
+        self.sweep(
+            #[inline(always)]
+            |first, j, run| {
+                product[j] += 0.5 * dot(run, &direction[first..]);
+                add_scaled(&mut product[first..], 0.5 * direction[j], run);
+            },
+        );
+        product
+    }
+
+    /// Adds `weight` times the symmetric matrix of the quadratic terms.
+    pub(crate) fn add_form_to(&self, weight: f64, matrix: &mut SymmetricEntries) {
+        self.for_each_run(|first, j, run| {
+            matrix.add_run(first, j, 0.5 * weight, run);
+            // A square is its own mirror image.
+            matrix.add_run(j, j, 0.5 * weight, run.get(j - first..).unwrap_or_default());
+        });
+    }
+
+    /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
+    pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
+        let mut sum = self.affine().magnitude(&size);
+        self.for_each_run(|first, j, run| {
+            let terms = (first..).zip(run).map(|(i, value)| value.abs() * size(i));
+            sum += terms.sum::<f64>() * size(j);
+        });
+        sum
+    }
+}
