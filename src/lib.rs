@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+pub mod file;
+
 pub use qcqp_core::*;
 
 /// Declares optimisation models, and checks their names, shapes and degrees at compile time.

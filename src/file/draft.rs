@@ -1,0 +1,148 @@
+//! A problem as files state it, in rows and bounded columns. Every reader fills one in.
+
+use std::collections::HashMap;
+
+use super::bound::{Bound, Interval};
+use super::error::Quoted;
+use super::number::Exact;
+use super::{Error, ErrorKind, Result, decode, limits};
+use crate::problem::{Affine, ProblemError, Quadratic};
+use crate::{Problem, Sense};
+
+#[derive(Default)]
+pub struct Draft {
+    pub sense: Sense,
+    pub objective: Terms,
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+    by_name: HashMap<String, usize>,
+}
+
+pub struct Column {
+    pub name: String,
+    pub interval: Interval,
+    pub kind: Kind,
+    /// The line that a message about its kind or its bounds points to.
+    pub line: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Continuous,
+    Integer,
+    Binary,
+}
+
+pub struct Row {
+    pub name: String,
+    pub terms: Terms,
+    pub interval: Interval,
+    pub line: usize,
+}
+
+/// A sum in which repeated terms add up.
+#[derive(Default)]
+pub struct Terms {
+    pub constant: f64,
+    pub linear: Vec<(usize, f64)>,
+    pub quadratic: Vec<((usize, usize), f64)>,
+}
+
+impl Terms {
+    fn less(&self, value: f64) -> Quadratic {
+        let affine = Affine::new(self.linear.iter().copied(), self.constant - value);
+        Quadratic::new(self.quadratic.iter().copied(), Vec::new(), affine)
+    }
+}
+
+impl Draft {
+    pub fn find_column(&self, name: &str) -> Option<usize> {
+        self.by_name.get(name).copied()
+    }
+
+    /// The column with this name. A new one is continuous and nonnegative.
+    pub fn column(&mut self, name: &str, line: usize) -> Result<usize> {
+        if let Some(index) = self.find_column(name) {
+            return Ok(index);
+        }
+        let (name, index) = (decode::name(name)?.to_owned(), self.columns.len());
+        limits::variables(index + 1)?;
+        self.by_name.insert(name.clone(), index);
+        let (interval, kind) = (Interval::NONNEGATIVE, Kind::Continuous);
+        self.columns.push(Column { name, interval, kind, line });
+        Ok(index)
+    }
+
+    pub fn add_row(&mut self, row: Row) -> Result<usize> {
+        decode::name(&row.name)?;
+        limits::rows(self.rows.len() + 1)?;
+        self.rows.push(row);
+        Ok(self.rows.len() - 1)
+    }
+
+    /// The rows come first, in their order, and then each variable's bounds.
+    pub fn into_problem(self) -> Result<Problem> {
+        let mut problem = Problem::default();
+        for column in &self.columns {
+            problem.add_variable(&column.name, 1, 1).map_err(unfit)?;
+        }
+        problem.set_objective(self.sense, self.objective.less(0.0)).map_err(unfit)?;
+        for row in self.rows {
+            row.add_to(&mut problem).map_err(|error| error.at(row.line))?;
+        }
+        for (index, column) in self.columns.iter().enumerate() {
+            for bound in column.bounds().map_err(|error| error.at(column.line))? {
+                let name = bound.name(&column.name);
+                problem.add_constraint(name, bound.constraint(index)).map_err(unfit)?;
+            }
+        }
+        Ok(problem)
+    }
+}
+
+impl Row {
+    fn add_to(&self, problem: &mut Problem) -> Result<()> {
+        let sides = attainable(self.interval, &self.name)?.sides();
+        for side in &sides {
+            let name = if sides.len() == 1 { self.name.clone() } else { side.name(&self.name) };
+            let constraint = side.relation.to_zero(self.terms.less(side.value));
+            problem.add_constraint(name, constraint).map_err(unfit)?;
+        }
+        Ok(())
+    }
+}
+
+impl Column {
+    fn bounds(&self) -> Result<Vec<Bound>> {
+        let Interval { lower, upper } = attainable(self.interval, &self.name)?;
+        let (lower, upper) = match self.kind {
+            Kind::Continuous => return Ok(Bound::all(self.interval, false)),
+            Kind::Integer => (lower.ceil(), upper.floor()),
+            Kind::Binary => (lower.ceil().max(0.0), upper.floor().min(1.0)),
+        };
+        let interval = Interval { lower, upper };
+        if lower < upper && interval != Interval::UNIT {
+            let cause = format!(
+                "{} is an integer from {} to {}, and only continuous and binary variables are \
+                 supported",
+                Quoted(&self.name),
+                Exact(lower),
+                Exact(upper)
+            );
+            return Err(Error::new(ErrorKind::Unsupported, cause));
+        }
+        Ok(Bound::all(interval, true))
+    }
+}
+
+fn attainable(interval: Interval, name: &str) -> Result<Interval> {
+    if interval.lower < f64::INFINITY && interval.upper > f64::NEG_INFINITY {
+        return Ok(interval);
+    }
+    Err(Error::malformed(format!("{} has a limit that only infinity meets", Quoted(name))))
+}
+
+/// Finite terms can still overflow when they add up.
+fn unfit(error: ProblemError) -> Error {
+    Error::malformed(error.to_string())
+}

@@ -1,0 +1,58 @@
+//! Problems in files.
+
+mod bound;
+mod decode;
+mod draft;
+mod error;
+mod format;
+mod limits;
+mod lp;
+mod mps;
+mod number;
+mod qplib;
+
+use std::path::Path;
+
+pub use error::{Error, ErrorKind};
+pub use format::Format;
+
+use crate::{Certificate, Problem};
+
+type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Reads the problem in a file, which may be packed with gzip.
+///
+/// The [`Format`] is the one that the extension names, or else the one that the content shows.
+pub fn read(path: impl AsRef<Path>) -> Result<Problem> {
+    let path = path.as_ref();
+    with_text(path, |text| {
+        let format = Format::of_path(path).map_or_else(|| Format::of_text(text), Ok)?;
+        parse_text(text, format)
+    })
+}
+
+/// Reads a problem from the content of a file, which may be packed with gzip.
+pub fn parse(bytes: impl AsRef<[u8]>, format: Format) -> Result<Problem> {
+    parse_text(&decode::text(bytes.as_ref())?, format)
+}
+
+/// Reads a file that holds the result of [`Certificate::to_json`]. Reading does not check it:
+/// [`Problem::verify`] does.
+pub fn read_certificate(path: impl AsRef<Path>) -> Result<Certificate> {
+    with_text(path.as_ref(), |text| Certificate::from_json(text).map_err(Error::from_json))
+}
+
+fn with_text<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+    decode::load(path)
+        .and_then(|bytes| parse(&decode::text(&bytes)?))
+        .map_err(|error| error.in_file(path))
+}
+
+fn parse_text(text: &str, format: Format) -> Result<Problem> {
+    match format {
+        Format::Lp => lp::read(text)?.into_problem(),
+        Format::Mps => mps::read(text)?.into_problem(),
+        Format::Qplib => qplib::read(text)?.into_problem(),
+        Format::Json => Problem::from_json(text).map_err(Error::from_json),
+    }
+}
