@@ -13,6 +13,12 @@ pub struct Parser<'t> {
     pub draft: Draft,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Within {
+    Sum,
+    Bracket,
+}
+
 impl<'t> Parser<'t> {
     pub fn new(text: &'t str) -> Self {
         let mut lexer = Lexer::new(text);
@@ -62,7 +68,7 @@ impl<'t> Parser<'t> {
         let mut terms = Terms::default();
         self.signed(|parser, sign| match parser.take(Symbol::Open) {
             Some(_) => parser.bracket(sign, &mut terms),
-            None => parser.term(sign, &mut terms),
+            None => parser.term(sign, Within::Sum, &mut terms),
         })?;
         Ok(terms)
     }
@@ -98,7 +104,7 @@ impl<'t> Parser<'t> {
         product
     }
 
-    fn term(&mut self, sign: f64, terms: &mut Terms) -> Result<()> {
+    fn term(&mut self, sign: f64, within: Within, terms: &mut Terms) -> Result<()> {
         let mut coefficient = sign;
         if self.token.symbol == Symbol::Number {
             coefficient *= number::coefficient(self.token.text)?;
@@ -109,7 +115,9 @@ impl<'t> Parser<'t> {
             }
         }
         let first = self.variable()?;
-        if self.take(Symbol::Times).is_some() {
+        // SCIP once wrote a product as `x y`. In a bracket that can mean nothing else.
+        let is_implied = within == Within::Bracket && self.token.symbol == Symbol::Name;
+        if is_implied || self.take(Symbol::Times).is_some() {
             terms.quadratic.push(((first, self.variable()?), coefficient));
         } else if self.take(Symbol::Power).is_some() {
             self.two("the exponent 2")?;
@@ -128,7 +136,7 @@ impl<'t> Parser<'t> {
         let mut inside = Terms::default();
         self.signed(|parser, sign| {
             let line = parser.token.line;
-            parser.term(sign, &mut inside)?;
+            parser.term(sign, Within::Bracket, &mut inside)?;
             if inside.linear.is_empty() && inside.constant == 0.0 {
                 return Ok(());
             }
