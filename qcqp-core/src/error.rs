@@ -1,5 +1,7 @@
 //! The one error type.
 
+use std::sync::Arc;
+
 use crate::certificate::{Certificate, Rejection};
 use crate::copositive::HierarchyError;
 use crate::decompose::DecomposeError;
@@ -61,6 +63,9 @@ pub enum Error {
     /// A saved problem or certificate cannot be read.
     #[error(transparent)]
     Format(#[from] FormatError),
+    /// A `qcqp::file::Error`, so that `?` works on one. Downcast it for its kind and its line.
+    #[error(transparent)]
+    File(Arc<dyn std::error::Error + Send + Sync>),
     /// The argument of a [decomposition](crate::decompose) does not meet its conditions.
     #[error(transparent)]
     Decompose(#[from] DecomposeError),

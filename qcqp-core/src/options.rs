@@ -26,6 +26,7 @@ pub struct Options {
     memory_limit: u64,
     backend: Backend,
     callback: Option<Callback>,
+    stop: Option<Arc<AtomicBool>>,
 }
 
 /// What a search has to find out before it may stop.
@@ -86,6 +87,7 @@ impl Default for Options {
             memory_limit: 2 << 30,
             backend: Backend::Automatic,
             callback: None,
+            stop: None,
         }
     }
 }
@@ -149,6 +151,16 @@ impl Options {
         self
     }
 
+    /// Ends the run with the best point and bound so far, once another thread or a signal handler
+    /// sets `flag`.
+    ///
+    /// It works on every kind of problem, and is read as often as the clock of the
+    /// [time limit](Self::time_limit). The run never writes to it.
+    pub fn stop_flag(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.stop = Some(flag);
+        self
+    }
+
     /// Starts the clock, if the options are valid.
     pub(crate) fn start(&self) -> Result<Budget, Error> {
         for (name, value) in
@@ -183,7 +195,8 @@ pub(crate) struct Budget {
 impl Budget {
     /// Leave to go on, if `owed` more time is needed to finish in any case.
     fn allow(&self, owed: Duration) -> Result<(), Reason> {
-        if self.stopped.load(Ordering::Relaxed) {
+        let mut flags = self.options.stop.iter().chain([&self.stopped]);
+        if flags.any(|flag| flag.load(Ordering::Relaxed)) {
             return Err(Reason::Stopped);
         }
         match self.options.time_limit {

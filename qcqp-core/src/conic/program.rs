@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::problem::{Affine, Quadratic};
+use crate::problem::{Affine, Quadratic, Sense};
 use crate::text::{Formula, SHOWN, counted};
 
 /// The cone that a block's rows have to lie in.
@@ -47,13 +47,16 @@ impl ConicBlock {
     }
 }
 
-/// The convex program that is solved in a problem's place: minimise an objective over blocks of
-/// affine functions in cones.
+/// The convex program that is solved in a problem's place: an objective over blocks of affine
+/// functions in cones.
 ///
-/// Its variables are in normalised coordinates `z`. In a lift, `Y[i,j]` stands for the product of
-/// entries `i` and `j` of `(1, z)`. Printing cuts long sums and lists short; `{:#}` prints them whole.
+/// Its optimal value is a bound on the problem's, in the same units and the same sense. Its
+/// variables are in normalised coordinates `z`. In a lift, `Y[i,j]` stands for the product of entries
+/// `i` and `j` of `(1, z)`. Printing cuts long sums and lists short; `{:#}` prints them whole.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ConicProgram {
+    /// Only a program for the user maximises. The back ends are never given one.
+    pub(crate) sense: Sense,
     pub(crate) variables: Vec<String>,
     pub(crate) objective: Quadratic,
     pub(crate) blocks: Vec<ConicBlock>,
@@ -65,7 +68,12 @@ impl ConicProgram {
         &self.variables
     }
 
-    /// The function to minimise. It is affine in a lift, and otherwise convex.
+    /// Whether the objective is minimised or maximised.
+    pub fn sense(&self) -> Sense {
+        self.sense
+    }
+
+    /// The objective. It is affine in a lift, and otherwise convex, or concave if it is maximised.
     pub fn objective(&self) -> &Quadratic {
         &self.objective
     }
@@ -134,7 +142,11 @@ impl Display for ConicProgram {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let whole = f.alternate();
         writeln!(f, "{}", self.summary())?;
-        write!(f, "minimize {}\nsubject to", self.formula(&self.objective, whole))?;
+        let sense = match self.sense {
+            Sense::Minimize => "minimize",
+            Sense::Maximize => "maximize",
+        };
+        write!(f, "{sense} {}\nsubject to", self.formula(&self.objective, whole))?;
         let shown = if whole { self.blocks.len() } else { 3 * SHOWN };
         for block in self.blocks.iter().take(shown) {
             write!(f, "\n  {}: {}", block.label, self.block(block, whole))?;

@@ -5,6 +5,7 @@ use nalgebra::DMatrix;
 
 use super::hierarchy::{from_faer, numerical};
 use super::{Hierarchy, HierarchyError};
+use crate::Sense;
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, ConicSolution, Status, clarabel_memory, solve_with_clarabel,
 };
@@ -57,6 +58,7 @@ impl Hierarchy {
         let block = |cone, rows| ConicBlock { label: String::new(), cone, rows };
         let outer = block(ConeType::Semidefinite { side }, upper_triangle(side).map(row).collect());
         let program = ConicProgram {
+            sense: Sense::Minimize,
             variables: vec![String::new(); parts.len()],
             objective: Affine::from_dense(costs, 0.0).into(),
             blocks: [outer]

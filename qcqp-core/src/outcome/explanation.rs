@@ -25,8 +25,12 @@ impl Explanation {
 
     /// The conic programs that stand in for the problem.
     ///
-    /// For a problem that is not exact it is the search's first relaxation. There is usually one. Two ellipsoids of the same shape have two. There is none where the
-    /// constraints evidently contradict each other, or the program would not fit in memory.
+    /// There is usually one, and its optimal value is the problem's. For a problem that is not exact
+    /// it is the search's first relaxation, and its value is a bound. Two ellipsoids of the same
+    /// shape have two, and the better of their values counts.
+    ///
+    /// There is none where the constraints evidently contradict each other, where a variable that
+    /// they leave free takes the objective to infinity, or where it would not fit in memory.
     pub fn programs(&self) -> &[ConicProgram] {
         self.programs.as_deref().unwrap_or_default()
     }

@@ -16,8 +16,8 @@ pub enum Reason {
     /// The node limit was reached.
     #[error("the node limit was reached")]
     NodeLimit,
-    /// The progress callback asked to stop.
-    #[error("it was stopped by the progress callback")]
+    /// The stop flag was set, or the progress callback asked to stop.
+    #[error("it was asked to stop")]
     Stopped,
     /// The relaxation has no finite bound, and no curve to infinity was found either.
     #[error("the relaxation has no bound; give the variables bounds")]

@@ -161,6 +161,12 @@ impl Problem {
         Ok(self.objective.value(point))
     }
 
+    /// Whether a `forall` was replaced by something stricter, so that a bound on this problem says
+    /// nothing of its model.
+    pub fn is_restricted(&self) -> bool {
+        !self.restricted.is_empty()
+    }
+
     pub(crate) fn named(&self) -> &[Named] {
         &self.constraints
     }
@@ -183,8 +189,9 @@ impl Problem {
         self.promised_exact
     }
 
-    /// The name of one scalar variable, such as `t`, `x[2]` or `a[0, 1]`.
-    pub(crate) fn variable_name(&self, index: usize) -> String {
+    /// The name of one scalar variable, such as `t`, `x[2]` or `a[0, 1]`. An index past the last
+    /// gives `?[index]`.
+    pub fn variable_name(&self, index: usize) -> String {
         let owner = self.variables.partition_point(|variable| variable.indices().end <= index);
         let Some(Variable { name, start, shape }) = self.variables.get(owner) else {
             return format!("?[{index}]");

@@ -4,6 +4,7 @@
 //! followed by the shortest way back to the feasible set, so every iterate is feasible.
 
 use super::Polished;
+use crate::Sense;
 use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, solve_with_clarabel};
 use crate::linalg::{self, Eigen, largest, moved, symmetric_product};
 use crate::options::Budget;
@@ -96,6 +97,7 @@ impl Linearised<'_> {
         budget.reserve(self.standard.matrix_memory()).ok()?;
         let price = Affine::new([(dimension, ELASTIC)], 0.0).into();
         let program = ConicProgram {
+            sense: Sense::Minimize,
             variables: vec![String::new(); dimension + 1 + usize::from(extra.is_some())],
             objective: Quadratic::combination([(1.0, model), (1.0, &price)]),
             blocks: self.blocks().into_iter().chain(extra).collect(),

@@ -1,6 +1,7 @@
 //! A convex problem goes to Clarabel as it stands: sparse, and with no lift.
 
 use super::{LiftRow, Relaxed};
+use crate::Sense;
 use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, solve_with_clarabel};
 use crate::options::Budget;
 use crate::outcome::Reason;
@@ -57,6 +58,7 @@ pub fn convex_program(
         given.block(scope.name(given.source.fact), |entry| entry.affine().clone(), &0.0.into())
     });
     ConicProgram {
+        sense: Sense::Minimize,
         variables: (1..=standard.dimension).map(|index| format!("z[{index}]")).collect(),
         objective: objective.clone(),
         blocks: rows.chain(cones).chain(matrices).collect(),

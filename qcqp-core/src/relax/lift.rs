@@ -5,6 +5,7 @@
 
 use super::Pattern;
 use super::moments::Moments;
+use crate::Sense;
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, schur_memory, schur_step_time,
     solve_with_clarabel,
@@ -173,6 +174,7 @@ impl Lift {
         });
         let blocks = self.rows.iter().map(block).chain(matrices).chain(moments.blocks()).collect();
         ConicProgram {
+            sense: Sense::Minimize,
             variables: moments.names(),
             objective: moments.quadratic(objective).into(),
             blocks,

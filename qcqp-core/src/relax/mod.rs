@@ -3,6 +3,7 @@
 mod compress;
 mod convex;
 mod dense;
+mod export;
 mod lift;
 mod matrix;
 mod moments;

@@ -15,6 +15,7 @@ use nalgebra::{DMatrix, DVector};
 use super::lemma::least_by_search;
 use super::node::prepare;
 use super::relaxation::prove;
+use crate::Sense;
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
 };
@@ -230,7 +231,12 @@ fn second_program(
     blocks.push(block(ConeType::Semidefinite { side }, upper_triangle(side).map(entry).collect()));
     let total = Affine::new(parts.iter().map(|part| -part.1).enumerate(), 0.0);
     let objective = total.scaled(total.gradient_norm().recip()).into();
-    let program = ConicProgram { variables: vec![String::new(); parts.len()], objective, blocks };
+    let program = ConicProgram {
+        sense: Sense::Minimize,
+        variables: vec![String::new(); parts.len()],
+        objective,
+        blocks,
+    };
     let found = solve_with_clarabel(&program, context.budget)
         .filter(|found| matches!(found.status, Status::Solved | Status::Stalled))?
         .primal;

@@ -74,7 +74,7 @@ pub fn first_program(
     let mut lift = Lift::base(&standard, &slabs);
     lift.add_all_if_few(&standard, &slabs, 1);
     context.budget.reserve(lift.program_memory(&standard))?;
-    Ok(Some(lift.program(&scope, &standard, &standard.objective)))
+    Ok(Some(lift.program(&scope, &standard, &standard.objective).in_user_units(&scope, &standard)))
 }
 
 impl<'p> Node<'p> {

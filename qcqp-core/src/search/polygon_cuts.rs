@@ -5,6 +5,7 @@
 //! coefficients and by itself makes it nonnegative on the polygon. So one small LP separates them
 //! all, with no search over corners and supports.
 
+use crate::Sense;
 use crate::conic::{ConeType, ConicBlock, ConicProgram, solve_with_clarabel};
 use crate::domain::{add_conic, polygon_corners};
 use crate::options::Budget;
@@ -47,6 +48,7 @@ impl Polygon {
         let under_moments: Vec<_> =
             relaxed.factor.iter().map(|vector| polar(vector, vector)).collect();
         let program = ConicProgram {
+            sense: Sense::Minimize,
             variables: vec![String::new(); 5],
             objective: Affine::combination(under_moments.iter().map(|part| (1.0, part))).into(),
             blocks: vec![ConicBlock { label: String::new(), cone: ConeType::NonNegative, rows }],

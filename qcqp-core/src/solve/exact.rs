@@ -50,9 +50,13 @@ impl Exact {
     }
 
     pub fn program(&self, context: Context<'_>, scope: &Scope<'_>) -> Result<ConicProgram, Reason> {
+        // The lift leaves out the free direction along which the objective falls.
+        if self.outer.as_ref().is_some_and(|outer| outer.escape.is_some()) {
+            return Err(Reason::NoBound);
+        }
         let (standard, lift) = self.reduced(self.standard.clone());
         context.budget.reserve(lift.program_memory(&standard))?;
-        Ok(lift.program(scope, &standard, &standard.objective))
+        Ok(lift.program(scope, &standard, &standard.objective).in_user_units(scope, &standard))
     }
 
     pub fn solve(&self, context: Context<'_>, scope: &Scope<'_>) -> Findings {

@@ -62,6 +62,13 @@ impl Problem {
         Ok(check(self, certificate)?)
     }
 
+    /// The kind of set that the constraints are recognised as. It costs less than
+    /// [`explain`](Self::explain), since no program is built.
+    pub fn domain(&self) -> crate::Domain {
+        let options = &Options::default();
+        crate::Domain::of(Context { problem: self, options, budget: &options.budget() })
+    }
+
     /// The domain, why its relaxation is or is not exact, and the conic program.
     pub fn explain(&self) -> Explanation {
         let options = &Options::default();

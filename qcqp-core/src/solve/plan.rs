@@ -280,10 +280,13 @@ impl Piece<'_> {
         Ok(match &self.route {
             Route::Empty(_) => Vec::new(),
             Route::Refused(reason) => return Err(reason.clone()),
-            Route::Convex(standard) => vec![convex_program(scope, standard, &standard.objective)],
+            Route::Convex(standard) => {
+                let program = convex_program(scope, standard, &standard.objective);
+                vec![program.in_user_units(scope, standard)]
+            }
             Route::Search => search::first_program(context, scope)?.into_iter().collect(),
             Route::Lift(exact) => vec![exact.program(context, scope)?],
-            Route::Matrix(standard, lift) => vec![lift.program(scope, standard)],
+            Route::Matrix(standard, lift) => vec![lift.user_program(scope, standard)],
             Route::Split(_, halves) => {
                 [halves[0].programs(context)?, halves[1].programs(context)?].concat()
             }

@@ -14,6 +14,7 @@ use super::Relaxed;
 use super::dense::dense_factor;
 use super::lift::SMALL_SIDE;
 use super::moments::Moments;
+use crate::Sense;
 use crate::conic::{
     Coefficients, ConeType, ConicBlock, ConicProgram, DenseProgram, DenseSolution, Status,
     clarabel_memory, schur_memory, solve_with_clarabel, solve_with_schur,
@@ -99,10 +100,17 @@ impl MatrixLift {
             ConicBlock { label, cone: cone_of(atom, standard), rows: vec![lifted(function)] }
         });
         ConicProgram {
+            sense: Sense::Minimize,
             variables: moments.names(),
             objective: lifted(&self.objective).into(),
             blocks: rows.chain(moments.blocks()).collect(),
         }
+    }
+
+    pub fn user_program(&self, scope: &Scope<'_>, standard: &Standard) -> ConicProgram {
+        let program = self.program(scope, standard);
+        let objective = program.objective.scaled(self.objective_unit);
+        ConicProgram { objective, ..program }.in_user_units(scope, standard)
     }
 
     fn solve_conic(
