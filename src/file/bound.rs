@@ -62,6 +62,16 @@ impl Relation {
         }
     }
 
+    /// The inverse of [`Self::to_zero`]. Cones and matrices have none.
+    pub fn of(constraint: &Constraint) -> Option<(Self, &Quadratic)> {
+        match constraint {
+            Constraint::AtMostZero(function) => Some((Self::AtMost, function)),
+            Constraint::AtLeastZero(function) => Some((Self::AtLeast, function)),
+            Constraint::Zero(function) => Some((Self::Equal, function)),
+            _ => None,
+        }
+    }
+
     /// The constraint that relates `function` to zero.
     pub fn to_zero(self, function: Quadratic) -> Constraint {
         match self {
@@ -98,6 +108,15 @@ impl Bound {
     pub fn all(interval: Interval, is_integer: bool) -> Vec<Self> {
         let binary = (is_integer && interval == Interval::UNIT).then_some(Self::Binary);
         binary.into_iter().chain(interval.sides().into_iter().map(Self::Side)).collect()
+    }
+
+    /// The bound that `constraint` is, if it is one, and its variable.
+    pub fn of(constraint: &Constraint) -> Option<(usize, Self)> {
+        let (relation, function) = Relation::of(constraint)?;
+        let &[(index, _)] = function.affine().terms() else { return None };
+        let side = Side { relation, value: 0.0 - function.affine().constant() };
+        let bound = if function.is_affine() { Self::Side(side) } else { Self::Binary };
+        (bound.constraint(index) == *constraint).then_some((index, bound))
     }
 
     pub fn name(self, variable: &str) -> String {

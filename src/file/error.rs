@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::FormatError;
 
@@ -77,6 +78,10 @@ impl Error {
         Self::new(ErrorKind::Unsupported, cause)
     }
 
+    pub(super) fn unwritable(cause: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Unsupported, cause)
+    }
+
     pub(super) fn expected(wanted: &str, found: &str) -> Self {
         Self::malformed(format!("expected {wanted}, but found {}", Quoted(found)))
     }
@@ -121,6 +126,12 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Error> for crate::Error {
+    fn from(error: Error) -> Self {
+        Self::File(Arc::new(error))
+    }
+}
 
 /// Text from a file in backquotes: short, and with nothing in it that a terminal would obey.
 pub(super) struct Quoted<'a>(pub &'a str);

@@ -1,6 +1,8 @@
 //! Problems in files.
 
 mod bound;
+mod cbf;
+mod conic;
 mod decode;
 mod draft;
 mod error;
@@ -10,11 +12,15 @@ mod lp;
 mod mps;
 mod number;
 mod qplib;
+mod sdpa;
 
 use std::path::Path;
 
+pub use cbf::to_cbf;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
+pub use lp::to_lp;
+pub use sdpa::to_sdpa;
 
 use crate::{Certificate, Problem};
 

@@ -1,5 +1,6 @@
 //! The sections of an LP file.
 
+use super::alias;
 use super::expression::Parser;
 use super::section::Section;
 use super::token::{Lexer, Place, Symbol, Token};
@@ -15,6 +16,7 @@ pub fn opens(text: &str) -> bool {
 pub fn read(text: &str) -> Result<Draft> {
     let mut parser = Parser::new(text);
     parser.file().map_err(|error| error.at(parser.token.line))?;
+    alias::restore(text, &mut parser.draft);
     Ok(parser.draft)
 }
 

@@ -1,0 +1,124 @@
+//! The result of `qcqp solve`, as text and as JSON.
+
+use std::fmt::{self, Display, Formatter};
+
+use qcqp::{Domain, Outcome, Problem};
+use serde::{Serialize, Serializer};
+
+use crate::output::{Number, field, number_or_none};
+
+/// Every key is always in the JSON, and is `null` where it has no value.
+#[derive(Serialize)]
+pub struct Report {
+    status: Status,
+    reason: Option<String>,
+    objective: Option<f64>,
+    bound: Option<f64>,
+    rigorous: Option<bool>,
+    #[serde(serialize_with = "as_text")]
+    domain: Domain,
+    exact: bool,
+    x: Option<Point>,
+    #[serde(skip)]
+    is_unattained: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Status {
+    Optimal,
+    Infeasible,
+    Unbounded,
+    Unfinished,
+}
+
+/// The variables by name, in the problem's order.
+struct Point(Vec<(String, f64)>);
+
+impl Report {
+    pub fn new(problem: &Problem, outcome: &Outcome) -> Self {
+        let named = |values: &[f64]| {
+            Point(
+                values
+                    .iter()
+                    .enumerate()
+                    .map(|(i, &x)| (problem.variable_name(i), x + 0.0))
+                    .collect(),
+            )
+        };
+        let without_point = |status, certificate| Self {
+            rigorous: problem.verify(certificate).ok().map(|verified| verified.is_rigorous()),
+            ..Self::bare(status, problem.domain())
+        };
+        match outcome {
+            Outcome::Optimal(solution) => Self {
+                objective: Some(solution.objective()),
+                bound: Some(solution.bound()),
+                rigorous: Some(solution.is_rigorous()),
+                x: Some(named(solution.vars().as_slice())),
+                is_unattained: solution.is_unattained(),
+                ..Self::bare(Status::Optimal, solution.domain().clone())
+            },
+            Outcome::Infeasible(certificate) => without_point(Status::Infeasible, certificate),
+            Outcome::Unbounded(certificate) => without_point(Status::Unbounded, certificate),
+            Outcome::Unfinished(run) => Self {
+                reason: Some(run.reason().to_string()),
+                objective: run.objective(),
+                bound: run.bound(),
+                x: run.vars().map(|values| named(values.as_slice())),
+                ..Self::bare(Status::Unfinished, run.domain().clone())
+            },
+        }
+    }
+
+    fn bare(status: Status, domain: Domain) -> Self {
+        Self {
+            status,
+            reason: None,
+            objective: None,
+            bound: None,
+            rigorous: None,
+            exact: domain.is_exact(),
+            domain,
+            x: None,
+            is_unattained: false,
+        }
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut text = match (&self.reason, self.rigorous) {
+            (Some(reason), _) => format!("{:?}: {reason}", self.status),
+            (None, Some(true)) => format!("{:?}, with a rigorous certificate", self.status),
+            (None, _) => format!("{:?}, checked to a tolerance", self.status),
+        };
+        if let Status::Optimal | Status::Unfinished = self.status {
+            let name = if self.status == Status::Optimal { "objective" } else { "best value" };
+            text += &field(name, number_or_none(self.objective));
+            text += &field("bound", number_or_none(self.bound));
+        }
+        text += &field("domain", &self.domain);
+        if let Some(reference) = self.domain.reference() {
+            text += &field("exact by", reference);
+        }
+        if self.is_unattained {
+            text +=
+                &field("note", "the optimum is not attained; this point is within the gap of it");
+        }
+        for (name, value) in self.x.iter().flat_map(|point| &point.0) {
+            text += &field(&format!("{name} ="), Number(*value));
+        }
+        f.write_str(&text)
+    }
+}
+
+impl Serialize for Point {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
+    }
+}
+
+fn as_text<S: Serializer>(domain: &Domain, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_str(domain)
+}

@@ -1,0 +1,134 @@
+//! A problem as the rows and bounded columns that LP can hold.
+
+use super::alias::{Aliases, Owner};
+use crate::Problem;
+use crate::file::bound::{Bound, Interval, Relation, Side};
+use crate::file::error::Quoted;
+use crate::file::number::{Exact, INFINITE};
+use crate::file::{Error, Result};
+use crate::problem::{Affine, Constraint, Quadratic};
+
+pub struct Lowered {
+    pub aliases: Aliases,
+    pub columns: Vec<Column>,
+    pub rows: Vec<Row>,
+}
+
+pub struct Column {
+    pub name: String,
+    pub interval: Interval,
+    pub is_binary: bool,
+}
+
+/// `function relation 0`.
+pub struct Row {
+    pub name: String,
+    pub function: Quadratic,
+    pub relation: Relation,
+}
+
+impl Lowered {
+    pub fn new(problem: &Problem) -> Result<Self> {
+        let names: Vec<_> = (0..problem.dimension()).map(|i| problem.variable_name(i)).collect();
+        let row_names = problem.constraints().map(|(name, _)| name.to_owned());
+        let aliases = Aliases::avoiding(names.iter().cloned().chain(row_names));
+        let mut lowered = Self { aliases, columns: Vec::new(), rows: Vec::new() };
+
+        // A constraint goes under `Bounds` only if reading it from there gives it back, name and all.
+        let mut bounds = vec![Vec::new(); names.len()];
+        for (at, (name, constraint)) in problem.constraints().enumerate() {
+            let found = Bound::of(constraint).filter(|(i, bound)| bound.name(&names[*i]) == name);
+            if let Some((index, bound)) = found {
+                bounds[index].push((at, bound));
+            }
+        }
+        let mut is_bound = vec![false; problem.constraints().len()];
+        for (name, found) in names.iter().zip(bounds) {
+            let (places, bounds): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+            let stated = declaration(&bounds);
+            places.into_iter().for_each(|at| is_bound[at] = stated.is_some());
+            let (interval, is_binary) = stated.unwrap_or((Interval::FREE, false));
+            let name = lowered.aliases.name(Owner::Variable, name);
+            lowered.columns.push(Column { name, interval, is_binary });
+        }
+
+        let rows = problem.constraints().zip(is_bound).filter(|(_, is_bound)| !is_bound);
+        for ((name, constraint), _) in rows {
+            lowered.add_constraint(name, constraint)?;
+        }
+        Ok(lowered)
+    }
+
+    fn add_constraint(&mut self, name: &str, constraint: &Constraint) -> Result<()> {
+        let (relation, function) = match (Relation::of(constraint), constraint) {
+            (Some((relation, function)), _) => (relation, function.clone()),
+            (None, Constraint::Cone { rows, height }) => {
+                (Relation::AtMost, self.squared_cone(name, rows, height)?)
+            }
+            (None, _) => {
+                let cause = format!("LP cannot hold the matrix constraint {}", Quoted(name));
+                return Err(Error::unwritable(cause));
+            }
+        };
+        check_constant(name, function.affine())?;
+        self.rows.push(Row { name: self.aliases.name(Owner::Row, name), function, relation });
+        Ok(())
+    }
+
+    /// `‖rows‖² − height²`, on new variables where multiplying out would round the coefficients.
+    fn squared_cone(&mut self, name: &str, rows: &[Affine], height: &Affine) -> Result<Quadratic> {
+        let mut squares = Vec::new();
+        for row in rows {
+            let index = match (row.terms(), row.constant()) {
+                (&[(index, 1.0 | -1.0)], 0.0) => index,
+                _ => self.define(name, row, Interval::FREE)?,
+            };
+            squares.push(((index, index), 1.0));
+        }
+        let radius = height.constant();
+        let squares_exactly = radius.mul_add(radius, -radius * radius) == 0.0;
+        if height.terms().is_empty() && (1e-9..1e9).contains(&radius) && squares_exactly {
+            return Ok(Quadratic::new(squares, Vec::new(), (-radius * radius).into()));
+        }
+        let index = self.define(name, height, Interval::NONNEGATIVE)?;
+        squares.push(((index, index), -1.0));
+        Ok(Quadratic::new(squares, Vec::new(), Affine::default()))
+    }
+
+    /// Adds a variable, and the row that makes it equal to `value`.
+    fn define(&mut self, cone: &str, value: &Affine, interval: Interval) -> Result<usize> {
+        check_constant(cone, value)?;
+        let (name, index) = (self.aliases.fresh(&format!("{cone}_entry")), self.columns.len());
+        let terms = value.terms().iter().copied().chain([(index, -1.0)]);
+        self.rows.push(Row {
+            name: self.aliases.fresh(&format!("{name}_is")),
+            function: Affine::new(terms, value.constant()).into(),
+            relation: Relation::Equal,
+        });
+        self.columns.push(Column { name, interval, is_binary: false });
+        Ok(index)
+    }
+}
+
+/// The interval, and whether it is a binary's, that stands for just these bounds.
+fn declaration(bounds: &[Bound]) -> Option<(Interval, bool)> {
+    let interval = bounds.iter().try_fold(Interval::FREE, |interval, bound| match *bound {
+        Bound::Side(Side { relation, value }) => {
+            (value.abs() < INFINITE).then(|| interval.with(relation, value))
+        }
+        Bound::Binary => Some(interval),
+    })?;
+    let is_binary = bounds.contains(&Bound::Binary);
+    (Bound::all(interval, is_binary) == bounds).then_some((interval, is_binary))
+}
+
+fn check_constant(name: &str, function: &Affine) -> Result<()> {
+    if function.constant().abs() < INFINITE {
+        return Ok(());
+    }
+    Err(Error::unwritable(format!(
+        "{} has the constant {}, which LP takes for infinity; rescale it",
+        Quoted(name),
+        Exact(function.constant())
+    )))
+}

@@ -1,0 +1,150 @@
+//! The text of an LP file.
+
+use std::fmt::{self, Display, Formatter};
+
+use super::lower::{Column, Lowered, Row};
+use crate::file::bound::Interval;
+use crate::file::number::Exact;
+use crate::file::{Error, Result};
+use crate::problem::{Affine, Quadratic};
+use crate::{Problem, Sense};
+
+/// A sum is wrapped near this column. Some readers refuse long lines.
+const WIDTH: usize = 100;
+
+/// The problem in the LP format, with every coefficient exact.
+///
+/// A name that LP cannot hold gets a stand-in, and a comment from which [`read`](super::read)
+/// restores it. A second-order cone becomes a quadratic row, with a new variable for each entry that
+/// is not one already.
+///
+/// # Errors
+///
+/// [`Unsupported`](super::ErrorKind::Unsupported) for a matrix constraint, a
+/// [restricted](Problem::is_restricted) problem, or a number that LP takes for infinity.
+pub fn to_lp(problem: &Problem) -> Result<String> {
+    if problem.is_restricted() {
+        return Err(Error::unwritable(
+            "LP cannot say that a `forall` was replaced by something stricter; use JSON",
+        ));
+    }
+    if monomials(problem.objective()).iter().any(|(_, value)| (2.0 * value).is_infinite()) {
+        return Err(Error::unwritable(
+            "LP doubles the objective's quadratic coefficients, and one overflows; rescale it",
+        ));
+    }
+    Ok(Text { problem, lowered: Lowered::new(problem)? }.to_string())
+}
+
+struct Text<'a> {
+    problem: &'a Problem,
+    lowered: Lowered,
+}
+
+impl Display for Text<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Lowered { aliases, columns, rows } = &self.lowered;
+        let sense = match self.problem.sense() {
+            Sense::Minimize => "Minimize",
+            Sense::Maximize => "Maximize",
+        };
+        writeln!(f, "{aliases}{sense}")?;
+        wrapped(f, self.objective())?;
+        writeln!(f, "Subject To")?;
+        rows.iter().try_for_each(|row| wrapped(f, self.row(row)))?;
+        writeln!(f, "Bounds")?;
+        for Column { name, interval, .. } in columns {
+            match *interval {
+                Interval::FREE => writeln!(f, " {name} free"),
+                Interval { lower, upper: f64::INFINITY } => {
+                    writeln!(f, " {name} >= {}", Exact(lower))
+                }
+                Interval { lower, upper } if lower == upper => {
+                    writeln!(f, " {name} = {}", Exact(lower))
+                }
+                Interval { lower, upper } => {
+                    writeln!(f, " {} <= {name} <= {}", Exact(lower), Exact(upper))
+                }
+            }?;
+        }
+        let binaries = columns.iter().filter(|column| column.is_binary);
+        if let names @ [_, ..] = &binaries.map(|column| &column.name).collect::<Vec<_>>()[..] {
+            writeln!(f, "Binaries")?;
+            wrapped(f, names)?;
+        }
+        writeln!(f, "End")
+    }
+}
+
+impl Text<'_> {
+    /// Readers number variables as they meet them, so all of them come here, in order.
+    fn objective(&self) -> Vec<String> {
+        let objective = self.problem.objective();
+        let mut slopes = vec![0.0; self.lowered.columns.len()];
+        objective.affine().terms().iter().for_each(|&(index, value)| slopes[index] = value);
+        let mut words: Vec<_> = self.linear(slopes.into_iter().enumerate()).collect();
+        words.extend(self.bracket(objective, 2.0, "] / 2"));
+        let constant = objective.affine().constant();
+        words.extend((constant != 0.0).then(|| signed(constant)));
+        words
+    }
+
+    fn row(&self, Row { name, function, relation }: &Row) -> Vec<String> {
+        let mut words = vec![format!("{name}:")];
+        words.extend(self.linear(function.affine().terms().iter().copied()));
+        words.extend(self.bracket(function, 1.0, "]"));
+        // Most readers refuse a row with no variable in it.
+        if words.len() == 1 && !self.lowered.columns.is_empty() {
+            words.extend(self.linear([(0, 0.0)].into_iter()));
+        }
+        words.push(format!("{} {}", relation.symbol(), Exact(-function.affine().constant())));
+        words
+    }
+
+    fn linear(&self, terms: impl Iterator<Item = (usize, f64)>) -> impl Iterator<Item = String> {
+        terms
+            .map(|(index, value)| format!("{} {}", signed(value), self.lowered.columns[index].name))
+    }
+
+    fn bracket(&self, function: &Quadratic, factor: f64, close: &str) -> Vec<String> {
+        let name = |index: usize| &self.lowered.columns[index].name;
+        let term = |((i, j), value): ((usize, usize), f64)| match i == j {
+            true => format!("{} {}^2", signed(factor * value), name(i)),
+            false => format!("{} {} * {}", signed(factor * value), name(i), name(j)),
+        };
+        let mut words: Vec<_> = monomials(function).into_iter().map(term).collect();
+        if !words.is_empty() {
+            words.insert(0, "+ [".to_owned());
+            words.push(close.to_owned());
+        }
+        words
+    }
+}
+
+/// Each pair of variables once, since some readers refuse repeats.
+fn monomials(function: &Quadratic) -> Vec<((usize, usize), f64)> {
+    let listed = |function: &Quadratic| {
+        let mut monomials = Vec::new();
+        function.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));
+        monomials
+    };
+    listed(&Quadratic::new(listed(function), Vec::new(), Affine::default()))
+}
+
+fn signed(value: f64) -> String {
+    format!("{} {}", if value < 0.0 { '-' } else { '+' }, Exact(value.abs()))
+}
+
+fn wrapped(f: &mut Formatter<'_>, words: impl IntoIterator<Item: AsRef<str>>) -> fmt::Result {
+    let mut column = 0;
+    for word in words {
+        let word = word.as_ref();
+        if column > 0 && column + word.len() >= WIDTH {
+            f.write_str("\n  ")?;
+            column = 2;
+        }
+        write!(f, " {word}")?;
+        column += 1 + word.len();
+    }
+    writeln!(f)
+}

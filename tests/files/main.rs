@@ -1,0 +1,13 @@
+//! Reading and writing files, and the tool.
+
+mod common;
+mod conic;
+mod damaged;
+mod lp;
+mod mps;
+mod qplib;
+mod random;
+mod round_trip;
+mod saved;
+#[cfg(feature = "cli")]
+mod tool;

@@ -1,0 +1,198 @@
+//! The `qcqp` tool, run as a user runs it.
+
+use std::fs;
+use std::process::{Command, Output, Stdio};
+use std::sync::Arc;
+
+use qcqp::file::{self, Format};
+use qcqp::{Options, Outcome, Reason};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+use crate::common::{SAMPLES, assert_close};
+
+/// A folder that holds `model.lp`.
+struct Folder(TempDir);
+
+impl Folder {
+    fn with(model: &str) -> Self {
+        let folder = Self(tempfile::tempdir().unwrap());
+        folder.write("model.lp", model);
+        folder
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.0.path().join(name)).unwrap()
+    }
+
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_qcqp"));
+        command.current_dir(&self.0).args(arguments.split(' '));
+        command
+    }
+
+    /// Standard output and standard error, once the exit code has been checked.
+    #[track_caller]
+    fn run(&self, arguments: &str, code: i32) -> [String; 2] {
+        let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
+        let printed = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(status.code(), Some(code), "{printed:?}");
+        printed
+    }
+
+    #[track_caller]
+    fn json(&self, options: &str, code: i32) -> Value {
+        let [out, _] = self.run(format!("solve model.lp --json {options}").trim(), code);
+        serde_json::from_str(&out).unwrap()
+    }
+}
+
+/// A cut problem on a random graph, which no test has the time to finish.
+fn hard_model() -> String {
+    let (nodes, mut rng) = (150, fastrand::Rng::with_seed(3));
+    let pairs = (0..nodes).flat_map(|j| (0..j).map(move |i| (i, j)));
+    let terms: String = pairs.map(|(i, j)| format!("{:+} x{i} * x{j}\n", rng.i8(-9..=9))).collect();
+    let signs: String = (0..nodes).map(|i| format!("[ x{i}^2 ] = 1\n")).collect();
+    let free: String = (0..nodes).map(|i| format!("x{i} free\n")).collect();
+    format!("max [ {terms} ]\nst\n{signs}bounds\n{free}end")
+}
+
+#[test]
+fn an_optimum_is_printed_with_every_variable_by_name() {
+    let folder = Folder::with(SAMPLES[0].1);
+    let [out, err] = folder.run("solve model.lp", 0);
+    assert!(out.starts_with("Optimal") && out.contains("objective  9.5\n"), "{out}");
+    assert!(out.ends_with("on =       1\n") && err.is_empty(), "{out}{err}");
+
+    let result = folder.json("", 0);
+    assert_eq!(
+        (&result["status"], &result["domain"]),
+        (&json!("optimal"), &json!("a general problem"))
+    );
+    for (key, value) in [("/objective", 9.5), ("/bound", 9.5), ("/x/x", 2.0), ("/x/on", 1.0)] {
+        assert_close(result.pointer(key).and_then(Value::as_f64).unwrap(), value);
+    }
+}
+
+#[test]
+fn each_status_has_its_exit_code_and_its_claim() {
+    for (model, status, code) in [
+        ("min x\nend", "optimal", 0),
+        ("min x\nst\n x <= -1\nend", "infeasible", 3),
+        ("max [ x^2 ]\nend", "unbounded", 4),
+    ] {
+        let folder = Folder::with(model);
+        let result = folder.json("--certificate proof.json", code);
+        assert_eq!(result["status"], status);
+        assert_eq!([&result["objective"], &result["x"]].map(Value::is_null), [code != 0; 2]);
+        let [out, _] = folder.run("verify model.lp proof.json", 0);
+        assert!(out.contains(&format!("claim      {status}:")), "{out}");
+        assert_eq!(result["rigorous"], out.starts_with("Verified rigorously"));
+    }
+    let result = Folder::with(&hard_model()).json("--time-limit 0", 5);
+    assert_eq!(
+        (&result["status"], &result["reason"]),
+        (&json!("unfinished"), &json!("the time limit was reached"))
+    );
+}
+
+#[test]
+fn verify_states_the_tolerances_and_rejects_a_proof_of_something_else() {
+    let folder = Folder::with(SAMPLES[0].1);
+    folder.run("solve model.lp --gap 0.01 --certificate proof.json", 0);
+    folder.write("same.mps", SAMPLES[1].1);
+    let [out, _] = folder.run("verify same.mps proof.json", 0);
+    assert!(out.contains("relative 1e-2") && out.contains("relative 1e-8"), "{out}");
+
+    folder.write("other.lp", &SAMPLES[0].1.replace("<= 4", "<= 5"));
+    assert!(folder.run("verify other.lp proof.json", 6)[0].starts_with("Rejected"));
+    assert!(folder.run("verify model.lp model.lp", 1)[1].contains("not a valid qcqp-certificate"));
+}
+
+#[test]
+fn a_certificate_that_cannot_be_written_loses_neither_the_result_nor_the_model() {
+    let folder = Folder::with(SAMPLES[0].1);
+    let [out, err] = folder.run("solve model.lp --certificate missing/proof.json", 1);
+    assert!(out.starts_with("Optimal") && err.contains("cannot write missing/proof.json"), "{err}");
+    folder.run("solve model.lp --certificate ./model.lp", 2);
+    assert_eq!(folder.read("model.lp"), SAMPLES[0].1);
+}
+
+#[test]
+fn mistakes_go_to_standard_error() {
+    let folder = Folder::with("min x\ngeneral\n x\nend");
+    for (arguments, code, words) in [
+        ("solve model.lp --json", 1, "model.lp, line 3: `x` is an integer"),
+        ("explain absent.lp", 1, "absent.lp"),
+        ("solve model.lp --time-limit -1", 2, "seconds"),
+        ("solve model.lp --gap nan", 2, "below 1"),
+        ("export model.lp out.xyz", 2, "--format"),
+    ] {
+        let [out, err] = folder.run(arguments, code);
+        assert!(out.is_empty() && err.contains(words), "{err}");
+    }
+}
+
+#[test]
+fn explain_and_export_show_the_same_program() {
+    let model = "max [ x^2 - y^2 ]\nst\n disc: [ x^2 + y^2 ] <= 1\nbounds\n x free\n y free\nend";
+    let (folder, problem) = (Folder::with(model), file::parse(model, Format::Lp).unwrap());
+    let explanation = problem.explain();
+    let program = &explanation.programs()[0];
+    let [out, _] = folder.run("explain model.lp --program", 0);
+    assert!(out.starts_with(&explanation.to_string()) && out.contains(&format!("{program:#}")));
+
+    assert!(folder.run("export model.lp out.dat-s", 0)[1].contains("minus the bound"));
+    assert_eq!(folder.read("out.dat-s"), file::to_sdpa(program).unwrap());
+    assert_eq!(folder.run("export model.lp --format cbf", 0)[0], file::to_cbf(program).unwrap());
+    for name in ["out.lp", "out.json"] {
+        folder.run(&format!("export model.lp {name}"), 0);
+        assert_eq!(file::read(folder.0.path().join(name)).unwrap(), problem);
+    }
+    folder.run("export model.lp out.cbf --part 2", 2);
+}
+
+#[test]
+fn a_closed_pipe_is_no_error() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let folder = Folder::with(SAMPLES[0].1);
+    let mut command = folder.command("solve model.lp --certificate proof.json");
+    let Output { status, stderr, .. } =
+        command.stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    assert!(status.success() && stderr.is_empty());
+    folder.run("verify model.lp proof.json", 0);
+}
+
+#[test]
+fn the_stop_flag_ends_a_search_and_a_convex_solve() {
+    let terms: String = (0..300).map(|i| format!("- x{i} + [ x{i}^2 ]\n")).collect();
+    for model in [hard_model(), format!("min {terms} end")] {
+        let options = Options::default().stop_flag(Arc::new(true.into()));
+        match file::parse(model, Format::Lp).unwrap().run(&options).unwrap() {
+            Outcome::Unfinished(run) => assert_eq!(run.reason(), &Reason::Stopped),
+            other => panic!("{other}"),
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn ctrl_c_prints_what_there_is() {
+    let folder = Folder::with(&hard_model());
+    let mut command = folder.command("solve model.lp --json --time-limit 60");
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    // The tool starts its second thread once its handlers are in place.
+    let threads = format!("/proc/{}/task", child.id());
+    while child.try_wait().unwrap().is_none() && fs::read_dir(&threads).unwrap().count() < 2 {
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    let Output { status, stdout, .. } = child.wait_with_output().unwrap();
+    let result: Value = serde_json::from_slice(&stdout).unwrap();
+    assert_eq!((status.code(), &result["reason"]), (Some(130), &json!("it was asked to stop")));
+}
