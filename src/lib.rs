@@ -1,5 +1,8 @@
 #![doc = include_str!("../README.md")]
+// The README's links are paths in the repository, which rustdoc takes for the names of items.
+#![allow(rustdoc::broken_intra_doc_links)]
 
+#[warn(rustdoc::broken_intra_doc_links)]
 pub mod file;
 
 pub use qcqp_core::*;
@@ -56,3 +59,11 @@ struct ConeManual;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/search.md")]
 struct SearchManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/files.md")]
+struct FileManual;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/tutorial.md")]
+struct Tutorial;

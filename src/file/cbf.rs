@@ -44,7 +44,8 @@ pub fn to_cbf(program: &ConicProgram) -> Result<String> {
     let slopes =
         objective.terms().iter().map(|&(index, value)| format!("{index} {}", Exact(value)));
     let variables = match program.variables().len() {
-        0 => "0 0".to_owned(),
+        // Presolve may have fixed them all, and solvers refuse a program with none.
+        0 => "1 1\nL= 1".to_owned(),
         count => format!("{count} 1\nF {count}"),
     };
     let items = [

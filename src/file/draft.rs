@@ -40,12 +40,15 @@ pub struct Row {
     pub line: usize,
 }
 
+/// Two variables, and the coefficient of their product.
+pub type Monomial = ((usize, usize), f64);
+
 /// A sum in which repeated terms add up.
 #[derive(Default)]
 pub struct Terms {
     pub constant: f64,
     pub linear: Vec<(usize, f64)>,
-    pub quadratic: Vec<((usize, usize), f64)>,
+    pub quadratic: Vec<Monomial>,
 }
 
 impl Terms {

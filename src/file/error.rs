@@ -139,8 +139,13 @@ pub(super) struct Quoted<'a>(pub &'a str);
 impl Display for Quoted<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         const SHOWN: usize = 60;
-        let mut letters = self.0.chars().map(|c| if c.is_control() { ' ' } else { c });
-        let shown: String = letters.by_ref().take(SHOWN).collect();
+        let visible = |letter: char| match letter {
+            '\t' => " ".to_owned(),
+            _ if letter.is_control() => letter.escape_default().to_string(),
+            _ => letter.to_string(),
+        };
+        let mut letters = self.0.chars();
+        let shown: String = letters.by_ref().take(SHOWN).map(visible).collect();
         write!(f, "`{shown}{}`", if letters.next().is_some() { "…" } else { "" })
     }
 }

@@ -1,4 +1,13 @@
-//! Problems in files.
+//! Problems in LP, MPS and QPLIB files, and conic programs for other solvers.
+//!
+//! ```no_run
+//! let problem = qcqp::file::read("model.lp")?;
+//! println!("{}", problem.solve()?);
+//! # Ok::<(), qcqp::Error>(())
+//! ```
+//!
+//! A bound on a variable becomes a named constraint, after the rows. Whatever is ambiguous or
+//! unsupported is an [`Error`] with its line. `docs/files.md` gives each format's conventions.
 
 mod bound;
 mod cbf;

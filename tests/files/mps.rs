@@ -113,6 +113,7 @@ fn what_is_unclear_or_unsupported_is_refused_with_its_line() {
         ("QUADOBJ\n x x 1\nQMATRIX\n x x 1", Ambiguous, 10, "second quadratic section"),
         ("RHS\n A c 1\n B obj 1", Ambiguous, 10, "two sets"),
         ("RHS\n c 1\n c 2", Ambiguous, 10, "two right-hand sides"),
+        ("NAME c 1", Ambiguous, 8, "indent it"),
         ("ROWS\n G c", Ambiguous, 9, "two rows"),
         ("ENDATA\nQUADOBJ\n x x 1", Ambiguous, 9, "follows `ENDATA`"),
         ("BOUNDS\n UI B x 3", Unsupported, 9, "`x` is an integer from 0 to 3"),

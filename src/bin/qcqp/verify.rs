@@ -43,7 +43,8 @@ fn describe(problem: &Problem, certificate: &Certificate, verified: Verified) ->
     text += &field("claim", claim);
     if let Some(bound) = certificate.bound() {
         let side = if problem.sense() == Sense::Minimize { "below" } else { "above" };
-        text += &field("bound", format_args!("no feasible point is {side} {}", Number(bound)));
+        // Every digit, since a rounded bound may be one that was not proved.
+        text += &field("bound", format_args!("no feasible point is {side} {bound:?}"));
     }
     if let Some(point) = certificate.point() {
         let (value, slack) = (problem.objective_at(point)?, verified.feasibility_tolerance());

@@ -89,7 +89,8 @@ fn portable(name: &str) -> String {
         'a'..='z' | 'A'..='Z' | '0'..='9' | '.' | ',' | '#' => letter,
         _ => '_',
     };
-    let mut name: String = name.replace(", ", ",").chars().take(LONGEST).map(letter).collect();
+    let spelled = name.replace(", ", ",").replace(" >= ", "_ge_").replace(" <= ", "_le_");
+    let mut name: String = spelled.chars().take(LONGEST).map(letter).collect();
     if name::check_variable(&name).is_err() {
         name = name.replace(['(', ')', ','], "_");
     }

@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::lower::{Column, Lowered, Row};
 use crate::file::bound::Interval;
+use crate::file::draft::Monomial;
 use crate::file::number::Exact;
 use crate::file::{Error, Result};
 use crate::problem::{Affine, Quadratic};
@@ -14,13 +15,13 @@ const WIDTH: usize = 100;
 
 /// The problem in the LP format, with every coefficient exact.
 ///
-/// A name that LP cannot hold gets a stand-in, and a comment from which [`read`](super::read)
-/// restores it. A second-order cone becomes a quadratic row, with a new variable for each entry that
+/// A name that LP cannot hold gets a stand-in, and a comment from which the readers here
+/// restore it. A second-order cone becomes a quadratic row, with a new variable for each entry that
 /// is not one already.
 ///
 /// # Errors
 ///
-/// [`Unsupported`](super::ErrorKind::Unsupported) for a matrix constraint, a
+/// [`Unsupported`](crate::file::ErrorKind::Unsupported) for a matrix constraint, a
 /// [restricted](Problem::is_restricted) problem, or a number that LP takes for infinity.
 pub fn to_lp(problem: &Problem) -> Result<String> {
     if problem.is_restricted() {
@@ -108,7 +109,7 @@ impl Text<'_> {
 
     fn bracket(&self, function: &Quadratic, factor: f64, close: &str) -> Vec<String> {
         let name = |index: usize| &self.lowered.columns[index].name;
-        let term = |((i, j), value): ((usize, usize), f64)| match i == j {
+        let term = |((i, j), value): Monomial| match i == j {
             true => format!("{} {}^2", signed(factor * value), name(i)),
             false => format!("{} {} * {}", signed(factor * value), name(i), name(j)),
         };
@@ -122,7 +123,7 @@ impl Text<'_> {
 }
 
 /// Each pair of variables once, since some readers refuse repeats.
-fn monomials(function: &Quadratic) -> Vec<((usize, usize), f64)> {
+fn monomials(function: &Quadratic) -> Vec<Monomial> {
     let listed = |function: &Quadratic| {
         let mut monomials = Vec::new();
         function.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::file::draft::Column;
+use crate::file::draft::{Column, Monomial};
 use crate::file::error::Quoted;
 use crate::file::{Error, Result};
 
@@ -29,7 +29,7 @@ pub struct Hessian {
 
 impl Hessian {
     /// The terms that the section adds to its row.
-    pub fn monomials(&self, columns: &[Column]) -> Result<Vec<((usize, usize), f64)>> {
+    pub fn monomials(&self, columns: &[Column]) -> Result<Vec<Monomial>> {
         self.check_triangles(columns)?;
         let monomial = |&Entry { pair: (i, j), value, .. }: &Entry| match self.listing {
             Listing::Triangle if i != j => ((i, j), value),

@@ -100,6 +100,9 @@ impl<'t> Reader<'t> {
         }
         self.set = None;
         match section {
+            Section::Name if !self.draft.columns.is_empty() => {
+                Err(Error::ambiguous("`NAME` comes after `COLUMNS`; if it is a column, indent it"))
+            }
             Section::Sense if !argument.is_empty() => self.sense(argument),
             Section::ObjectiveName if !argument.is_empty() => self.rows.choose_objective(argument),
             Section::Hessian(listing) => self.open_hessian(listing, argument),

@@ -3,7 +3,7 @@
 mod records;
 
 use super::bound::Interval;
-use super::draft::{Draft, Kind, Row, Terms};
+use super::draft::{Draft, Kind, Monomial, Row, Terms};
 use super::error::Quoted;
 use super::{Error, Result, limits, number};
 use crate::Sense;
@@ -26,7 +26,7 @@ struct Content<'t> {
     rows: usize,
     objective: Terms,
     slope: Vector<f64>,
-    row_monomials: Vec<(usize, ((usize, usize), f64))>,
+    row_monomials: Vec<(usize, Monomial)>,
     row_slopes: Vec<(usize, (usize, f64))>,
     row_limits: [Vector<f64>; 2],
     bounds: [Vector<f64>; 2],
