@@ -35,6 +35,13 @@ pub fn to_cbf(program: &ConicProgram) -> Result<String> {
             row_count += 1;
         }
     }
+    // Presolve may have fixed every variable, and solvers refuse a program with none.
+    let variables = program.variables().len().max(1);
+    if program.variables().is_empty() {
+        cones.push("L= 1".to_owned());
+        rows.add(row_count, "", &Affine::new([(0, 1.0)], 0.0));
+        row_count += 1;
+    }
 
     let sense = match program.sense() {
         Sense::Minimize => "MIN",
@@ -43,15 +50,10 @@ pub fn to_cbf(program: &ConicProgram) -> Result<String> {
     let objective = program.objective().affine();
     let slopes =
         objective.terms().iter().map(|&(index, value)| format!("{index} {}", Exact(value)));
-    let variables = match program.variables().len() {
-        // Presolve may have fixed them all, and solvers refuse a program with none.
-        0 => "1 1\nL= 1".to_owned(),
-        count => format!("{count} 1\nF {count}"),
-    };
     let items = [
         Some("VER\n1\n".to_owned()),
         Some(format!("OBJSENSE\n{sense}\n")),
-        Some(format!("VAR\n{variables}\n")),
+        Some(format!("VAR\n{variables} 1\nF {variables}\n")),
         list("PSDCON\n", &sides),
         list(&format!("CON\n{row_count} "), &cones),
         list("OBJACOORD\n", &slopes.collect::<Vec<_>>()),
