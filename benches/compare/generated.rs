@@ -99,6 +99,7 @@ macro_rules! work {
             }),
             peers: $peers,
             known: None,
+            set: None,
         }
     };
 }
@@ -121,6 +122,8 @@ pub(crate) fn work() -> Vec<Work> {
         };
         all.push(work!(&["eigen"], slab(), "cone with a slab, n = {n}."));
     }
+    let homogeneous = || Budgets { b: DMatrix::zeros(200, 5), ..budgets(200, 5) };
+    all.push(work!(&["sdpa"], homogeneous(), "matrix program, no linear term, n = 200."));
     all.extend(
         [20, 200].map(|n| work!(&["sdpa"], budgets(n, 5), "matrix program, r = 5, n = {n}.")),
     );

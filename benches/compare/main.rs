@@ -1,7 +1,7 @@
 //! Runs qcqp and its peers on the same instances, on one thread each, and prints the ratios.
 //!
 //! ```text
-//! cargo bench --bench compare -- [--published FOLDER] [--no-peers] [FILTER ...]
+//! cargo bench --bench compare -- [--published FOLDER] [--time-limit SECONDS] [--no-peers] [FILTER ...]
 //! ```
 //!
 //! Each run is a process of its own, so that its peak memory is its own. The peers are run by
@@ -9,6 +9,7 @@
 
 mod generated;
 mod published;
+mod summary;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
@@ -16,17 +17,55 @@ use std::time::{Duration, Instant};
 
 use qcqp::{Error, Options, Outcome, Problem, Sense};
 use serde::{Deserialize, Serialize};
+use summary::Summary;
 
 /// Quick work is repeated for about this long, and the median time is taken.
 const REPEAT_FOR: Duration = Duration::from_millis(1500);
 
-const TIME_LIMIT: Duration = Duration::from_secs(60);
+/// What the command line asks for.
+struct Request {
+    folder: Option<PathBuf>,
+    time_limit: Duration,
+    with_peers: bool,
+    filters: Vec<String>,
+    /// The one instance that a child process measures.
+    only: Option<String>,
+}
+
+impl Request {
+    fn new(arguments: &[String]) -> Self {
+        let time_limit = Duration::from_secs(60);
+        let mut request =
+            Self { folder: None, time_limit, with_peers: true, filters: Vec::new(), only: None };
+        let mut rest = arguments.iter().cloned();
+        while let Some(argument) = rest.next() {
+            match argument.as_str() {
+                "--published" => request.folder = rest.next().map(PathBuf::from),
+                "--time-limit" => {
+                    let seconds = rest.next().and_then(|text| text.parse().ok());
+                    request.time_limit =
+                        Duration::from_secs_f64(seconds.expect("a number of seconds"));
+                }
+                "--only" => request.only = rest.next(),
+                "--no-peers" => request.with_peers = false,
+                _ => request.filters.push(argument),
+            }
+        }
+        request
+    }
+
+    fn selects(&self, work: &Work) -> bool {
+        self.filters.is_empty() || self.filters.iter().any(|filter| work.name.contains(filter))
+    }
+}
 
 type Build = Box<dyn Fn() -> Result<Problem, Error>>;
 
 /// One instance, and what it is compared with.
 struct Work {
     name: String,
+    /// The published set that it is summed up with.
+    set: Option<String>,
     /// Makes the data, and returns what builds the problem from them. Only the latter is timed.
     prepare: Box<dyn Fn() -> Build>,
     /// Names in `peers.py`, or `eigen` for one symmetric eigendecomposition by faer.
@@ -34,13 +73,16 @@ struct Work {
     known: Option<f64>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 struct Measured {
     seconds: f64,
     megabytes: Option<f64>,
     value: Option<f64>,
     bound: Option<f64>,
     proved: bool,
+    /// Whether the proof holds only to a tolerance.
+    #[serde(default)]
+    tolerant: bool,
     /// One when minimising, and minus one when maximising.
     #[serde(default)]
     sign: f64,
@@ -66,8 +108,8 @@ fn peak_megabytes() -> Option<f64> {
 }
 
 /// From the model to the checked result.
-fn measure(work: &Work) -> Measured {
-    let (build, options) = ((work.prepare)(), Options::default().time_limit(TIME_LIMIT));
+fn measure(work: &Work, time_limit: Duration) -> Measured {
+    let (build, options) = ((work.prepare)(), Options::default().time_limit(time_limit));
     let (seconds, outcome) =
         median_seconds(|| build().and_then(|problem| problem.run(&options)).unwrap());
     let (value, bound) = match &outcome {
@@ -81,6 +123,7 @@ fn measure(work: &Work) -> Measured {
         value,
         bound,
         proved: matches!(outcome, Outcome::Optimal(_)),
+        tolerant: matches!(&outcome, Outcome::Optimal(solution) if !solution.is_rigorous()),
         sign: if build().unwrap().sense() == Sense::Minimize { 1.0 } else { -1.0 },
     }
 }
@@ -89,7 +132,7 @@ fn measure_eigen(side: usize) -> Measured {
     let mut rng = fastrand::Rng::with_seed(0);
     let matrix = faer::Mat::from_fn(side, side, |_, _| rng.f64() - 0.5);
     let (seconds, _) = median_seconds(|| matrix.self_adjoint_eigen(faer::Side::Lower).unwrap());
-    Measured { seconds, megabytes: None, value: None, bound: None, proved: false, sign: 1.0 }
+    Measured { seconds, ..Measured::default() }
 }
 
 /// What checking a bound costs beside one Cholesky factorisation of the same side.
@@ -118,7 +161,7 @@ fn in_own_process(mut command: Command) -> Result<Measured, String> {
         .ok_or_else(|| last_line(&output.stderr))
 }
 
-fn run_peer(peer: &str, work: &Work) -> Result<Measured, String> {
+fn run_peer(peer: &str, work: &Work, time_limit: Duration) -> Result<Measured, String> {
     let problem = (work.prepare)()().map_err(|error| error.to_string())?;
     if peer == "eigen" {
         return Ok(measure_eigen(problem.dimension()));
@@ -131,7 +174,8 @@ fn run_peer(peer: &str, work: &Work) -> Result<Measured, String> {
     command
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/compare/peers.py"))
         .arg(peer)
-        .arg(&file);
+        .arg(&file)
+        .arg(time_limit.as_secs_f64().to_string());
     let measured = in_own_process(command);
     std::fs::remove_file(file).map_err(|error| error.to_string())?;
     measured
@@ -141,11 +185,13 @@ fn describe(measured: &Measured) -> String {
     let memory =
         measured.megabytes.map_or_else(String::new, |megabytes| format!("{megabytes:.0} MB"));
     let result = match (measured.proved, measured.value, measured.bound) {
+        (true, Some(value), _) if measured.tolerant => format!("{value:.8}, to a tolerance"),
         (true, Some(value), _) => format!("{value:.8}"),
         (false, Some(value), Some(bound)) => {
-            format!("{value:.8}, open by {:.2}%", 100.0 * (value - bound).abs() / value.abs())
+            format!("{value:.8}, open by {:.3}%", 100.0 * (value - bound).abs() / value.abs())
         }
-        (false, None, Some(_)) | (false, Some(_), None) => "open".to_owned(),
+        (false, None, Some(bound)) => format!("no point, and the bound {bound:.8}"),
+        (false, Some(value), None) => format!("{value:.8}, with no bound"),
         _ => String::new(),
     };
     format!("{:>11.3} ms {memory:>8}  {result}", 1e3 * measured.seconds)
@@ -177,32 +223,22 @@ fn main() -> ExitCode {
     faer::set_global_parallelism(faer::Par::Seq);
     let arguments: Vec<_> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
-    let (mut folder, mut only, mut with_peers, mut filters) = (None, None, true, Vec::new());
-    let mut rest = arguments.iter();
-    while let Some(argument) = rest.next() {
-        match argument.as_str() {
-            "--published" => folder = rest.next().map(PathBuf::from),
-            "--only" => only = rest.next(),
-            "--no-peers" => with_peers = false,
-            filter => filters.push(filter),
-        }
-    }
+    let request = Request::new(&arguments);
     let all: Vec<_> = generated::work()
         .into_iter()
-        .chain(folder.iter().flat_map(|folder| published::work(folder)))
+        .chain(request.folder.iter().flat_map(|folder| published::work(folder)))
         .collect();
-    if let Some(work) = all.iter().find(|work| Some(&work.name) == only) {
-        println!("{}", serde_json::to_string(&measure(work)).unwrap());
+    if let Some(work) = all.iter().find(|work| Some(&work.name) == request.only.as_ref()) {
+        println!("{}", serde_json::to_string(&measure(work, request.time_limit)).unwrap());
         return ExitCode::SUCCESS;
     }
 
-    let mut agreed = true;
-    for work in all.iter().filter(|work| {
-        filters.is_empty() || filters.iter().any(|filter| work.name.contains(filter))
-    }) {
+    let (mut agreed, mut summary) = (true, Summary::default());
+    for work in all.iter().filter(|work| request.selects(work)) {
         let mut command = Command::new(std::env::current_exe().unwrap());
         command.args(&arguments).args(["--only", &work.name]);
         let ours = in_own_process(command).unwrap();
+        summary.add(work, "qcqp", &ours);
         let mut verdict = |other: Option<f64>, tolerance| {
             let verdict = judge(&ours, other, tolerance);
             agreed &= verdict != Verdict::Contradicts;
@@ -219,16 +255,18 @@ fn main() -> ExitCode {
                 (work.prepare)()().and_then(|problem| describe_check(&problem)).unwrap()
             );
         }
-        for peer in work.peers.iter().filter(|_| with_peers) {
-            match run_peer(peer, work) {
+        for peer in work.peers.iter().filter(|_| request.with_peers) {
+            match run_peer(peer, work, request.time_limit) {
                 Ok(theirs) => {
                     let label =
                         format!("  {peer}: {:.2} times qcqp's time", theirs.seconds / ours.seconds);
                     println!("{label:<44}{}{}", describe(&theirs), verdict(theirs.value, 1e-4));
+                    summary.add(work, peer, &theirs);
                 }
                 Err(why) => println!("  {peer}: skipped ({why})"),
             }
         }
     }
+    print!("{summary}");
     if agreed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }

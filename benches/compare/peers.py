@@ -1,5 +1,6 @@
 """Runs one peer on one saved qcqp problem, and prints what it measured as a line of JSON.
 
+    python peers.py PEER PROBLEM.json SECONDS
     pip install galahad-optrove scipy cvxpy sdpa-python pyscipopt
 """
 
@@ -12,7 +13,6 @@ import time
 import numpy as np
 
 REPEAT_FOR = 1.5
-TIME_LIMIT = 60
 
 
 def vector(affine, n):
@@ -175,7 +175,7 @@ def scip(problem):
 
     model = Model()
     model.hideOutput()
-    model.setParams({"limits/time": TIME_LIMIT, "limits/gap": 1e-6})
+    model.setParams({"limits/time": float(sys.argv[3]), "limits/gap": 1e-6})
     binaries = {binary_variable(m) for m in problem.zero}
     y = [1] + [model.addVar(vtype="B") if i in binaries else model.addVar(lb=None) for i in range(problem.n)]
 

@@ -14,7 +14,8 @@ use crate::Work;
 mod case;
 
 fn solved_by_scip(
-    name: String,
+    set: String,
+    name: &str,
     known: Option<f64>,
     problem: impl Fn() -> Problem + 'static,
 ) -> Work {
@@ -22,16 +23,16 @@ fn solved_by_scip(
         let problem = problem();
         Box::new(move || Ok(problem.clone()))
     });
-    Work { name, prepare, peers: &["scip"], known }
+    Work { name: format!("{set}, {name}"), set: Some(set), prepare, peers: &["scip"], known }
 }
 
-fn numbers(text: &str) -> Vec<f64> {
-    text.split_whitespace().map(|word| word.parse().unwrap()).collect()
+fn numbers(path: &Path) -> Vec<f64> {
+    fs::read_to_string(path).unwrap().split_whitespace().map(|word| word.parse().unwrap()).collect()
 }
 
 /// Maximise `½xᵀQx + cᵀx` on the unit box. The file holds `n`, `c`, and `Q` by rows.
-fn box_qp(text: &str) -> Problem {
-    let numbers = numbers(text);
+fn box_qp(path: &Path) -> Problem {
+    let numbers = numbers(path);
     let (n, mut problem) = (numbers[0] as usize, Problem::default());
     let form = Block::new(0, 1, &(DMatrix::from_row_slice(n, n, &numbers[n + 1..]) * 0.5)).unwrap();
     let slope = Affine::new(numbers[1..=n].iter().copied().enumerate(), 0.0);
@@ -49,8 +50,8 @@ fn box_qp(text: &str) -> Problem {
 }
 
 /// Maximise the weight of the edges between two sides. The file holds `n`, `m`, and `i j weight`.
-fn max_cut(text: &str) -> Problem {
-    let numbers = numbers(text);
+fn max_cut(path: &Path) -> Problem {
+    let numbers = numbers(path);
     let (n, mut problem) = (numbers[0] as usize, Problem::default());
     let edges =
         numbers[2..].chunks(3).map(|edge| (edge[0] as usize - 1, edge[1] as usize - 1, edge[2]));
@@ -70,27 +71,30 @@ fn max_cut(text: &str) -> Problem {
     problem
 }
 
+fn standard_file(path: &Path) -> Problem {
+    qcqp::file::read(path).unwrap()
+}
+
 pub(crate) fn work(folder: &Path) -> Vec<Work> {
     let read = |path: &Path| fs::read_to_string(folder.join(path)).unwrap_or_default();
     let mut all = Vec::new();
     for set in ["two-ellipsoids", "two-balls", "many-balls"] {
         for known in case::known(&read(format!("{set}.jsonl").as_ref())) {
             let case = case::Case::read(&known.json);
-            let name = format!("{set}, n = {}, {}.", case.dimension(), known.name);
-            all.push(solved_by_scip(name, known.value, move || case.problem()));
+            let (set, name) =
+                (format!("{set}, n = {}", case.dimension()), format!("{}.", known.name));
+            all.push(solved_by_scip(set, &name, known.value, move || case.problem()));
         }
     }
-    for (set, parse) in [("boxqp", box_qp as fn(&str) -> Problem), ("maxcut", max_cut)] {
-        for line in read(&Path::new(set).join("optima.tsv")).lines() {
-            let fields: Vec<_> = line.split('\t').collect();
-            let text = read(&Path::new(set).join(fields[0]));
-            if !text.is_empty() {
-                all.push(solved_by_scip(
-                    format!("{set}, {}", fields[0]),
-                    fields[2].parse().ok(),
-                    move || parse(&text),
-                ));
-            }
+    let own_formats = [("boxqp", box_qp as fn(&Path) -> Problem), ("maxcut", max_cut)];
+    let standard = ["qplib", "minlplib", "maros-meszaros"].map(|set| (set, standard_file as _));
+    for (set, parse) in own_formats.into_iter().chain(standard) {
+        for line in read(&Path::new(set).join("optima.tsv")).lines().skip(1) {
+            let [name, _, value] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
+            let path = folder.join(set).join(name);
+            all.push(solved_by_scip(set.to_owned(), name, value.parse().ok(), move || {
+                parse(&path)
+            }));
         }
     }
     all

@@ -1,0 +1,36 @@
+//! Totals over each published set.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
+
+use crate::{Measured, Work};
+
+/// For each set and solver, each run's time and whether it ended in a proof.
+#[derive(Default)]
+pub(crate) struct Summary(BTreeMap<(String, String), Vec<(f64, bool)>>);
+
+impl Summary {
+    pub fn add(&mut self, work: &Work, solver: &str, measured: &Measured) {
+        if let Some(set) = &work.set {
+            let runs = self.0.entry((set.clone(), solver.to_owned())).or_default();
+            runs.push((measured.seconds, measured.proved));
+        }
+    }
+}
+
+impl Display for Summary {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for ((set, solver), runs) in &self.0 {
+            let proved = || runs.iter().filter(|run| run.1).map(|run| run.0);
+            let mean = (runs.iter().map(|run| run.0.ln()).sum::<f64>() / runs.len() as f64).exp();
+            writeln!(
+                f,
+                "{set}, {solver}: {} of {} proved, the slowest in {:.3} s; geometric mean of all {mean:.4} s",
+                proved().count(),
+                runs.len(),
+                proved().fold(0.0, f64::max),
+            )?;
+        }
+        Ok(())
+    }
+}
