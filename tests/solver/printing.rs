@@ -91,3 +91,18 @@ fn caps_that_intersect_break_the_promise_by_name() {
     assert_eq!(obstacle.constraints(), ["caps[0]", "caps[1]"]);
     assert_snapshot!(model.explain().unwrap());
 }
+
+#[test]
+fn a_printed_dual_is_that_of_the_comparison_as_written() {
+    qcqp::qcqp! {
+        struct Away {
+            var x: Vector<2>;
+            minimize norm(x - [2, 0])^2;
+            subject to { clear: norm(x) >= 5; }
+        }
+    }
+    // The least value is (r − 2)² at the radius r.
+    let solution = Away.solve().unwrap();
+    assert!(crate::case::agrees(solution.duals().unwrap().clear, 6.0));
+    assert!(solution.to_string().contains("clear (dual 6)"), "{solution}");
+}

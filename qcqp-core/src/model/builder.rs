@@ -1,17 +1,17 @@
 //! Collecting variables, an objective and constraints into a problem.
 
+use std::collections::BTreeMap;
+
 use super::algebra::{Value, count, positions};
 use super::comparison::Row;
 use super::error::entry_name;
 use super::expr::Owner;
-use super::for_all::{Entries, Probe, affine_entries};
 use super::limits::{self, MAX_ENTRIES, MAX_MODEL_COEFFICIENTS};
 use super::norm::{Body, misplaced};
 use super::read::{Multiplier, Source};
 use super::semidefinite::{Mirrors, symmetric_matrix};
-use super::{Checked, Comparison, Dual, Expr, ForAll, ModelError, SCALAR, Shape};
+use super::{Checked, Comparison, Dual, Expr, ModelError, SCALAR, Shape};
 use crate::problem::{Constraint, Quadratic, Validator};
-use crate::robust::Counterpart;
 use crate::{Error, Problem, Sense};
 
 /// A [`Problem`] under construction. See the [module](super) for an example.
@@ -19,10 +19,12 @@ use crate::{Error, Problem, Sense};
 /// Names appear in messages and printed results, and need not be unique.
 #[derive(Debug, Default)]
 pub struct Builder {
-    problem: Problem,
+    pub(super) problem: Problem,
     owner: Owner,
     has_objective: bool,
-    coefficients: usize,
+    pub(super) coefficients: usize,
+    /// The factor from a constraint's dual to its comparison's, where that is not one.
+    pub(super) rates: BTreeMap<usize, f64>,
     mirrors: Mirrors,
 }
 
@@ -128,7 +130,13 @@ impl Builder {
             multipliers.push(row.map(add).transpose()?);
         }
         self.coefficients = coefficients;
-        Ok(Dual { shape, source: Source::Entries(multipliers) })
+        Ok(self.dual(shape, multipliers))
+    }
+
+    pub(super) fn dual(&mut self, shape: Shape, multipliers: Vec<Option<Multiplier>>) -> Dual {
+        let rescaled = multipliers.iter().flatten().filter(|multiplier| multiplier.rate != 1.0);
+        self.rates.extend(rescaled.map(|multiplier| (multiplier.index, multiplier.rate)));
+        Dual { shape, source: Source::Entries(multipliers) }
     }
 
     /// Requires a symmetric matrix of quadratics to be positive semidefinite. Its dual is a matrix.
@@ -148,78 +156,6 @@ impl Builder {
         Ok(Dual { shape, source: Source::Matrix(index) })
     }
 
-    /// Requires an inequality to hold at every point of a set.
-    ///
-    /// `set` holds the uncertain variables and their constraints. `body` is called several times,
-    /// with numbers in place of the `given` expressions, and has to be affine in those. It may be
-    /// quadratic in the uncertain variables.
-    ///
-    /// Where the set has no exact relaxation, a stricter constraint stands in for this one, and
-    /// solving ends with [`Reason::Restricted`](crate::Reason::Restricted) at best.
-    ///
-    /// ```
-    /// # use qcqp_core as qcqp;
-    /// use qcqp::model::Builder;
-    ///
-    /// let mut disc = Builder::new();
-    /// let u = disc.vector("u", 2)?;
-    /// disc.constrain("disc", u.norm().at_most(1.0))?;
-    ///
-    /// let mut builder = Builder::new();
-    /// let t = builder.scalar("t")?;
-    /// builder.maximize(&t)?;
-    /// builder.for_all("below", disc, &[t], |given| Ok((u.at(0) * u.at(1)).at_least(&given[0])))?;
-    /// assert!((builder.finish().solve()?.objective() + 0.5).abs() < 1e-6);
-    /// # Ok::<(), qcqp::Error>(())
-    /// ```
-    pub fn for_all(
-        &mut self,
-        name: &str,
-        set: Self,
-        given: &[Expr],
-        body: impl FnMut(&[Expr]) -> Result<Comparison, Error>,
-    ) -> Result<ForAll, Error> {
-        let within = |error| in_constraint(error, name);
-        if !set.problem.restricted().is_empty() {
-            let rule = "the set of `for_all` cannot itself hold a restriction";
-            return Err(within(ModelError::ForAll { rule }).into());
-        }
-        let given = given.iter().map(|expr| self.own(expr.clone()).and_then(affine_entries));
-        let (shapes, inputs): (_, Vec<_>) = given.collect::<Checked<_>>().map_err(within)?;
-        let probe = Probe { set: &set, shapes, inputs: inputs.concat(), body };
-        let Entries { shape, rate, functions } =
-            probe.coefficients().map_err(|error| match error {
-                Error::Model(error) => within(error).into(),
-                other => other,
-            })?;
-        let start = self.problem.dimension();
-        let Counterpart { dimension, entries, is_exact } =
-            Counterpart::new(&set.problem, &functions, start).map_err(within)?;
-
-        let (first, mut added, mut multipliers) =
-            (self.problem.constraints().len(), Vec::new(), Vec::new());
-        for (position, (room, rest)) in positions(shape).zip(entries) {
-            let name = entry_name(name, shape, position);
-            added.extend(rest.into_iter().map(|(role, part)| (format!("{name}: {role}"), part)));
-            multipliers.push(Some(Multiplier { index: first + added.len(), rate }));
-            added.push((name, room));
-        }
-        let coefficients =
-            self.coefficients_with(added.iter().map(|entry| &entry.1)).map_err(within)?;
-        let validator = Validator { dimension, place: &|| format!("the constraint `{name}`") };
-        added.iter().try_for_each(|entry| validator.constraint(&entry.1))?;
-        self.problem.add_variable(format!("{name}: multipliers"), dimension - start, 1)?;
-        for (name, constraint) in added {
-            self.problem.add_constraint(name, constraint)?;
-        }
-        if !is_exact {
-            self.problem.mark_restricted(name.to_owned());
-        }
-        self.coefficients = coefficients;
-        let dual = Dual { shape, source: Source::Entries(multipliers) };
-        Ok(ForAll { dual, set: set.problem.into(), entries: functions.into(), dimension })
-    }
-
     /// Makes solving fail unless the problem has an exact relaxation, as `#[exact]` does.
     pub fn promise_exact(&mut self) {
         self.problem.promise_exact();
@@ -236,7 +172,7 @@ impl Builder {
     }
 
     /// The number of coefficients in the model with these constraints, if it has room for them.
-    fn coefficients_with<'a>(
+    pub(super) fn coefficients_with<'a>(
         &self,
         more: impl IntoIterator<Item = &'a Constraint>,
     ) -> Checked<usize> {
@@ -292,7 +228,7 @@ impl Builder {
     }
 }
 
-fn in_constraint(error: ModelError, name: &str) -> ModelError {
+pub(super) fn in_constraint(error: ModelError, name: &str) -> ModelError {
     error.within(format_args!("the constraint `{name}`"))
 }
 

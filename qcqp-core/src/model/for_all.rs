@@ -7,12 +7,15 @@ use std::sync::Arc;
 
 use nalgebra::{DMatrix, DVector};
 
-use super::algebra::{Polynomial, count};
+use super::algebra::{Polynomial, count, positions};
+use super::builder::in_constraint;
 use super::comparison::Relation;
+use super::error::entry_name;
 use super::norm::{Body, misplaced};
+use super::read::Multiplier;
 use super::{Builder, Checked, Comparison, Dual, Expr, ModelError, Shape, limits};
-use crate::problem::{Affine, Quadratic};
-use crate::robust::Uncertain;
+use crate::problem::{Affine, Quadratic, Validator};
+use crate::robust::{Counterpart, Uncertain};
 use crate::{Error, Options, Outcome, Problem, Sense};
 
 /// A variable's coefficient is read at this value, 2¹⁰⁰, beside which the rest loses no digit of it.
@@ -24,14 +27,88 @@ const RESIDUE: f64 = 1e-12;
 /// An affine body agrees with its coefficients to this share of its terms.
 const AFFINE: f64 = 1e-8;
 
+impl Builder {
+    /// Requires an inequality to hold at every point of a set.
+    ///
+    /// `set` holds the uncertain variables and their constraints. `body` is called several times,
+    /// with numbers in place of the `given` expressions, and has to be affine in those. It may be
+    /// quadratic in the uncertain variables.
+    ///
+    /// Where the set has no exact relaxation, a stricter constraint stands in for this one, and
+    /// solving ends with [`Reason::Restricted`](crate::Reason::Restricted) at best.
+    ///
+    /// ```
+    /// # use qcqp_core as qcqp;
+    /// use qcqp::model::Builder;
+    ///
+    /// let mut disc = Builder::new();
+    /// let u = disc.vector("u", 2)?;
+    /// disc.constrain("disc", u.norm().at_most(1.0))?;
+    ///
+    /// let mut builder = Builder::new();
+    /// let t = builder.scalar("t")?;
+    /// builder.maximize(&t)?;
+    /// builder.for_all("below", disc, &[t], |given| Ok((u.at(0) * u.at(1)).at_least(&given[0])))?;
+    /// assert!((builder.finish().solve()?.objective() + 0.5).abs() < 1e-6);
+    /// # Ok::<(), qcqp::Error>(())
+    /// ```
+    pub fn for_all(
+        &mut self,
+        name: &str,
+        set: Self,
+        given: &[Expr],
+        body: impl FnMut(&[Expr]) -> Result<Comparison, Error>,
+    ) -> Result<ForAll, Error> {
+        let within = |error| in_constraint(error, name);
+        if !set.problem.restricted().is_empty() {
+            let rule = "the set of `for_all` cannot itself hold a restriction";
+            return Err(within(ModelError::ForAll { rule }).into());
+        }
+        let given = given.iter().map(|expr| self.own(expr.clone()).and_then(affine_entries));
+        let (shapes, inputs): (_, Vec<_>) = given.collect::<Checked<_>>().map_err(within)?;
+        let probe = Probe { set: &set, shapes, inputs: inputs.concat(), body };
+        let Entries { shape, rate, functions } =
+            probe.coefficients().map_err(|error| match error {
+                Error::Model(error) => within(error).into(),
+                other => other,
+            })?;
+        let start = self.problem.dimension();
+        let Counterpart { dimension, entries, is_exact } =
+            Counterpart::new(&set.problem, &functions, start).map_err(within)?;
+
+        let (first, mut added, mut multipliers) =
+            (self.problem.constraints().len(), Vec::new(), Vec::new());
+        for (position, (room, rest)) in positions(shape).zip(entries) {
+            let name = entry_name(name, shape, position);
+            added.extend(rest.into_iter().map(|(role, part)| (format!("{name}: {role}"), part)));
+            multipliers.push(Some(Multiplier { index: first + added.len(), rate }));
+            added.push((name, room));
+        }
+        let coefficients =
+            self.coefficients_with(added.iter().map(|entry| &entry.1)).map_err(within)?;
+        let validator = Validator { dimension, place: &|| format!("the constraint `{name}`") };
+        added.iter().try_for_each(|entry| validator.constraint(&entry.1))?;
+        self.problem.add_variable(format!("{name}: multipliers"), dimension - start, 1)?;
+        for (name, constraint) in added {
+            self.problem.add_constraint(name, constraint)?;
+        }
+        if !is_exact {
+            self.problem.mark_restricted(name.to_owned());
+        }
+        self.coefficients = coefficients;
+        let dual = self.dual(shape, multipliers);
+        Ok(ForAll { dual, set: set.problem.into(), entries: functions.into(), dimension })
+    }
+}
+
 /// Stands for one constraint from [`Builder::for_all`] in any result of its problem.
 #[derive(Clone, Debug)]
 pub struct ForAll {
-    pub(super) dual: Dual,
-    pub(super) set: Arc<Problem>,
-    pub(super) entries: Arc<[Uncertain]>,
+    dual: Dual,
+    set: Arc<Problem>,
+    entries: Arc<[Uncertain]>,
     /// The number of variables that the problem had with this constraint.
-    pub(super) dimension: usize,
+    dimension: usize,
 }
 
 impl ForAll {
@@ -71,19 +148,19 @@ impl ForAll {
 }
 
 /// A comparison's entries as functions that have to be nonnegative.
-pub(super) struct Entries<T> {
-    pub shape: Shape,
+struct Entries<T> {
+    shape: Shape,
     /// The factor that turns their duals into the comparison's.
-    pub rate: f64,
-    pub functions: Vec<T>,
+    rate: f64,
+    functions: Vec<T>,
 }
 
-pub(super) struct Probe<'a, F> {
-    pub set: &'a Builder,
+struct Probe<'a, F> {
+    set: &'a Builder,
     /// The shapes of the expressions that the body is affine in, and all their entries.
-    pub shapes: Vec<Shape>,
-    pub inputs: Vec<Affine>,
-    pub body: F,
+    shapes: Vec<Shape>,
+    inputs: Vec<Affine>,
+    body: F,
 }
 
 fn rule<T>(rule: &'static str) -> Checked<T> {
@@ -91,7 +168,7 @@ fn rule<T>(rule: &'static str) -> Checked<T> {
 }
 
 /// The shape and entries of an expression that a body may depend on.
-pub(super) fn affine_entries(body: Body) -> Checked<(Shape, Vec<Affine>)> {
+fn affine_entries(body: Body) -> Checked<(Shape, Vec<Affine>)> {
     let value = body.into_plain()?;
     if value.degree() > 1 {
         return rule("the expressions given to `for_all` have to be affine");
@@ -129,7 +206,7 @@ impl<F: FnMut(&[Expr]) -> Result<Comparison, Error>> Probe<'_, F> {
         Ok(Entries { shape, rate, functions })
     }
 
-    pub fn coefficients(mut self) -> Result<Entries<Uncertain>, Error> {
+    fn coefficients(mut self) -> Result<Entries<Uncertain>, Error> {
         const NOT_AFFINE: &str = "a constraint under `forall` has to be affine in the variables";
         let Entries { shape, rate, functions: base } = self.at(|_| 0.0)?;
         limits::coefficients(count(shape).saturating_mul(self.inputs.len()))?;

@@ -30,6 +30,8 @@ impl Model for Problem {
 }
 
 /// How a run ended. Every certificate in it has passed the checker.
+///
+/// There will only ever be these four cases, so a `match` can name them all.
 #[derive(Clone, Debug)]
 #[must_use]
 pub enum Outcome<M: Model = Problem> {

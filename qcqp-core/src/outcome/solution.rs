@@ -31,8 +31,15 @@ struct Record {
     unattained: bool,
     variables: Vec<Variable>,
     duals: Option<DualValues>,
-    /// The constraints with no room at the point, and their duals.
-    active: Vec<(String, Option<f64>)>,
+    active: Vec<Active>,
+}
+
+/// A constraint with no room at the point.
+#[derive(Clone, Debug)]
+struct Active {
+    index: usize,
+    name: String,
+    dual: Option<f64>,
 }
 
 impl Solution {
@@ -51,8 +58,10 @@ impl Solution {
             .filter(|(_, (_, condition))| {
                 is_active(&Residual::new(condition, point), verified.feasibility_tolerance())
             })
-            .map(|(index, (name, _))| {
-                (name.to_owned(), duals.as_ref().map(|duals| duals.scalars[index]))
+            .map(|(index, (name, _))| Active {
+                index,
+                name: name.to_owned(),
+                dual: duals.as_ref().map(|duals| duals.scalars[index]),
             })
             .collect();
         let gap = (objective - bound).abs()
@@ -82,6 +91,13 @@ impl Solution {
 
     pub(crate) fn dual_values(&self) -> Option<&DualValues> {
         self.record.duals.as_ref()
+    }
+
+    /// Prints each dual as that of the comparison it came from, which is `rate(index)` times as large.
+    pub(crate) fn print_duals_at(&mut self, rate: impl Fn(usize) -> f64) {
+        for Active { index, dual, .. } in &mut self.record.active {
+            *dual = dual.map(|dual| rate(*index) * dual);
+        }
     }
 
     pub(super) fn decode<M: Model>(
@@ -167,7 +183,7 @@ impl<M: Model> Display for Solution<M> {
         if record.unattained {
             field(f, "note", "the optimum is not attained; this point is within the gap of it")?;
         }
-        let active = record.active.iter().map(|(name, dual)| match dual {
+        let active = record.active.iter().map(|Active { name, dual, .. }| match dual {
             Some(dual) => format!("{name} (dual {})", Number(*dual)),
             None => name.clone(),
         });

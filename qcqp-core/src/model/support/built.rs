@@ -1,5 +1,7 @@
 //! A generated model's problem, with the way back to the model's own types.
 
+use std::collections::BTreeMap;
+
 use crate::model::{Builder, Dual, ForAll, Shaped};
 use crate::problem::Variable;
 use crate::recover::DualValues;
@@ -15,17 +17,19 @@ type ReadDuals<M> = Box<dyn Fn(&DualValues) -> <M as Model>::Duals>;
 
 pub struct Built<M: Model> {
     pub problem: Problem,
+    rates: BTreeMap<usize, f64>,
     vars: ReadVars<M>,
     duals: ReadDuals<M>,
 }
 
 impl<M: Model> Built<M> {
     pub fn new(
-        builder: Builder,
+        mut builder: Builder,
         vars: impl Fn(&mut Point<'_>) -> M::Vars + 'static,
         duals: impl Fn(&DualValues) -> M::Duals + 'static,
     ) -> Self {
-        Self { problem: builder.finish(), vars: Box::new(vars), duals: Box::new(duals) }
+        let rates = std::mem::take(&mut builder.rates);
+        Self { problem: builder.finish(), rates, vars: Box::new(vars), duals: Box::new(duals) }
     }
 
     pub fn run(&self, options: &Options) -> Result<Outcome<M>, Error> {
@@ -33,7 +37,11 @@ impl<M: Model> Built<M> {
         let vars = |values: &[f64]| {
             (self.vars)(&mut Point { variables: variables.iter(), values, options })
         };
-        Ok(self.problem.run(options)?.decode(vars, &self.duals))
+        let mut outcome = self.problem.run(options)?;
+        if let Outcome::Optimal(solution) = &mut outcome {
+            solution.print_duals_at(|index| self.rates.get(&index).copied().unwrap_or(1.0));
+        }
+        Ok(outcome.decode(vars, &self.duals))
     }
 }
 
