@@ -35,7 +35,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                 println!("The clique number is {size}. Rigorous: {}.", verified.is_rigorous());
                 break;
             }
-            Nonnegativity::Borderline(_) | Nonnegativity::Undecided(_) => {
+            _ => {
                 return Err(format!("undecided at t = {t}").into());
             }
         }

@@ -1,8 +1,5 @@
 #![doc = include_str!("../README.md")]
-// The README's links are paths in the repository, which rustdoc takes for the names of items.
-#![allow(rustdoc::broken_intra_doc_links)]
 
-#[warn(rustdoc::broken_intra_doc_links)]
 pub mod file;
 
 pub use qcqp_core::*;

@@ -44,6 +44,7 @@ pub(crate) enum Question {
 #[non_exhaustive]
 pub enum Backend {
     /// Clarabel for small exact domains and for unbounded ones, and the Schur complement otherwise.
+    /// One ellipsoid needs neither, and a large matrix program is first tried on a subspace.
     #[default]
     Automatic,
     /// Clarabel, whose time grows with the sixth power of the block's side.

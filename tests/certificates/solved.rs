@@ -1,8 +1,9 @@
 //! The exact checker agrees with the solver's rigorous certificates.
 
+use qcqp::nalgebra::DVector;
 use qcqp::{Certificate, Options, Problem};
 
-use crate::case::{Case, known};
+use crate::case::{Case, Function, known};
 use crate::draw::{Draw, FAMILIES};
 use crate::pair::Pair;
 
@@ -45,4 +46,19 @@ fn random_draws_are_confirmed_exactly() {
     });
     let proved = count_proved(cases);
     assert!(proved >= 100, "{proved}");
+}
+
+#[test]
+fn linear_trees_are_confirmed_exactly() {
+    let bilinear = |seed| {
+        let (mut draw, n) = (Draw::seeded(seed), 4);
+        let sides = (0..2 * n)
+            .map(|k| DVector::from_fn(n, |i, _| f64::from(i == k / 2) * [1.0, -1.0][k % 2]));
+        let mut case =
+            Case::new(draw.function(n), sides.map(|side| Function::cut(&side, 1.5)).collect());
+        case.le.push(Function { c: -0.1, ..draw.function(n) });
+        case.eq.push(Function { c: 0.1, ..draw.function(n) });
+        case
+    };
+    assert_eq!(count_proved((0..4).map(bilinear)), 4);
 }

@@ -15,7 +15,7 @@ fn is_copositive(matrix: &DMatrix<f64>, options: &Options) -> Option<bool> {
             assert!(x.iter().all(|&x| x >= 0.0) && x.dot(&(matrix * &x)) < 0.0);
             Some(false)
         }
-        Nonnegativity::Borderline(_) | Nonnegativity::Undecided(_) => None,
+        _ => None,
     }
 }
 

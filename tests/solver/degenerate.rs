@@ -257,3 +257,38 @@ fn redundant_constraints_do_not_hide_a_domain() {
 fn a_problem_with_no_variables_has_its_constant() {
     assert_eq!(Problem::default().solve().unwrap().objective(), 0.0);
 }
+
+#[test]
+fn many_cones_written_as_quadratics_share_one_sign() {
+    // The smallest circle about the corners of a rectangle, far enough out to blur each apex.
+    let circle = problem!(x: 3, minimize x[2]; subject to {
+        x[2] >= 0;
+        norm(x[..2] - [30.1, 20.3])^2 <= x[2]^2;
+        norm(x[..2] - [36.1, 20.3])^2 <= x[2]^2;
+        norm(x[..2] - [30.1, 28.3])^2 <= x[2]^2;
+        norm(x[..2] - [36.1, 28.3])^2 <= x[2]^2;
+        norm(x[..2] - [33.7, 22.9])^2 <= x[2]^2;
+    });
+    assert_eq!(assert_value(&circle, 5.0).domain(), &Domain::Convex);
+}
+
+#[test]
+fn a_half_space_that_is_only_rounding_does_not_spoil_the_rest() {
+    assert_value(
+        &problem!(x: 20, minimize sum(x); subject to {
+            norm(x[1..]) <= x[0] + 1; 1e-15 * x[0] + 3e-16 * x[1] <= 0.01; x[0] <= 1;
+        }),
+        1.0 - 2.0 * 19f64.sqrt(),
+    );
+}
+
+#[test]
+fn a_least_value_of_zero_under_a_huge_objective() {
+    let solution = assert_value(
+        &problem!(x: 4, minimize (x[0] - 50000)^2 + (x[1] - 42000)^2; subject to {
+            x >= 0; 1044.8 * x[2] + 74.5 * x[3] == x[0]; 36.8 * x[3] <= x[1];
+        }),
+        0.0,
+    );
+    assert!(solution.vars().min() >= 0.0);
+}

@@ -7,6 +7,7 @@ mod disguises;
 mod draw;
 mod ellipsoid;
 mod known;
+mod linear;
 mod matrix;
 mod models;
 mod printing;

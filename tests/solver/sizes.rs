@@ -125,3 +125,34 @@ fn a_lift_that_would_not_fit_is_refused_with_its_size() {
         "{unfinished}"
     );
 }
+
+qcqp! {
+    /// Each distance is a cone written as a quadratic, as in an LP or MPS file.
+    struct Depot {
+        dim m;
+        param towns: Matrix<m, 2>;
+        var place: Vector<2>;
+        var offsets: Matrix<m, 2>;
+        var distances: Vector<m>;
+
+        minimize sum(distances);
+        subject to {
+            distances >= 0;
+            for k in 0..m {
+                offsets[k, 0] == place[0] - towns[k, 0];
+                offsets[k, 1] == place[1] - towns[k, 1];
+                offsets[k, 0]^2 + offsets[k, 1]^2 <= distances[k]^2;
+            }
+        }
+    }
+}
+
+#[test]
+fn many_small_cones_written_as_quadratics_stay_sparse() {
+    let count = 120;
+    let angle = |k: usize| std::f64::consts::TAU * k as f64 / count as f64;
+    let towns = DMatrix::from_fn(count, 2, |k, j| 3.0 + 2.0 * [angle(k).cos(), angle(k).sin()][j]);
+    // Presolve's dense matrices would not fit in this.
+    let outcome = Depot { towns }.run(&Options::default().memory_limit(1 << 20)).unwrap();
+    assert!(agrees(outcome.into_solution().unwrap().objective(), 2.0 * count as f64));
+}

@@ -11,6 +11,7 @@ use super::quiet::catch_quietly;
 use super::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status};
 use crate::linalg::all_finite;
 use crate::options::Budget;
+use crate::problem::Affine;
 use crate::tolerance;
 
 const MAX_ITERATIONS: u32 = 150;
@@ -23,13 +24,23 @@ pub fn clarabel_memory(side: usize, count: usize) -> f64 {
     48.0 * count as f64 * triangle * triangle
 }
 
-/// Clarabel's factor on each row: √2 off the diagonal of a semidefinite block.
+/// A half-space with a constant above this is far from the action, and is scaled down. Left as it is,
+/// its slack would swamp every residual.
+const FAR: f64 = 1e6;
+
+/// The factor on a row that its multiplier has to be given too.
+fn shrinking(block: &ConicBlock, row: &Affine) -> f64 {
+    let is_far = block.cone == ConeType::NonNegative && row.constant() > FAR * row.gradient_norm();
+    if is_far && row.constant() > 1.0 { row.constant().recip() } else { 1.0 }
+}
+
+/// The factor on each row: for Clarabel's packing, √2 off the diagonal of a semidefinite block.
 fn row_factors(block: &ConicBlock) -> Vec<f64> {
     match block.cone {
         ConeType::Semidefinite { side } => (0..side)
             .flat_map(|j| (0..=j).map(move |i| if i == j { 1.0 } else { SQRT_2 }))
             .collect(),
-        _ => vec![1.0; block.rows.len()],
+        _ => block.rows.iter().map(|row| shrinking(block, row)).collect(),
     }
 }
 
@@ -102,7 +113,14 @@ pub fn solve_with_clarabel(program: &ConicProgram, budget: &Budget) -> Option<Co
     let multipliers = program
         .blocks
         .iter()
-        .map(|block| duals.by_ref().take(block.rows.len()).collect())
+        .map(|block| {
+            block
+                .rows
+                .iter()
+                .zip(duals.by_ref())
+                .map(|(row, dual)| dual * shrinking(block, row))
+                .collect()
+        })
         .collect();
     let value = solution.obj_val_dual + program.objective.affine().constant();
     (all_finite(&solution.x) && all_finite(&solution.z)).then_some(ConicSolution {

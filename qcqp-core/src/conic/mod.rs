@@ -6,12 +6,15 @@ mod lapack;
 mod program;
 mod quiet;
 mod schur;
+mod simplex;
 
 pub(crate) use clarabel::{clarabel_memory, solve_with_clarabel};
 pub use program::{ConeType, ConicBlock, ConicProgram};
 pub(crate) use schur::{
     Coefficients, DenseProgram, DenseSolution, schur_memory, schur_step_time, solve_with_schur,
 };
+
+pub(crate) use simplex::{RowWeights, Simplex};
 
 /// How a conic solve ended. It is a hint: only the checker decides what is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,6 +17,7 @@ use crate::{Error, Options};
 
 /// Whether a matrix is in a [`Hierarchy`]'s inner cone.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Membership {
     /// It is, to within the gap tolerance, and so it is completely positive to that tolerance.
     Inside,

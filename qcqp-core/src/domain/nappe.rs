@@ -9,7 +9,7 @@ use crate::linalg::{
     self, Cholesky, Eigen, Span, as_column, congruence, dot, norm, product, times,
 };
 use crate::presolve::{Cone, ConeKind, NappeSign, Relation, Source, Standard};
-use crate::problem::Affine;
+use crate::problem::{Affine, Quadratic};
 use crate::prover::Scope;
 use crate::tolerance;
 
@@ -51,12 +51,54 @@ fn factor(matrix: &Mat<f64>, size: f64) -> Option<(Mat<f64>, Mat<f64>)> {
 impl Sections {
     /// `None` unless the form has two nappes whose cross-sections along `cut` are convex.
     pub fn new(scope: &Scope<'_>, standard: &Standard, index: usize, cut: &Affine) -> Option<Self> {
-        let (quadric, dimension) = (&standard.quadrics[index], standard.dimension);
+        // The dense algebra is done on the variables that occur, which may be few of many.
+        let (quadric, mut occurs) = (&standard.quadrics[index], vec![false; standard.dimension]);
+        quadric.form().for_each_monomial(|i, j, _| (occurs[i], occurs[j]) = (true, true));
+        quadric
+            .form()
+            .affine()
+            .terms()
+            .iter()
+            .chain(cut.terms())
+            .for_each(|term| occurs[term.0] = true);
+        let variables: Vec<_> = (0..occurs.len()).filter(|&variable| occurs[variable]).collect();
+        let place = |variable: usize| variables.partition_point(|&other| other < variable);
+        let widened = |point: &[f64]| {
+            Affine::new(variables.iter().copied().zip(point.iter().copied()), 0.0)
+                .gradient(standard.dimension)
+        };
+        let noise = |apex: &[f64]| standard.noise(scope, quadric.source, &widened(apex));
+        if variables.len() == standard.dimension {
+            return Self::of(quadric.form(), cut, variables.len(), noise);
+        }
+        let found = Self::of(
+            &quadric.form().renumbered(place),
+            &cut.renumbered(place),
+            variables.len(),
+            noise,
+        )?;
+        let restored = |function: &Affine| function.renumbered(|at| variables[at]);
+        Some(Self {
+            height: restored(&found.height),
+            rows: found.rows.iter().map(restored).collect(),
+            axis: widened(&found.axis),
+            apex: widened(&found.apex),
+            ..found
+        })
+    }
+
+    /// `noise` is how much of the function's value at a point the data's rounding could explain.
+    fn of(
+        function: &Quadratic,
+        cut: &Affine,
+        dimension: usize,
+        noise: impl Fn(&[f64]) -> f64,
+    ) -> Option<Self> {
         let cut = cut.scaled(cut.gradient_norm().recip());
         let normal = cut.gradient(dimension);
         let span =
             Some(Span::new(as_column(&normal), tolerance::RANK)).filter(|span| span.rank == 1)?;
-        let (across, form) = (span.complement(), quadric.form().form(dimension));
+        let (across, form) = (span.complement(), function.form(dimension));
         let (columns, duals) = factor(&-congruence(form.as_ref(), across), form.norm_l2())?;
         let (columns, duals) = (product(across, columns.as_ref()), product(across, duals.as_ref()));
 
@@ -66,21 +108,19 @@ impl Sections {
         };
         let on_plane = linalg::scaled(-cut.constant(), &normal);
         let centre =
-            centred(&on_plane, &quadric.form().tangent(&on_plane).scaled(0.5).gradient(dimension));
+            centred(&on_plane, &function.tangent(&on_plane).scaled(0.5).gradient(dimension));
         let axis = centred(&normal, &times(form.as_ref(), &normal));
         let image = times(form.as_ref(), &axis);
         let spread = dot(&axis, &image);
-        let to_apex = -0.5 * quadric.form().tangent(&centre).slope(&axis) / spread;
+        let to_apex = -0.5 * function.tangent(&centre).slope(&axis) / spread;
         let apex = linalg::moved(&centre, to_apex, &axis);
-        let at_apex = quadric.form().tangent(&apex);
+        let at_apex = function.tangent(&apex);
         // The apex is itself computed, which matters where the data there have no size.
-        let noise = standard.noise(scope, quadric.source, &apex)
-            + (tolerance::RANK * norm(&centre)).powi(2);
+        let noise = noise(&apex) + (tolerance::RANK * norm(&centre)).powi(2);
         let is_cone = spread > tolerance::RANK * dot(&axis, &axis)
             && norm(&linalg::moved(&image, -spread, &normal)) <= tolerance::GEOMETRY * norm(&axis)
             && at_apex.gradient_norm()
-                <= tolerance::GEOMETRY
-                    * (norm(&apex) + norm(&centre) + quadric.form().largest_slope())
+                <= tolerance::GEOMETRY * (norm(&apex) + norm(&centre) + function.largest_slope())
             && at_apex.constant() <= noise;
         is_cone.then_some(())?;
 
@@ -133,7 +173,8 @@ pub fn choose_nappe(scope: &Scope<'_>, standard: &mut Standard, index: usize) ->
             |&k: &usize| standard.cuts[k].function.terms().iter().all(|term| involved[term.0]);
         let cuts: &Vec<_> = &(0..standard.cuts.len()).filter(fits).collect();
         let pairs = (0..cuts.len()).flat_map(|b| (0..b).map(move |a| vec![cuts[a], cuts[b]]));
-        let tries = (MOST_WORK / standard.dimension.max(1).saturating_pow(3)).clamp(3, MOST_TRIES);
+        let side = involved.iter().filter(|&&involved| involved).count();
+        let tries = (MOST_WORK / side.max(1).saturating_pow(3)).clamp(3, MOST_TRIES);
         let mut signs = cuts.iter().map(|&k| vec![k]).chain(pairs).take(tries);
         let found = signs.find_map(|cuts| nappe(scope, standard, index, &cuts));
         standard.quadrics[index].set_cone(found);

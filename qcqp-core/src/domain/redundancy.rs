@@ -14,6 +14,9 @@ use crate::tolerance;
 const MOST_CUTS: usize = 24;
 const MOST_QUADRICS: usize = 6;
 
+/// No exact domain has more quadrics than this, or more cuts beside one that is not convex.
+const MOST_KEPT: usize = 2;
+
 /// The lift judges redundancy up to this dimension, and the convex constraints alone up to the next.
 const LIFTED_DIMENSION: usize = 8;
 const CONVEX_DIMENSION: usize = 200;
@@ -33,7 +36,7 @@ fn is_implied(scope: &Scope<'_>, others: &Standard, function: &Quadratic, budget
     })
 }
 
-/// True if anything was dropped.
+/// True if anything was dropped, and an exact domain may be left.
 pub fn drop_redundant(scope: &Scope<'_>, standard: &mut Standard, budget: &Budget) -> bool {
     let before = (standard.cuts.len(), standard.quadrics.len());
     if before.0 > MOST_CUTS
@@ -54,7 +57,12 @@ pub fn drop_redundant(scope: &Scope<'_>, standard: &mut Standard, budget: &Budge
         if !(quadric.relation == Relation::NonNegative && implied(quadric.form()) && upright()) {
             standard.quadrics.insert(index, quadric);
         }
+        if standard.quadrics.len() - index > MOST_KEPT {
+            return false;
+        }
     }
+    let allows_many_cuts =
+        standard.quadrics.len() < MOST_KEPT && standard.quadrics.iter().all(|q| q.is_concave());
     for index in (0..standard.cuts.len()).rev() {
         let cut = standard.cuts.remove(index);
         // Complementary cuts are recognised as a pair, even where one implies the other.
@@ -62,6 +70,9 @@ pub fn drop_redundant(scope: &Scope<'_>, standard: &mut Standard, budget: &Budge
             && standard.cuts.iter().any(|other| product_of(standard, &cut, other).is_some());
         if is_factor || !is_implied(scope, standard, &cut.function.clone().into(), budget) {
             standard.cuts.insert(index, cut);
+        }
+        if !allows_many_cuts && standard.cuts.len() - index > MOST_KEPT {
+            break;
         }
     }
     before != (standard.cuts.len(), standard.quadrics.len())

@@ -115,6 +115,11 @@ impl Affine {
         Self::combination([(factor, self)])
     }
 
+    /// The same function with each `x[i]` replaced by `x[new(i)]`.
+    pub(crate) fn renumbered(&self, new: impl Fn(usize) -> usize) -> Self {
+        Self::new(self.terms.iter().map(|&(index, value)| (new(index), value)), self.constant)
+    }
+
     pub(crate) fn with_constant(&self, constant: f64) -> Self {
         Self { terms: self.terms.clone(), constant }
     }

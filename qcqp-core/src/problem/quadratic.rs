@@ -182,9 +182,14 @@ impl Quadratic {
 
     /// The same function with each pair of variables in one term.
     pub(crate) fn flattened(&self) -> Self {
+        self.renumbered(|index| index)
+    }
+
+    /// The same function, flattened, with each `x[i]` replaced by `x[new(i)]`.
+    pub(crate) fn renumbered(&self, new: impl Fn(usize) -> usize) -> Self {
         let mut monomials = Vec::with_capacity(self.monomial_count());
-        self.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));
-        Self::new(monomials, Vec::new(), self.affine.clone())
+        self.for_each_monomial(|i, j, value| monomials.push(((new(i), new(j)), value)));
+        Self::new(monomials, Vec::new(), self.affine.renumbered(new))
     }
 
     pub(crate) fn with_affine(self, affine: Affine) -> Self {

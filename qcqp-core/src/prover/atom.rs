@@ -179,7 +179,7 @@ impl Scope<'_> {
 }
 
 impl Term {
-    pub(super) fn scaled(&self, factor: f64) -> Self {
+    pub(crate) fn scaled(&self, factor: f64) -> Self {
         match *self {
             Self::Fact { fact, weight } => Self::Fact { fact, weight: factor * weight },
             Self::Product { left, right, weight } => {

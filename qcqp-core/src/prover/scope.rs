@@ -96,6 +96,11 @@ impl<'p> Scope<'p> {
         self.facts.len()
     }
 
+    /// About how much memory its facts take.
+    pub fn bytes(&self) -> usize {
+        200 * self.facts.len()
+    }
+
     pub fn facts_in_use(&self) -> impl Iterator<Item = (usize, &Fact<'p>)> {
         self.facts.iter().enumerate().filter(|&(fact, _)| self.retired.get(fact) != Some(&true))
     }
@@ -144,8 +149,13 @@ impl<'p> Scope<'p> {
     /// The scope of one side of a split, where `sign · function ≥ 0`.
     pub fn assuming(&self, sign: f64, function: impl Into<Quadratic>) -> Self {
         let mut branch = self.fork();
-        branch.facts.push(Fact::signed(sign, function));
+        branch.assume(sign, function);
         branch
+    }
+
+    /// Adds `sign · function ≥ 0` with no step. A proof from here on has to follow a split on it.
+    pub fn assume(&mut self, sign: f64, function: impl Into<Quadratic>) {
+        self.facts.push(Fact::signed(sign, function));
     }
 
     /// Runs `prove` on one side of a split that adds no facts of its own, without copying the scope.
@@ -190,6 +200,21 @@ impl<'p> Scope<'p> {
 
     pub fn add_lemma(&mut self, function: Quadratic, proof: Proof) -> usize {
         self.record(Step::Lemma(function.clone()), Some(proof), [Fact::signed(1.0, function)])
+    }
+
+    /// Adds that the objective, as one to minimise, is at most a little above `value`, and returns
+    /// that fact. The proof that follows has to be of a bound no higher than `value`.
+    ///
+    /// It is a split whose first side is settled at once, so it counts towards the proof's depth.
+    pub fn confine_objective(&mut self, value: f64, allowance: f64) -> Option<usize> {
+        let (sign, function) = (self.problem.sense().sign(), self.problem.objective());
+        let constant = sign * function.affine().constant() - (value + allowance);
+        let excess = function.scaled(sign).with_constant(constant);
+        let goal = Goal::Beyond { sign, function, level: sign * value };
+        let terms = vec![Term::Fact { fact: self.fact_count(), weight: 1.0 }];
+        let zero = vec![0.0; self.problem.dimension()];
+        let worse = self.assuming(1.0, excess.clone()).plain_identity(goal, terms, &zero, None)?;
+        Some(self.record(Step::Split(excess.clone()), Some(worse), [Fact::signed(-1.0, excess)]))
     }
 
     /// Adds a half-space of a cone, shortening the direction until the checker can see that it fits.

@@ -42,18 +42,39 @@ fn gradient(function: &Quadratic, z: &[f64]) -> Affine {
 }
 
 impl Augmented<'_> {
-    /// Each constraint's next weight, which is zero where it has room enough.
-    fn pulls(&self, z: &[f64]) -> Vec<f64> {
-        let pull = |((function, relation), weight): (&(Quadratic, Relation), &f64)| {
-            let pull = weight - self.penalty * value(function, z);
+    /// Each constraint's next weight, given its value. It is zero where there is room enough.
+    fn pulls_at(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let pull = |(((_, relation), weight), value): ((&(Quadratic, Relation), &f64), f64)| {
+            let pull = weight - self.penalty * value;
             if *relation == Relation::Zero { pull } else { pull.max(0.0) }
         };
-        self.constraints.iter().zip(&self.weights).map(pull).collect()
+        self.constraints.iter().zip(&self.weights).zip(values).map(pull).collect()
     }
 
-    fn merit(&self, z: &[f64]) -> f64 {
-        let pulls = self.pulls(z);
-        value(self.objective, z) + 0.5 * dot(&pulls, &pulls) / self.penalty
+    fn pulls(&self, z: &[f64]) -> Vec<f64> {
+        self.pulls_at(self.constraints.iter().map(|(function, _)| value(function, z)))
+    }
+
+    /// The merit along a line, on which each function is a parabola that is worked out once.
+    fn along(&self, z: &[f64], step: &[f64]) -> impl Fn(f64) -> f64 {
+        let parabola = |function: &Quadratic| {
+            let affine = function.affine();
+            let mut parts = [affine.constant() + affine.slope(z), affine.slope(step), 0.0];
+            function.for_each_monomial(|i, j, value| {
+                parts[0] += value * z[i] * z[j];
+                parts[1] += value * (z[i] * step[j] + step[i] * z[j]);
+                parts[2] += value * step[i] * step[j];
+            });
+            parts
+        };
+        let objective = parabola(self.objective);
+        let constraints: Vec<_> =
+            self.constraints.iter().map(|(function, _)| parabola(function)).collect();
+        move |length| {
+            let at = |[c, b, a]: &[f64; 3]| c + length * (b + length * a);
+            let pulls = self.pulls_at(constraints.iter().map(at));
+            at(&objective) + 0.5 * dot(&pulls, &pulls) / self.penalty
+        }
     }
 
     /// The gradient, and a direction of descent from the Hessian shifted until it is definite.
@@ -90,25 +111,21 @@ impl Augmented<'_> {
         Some((linalg::scaled(-1.0, &factor.solve(&slope)), slope))
     }
 
-    fn minimise(&self, z: &mut Vec<f64>, budget: &Budget) -> Option<()> {
-        let (mut shift, mut merit) = (0.0, self.merit(z));
+    fn minimise(&self, z: &mut [f64], budget: &Budget) -> Option<()> {
+        let mut shift = 0.0;
         for _ in (0..MAX_NEWTON_STEPS).take_while(|_| !budget.is_spent()) {
             let (step, slope) = self.newton(z, &mut shift)?;
             let (descent, longest) =
                 (dot(&step, &slope), (largest(&*z).max(1.0) / largest(&step)).min(1.0));
-            if -descent < 1e-11 * merit.abs().max(1.0) {
-                break;
-            }
-            let mut trials = (0..24)
-                .map(|halvings| longest / f64::from(1 << halvings))
-                .map(|length| (length, self.merit(&moved(z, length, &step))));
-            let Some((length, lowered)) =
-                trials.find(|&(length, trial)| trial <= merit + 1e-4 * length * descent)
-            else {
-                break;
+            let length = {
+                let merit = self.along(z, &step);
+                let now = merit(0.0);
+                let mut trials = (0..24).map(|halvings| longest / f64::from(1 << halvings));
+                (-descent >= 1e-11 * now.abs().max(1.0))
+                    .then(|| trials.find(|&length| merit(length) <= now + 1e-4 * length * descent))
             };
+            let Some(length) = length.flatten() else { break };
             add_scaled(z, length, &step);
-            merit = lowered;
         }
         Some(())
     }

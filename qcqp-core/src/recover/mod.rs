@@ -3,6 +3,7 @@
 mod candidates;
 mod curve;
 mod duals;
+mod flips;
 mod local;
 mod pencil;
 mod polish;
@@ -13,6 +14,7 @@ mod sturm_zhang;
 pub use candidates::candidates;
 pub use curve::find_curve;
 pub use duals::{DualValues, duals, is_active, user_weights};
+pub use flips::Flips;
 pub use local::{Range, descend_in_box, improve};
 pub use pencil::solve_regularised;
 pub use polish::{Polished, polish};

@@ -9,22 +9,24 @@ use crate::presolve::{Relation, Row, Squares, Standard, is_convex};
 use crate::problem::Quadratic;
 use crate::prover::{Atom, Factor, Scope};
 
-/// Gives every quadric a cone. False if the problem is not convex.
-pub fn prepare_convex(standard: &mut Standard) -> bool {
+/// Gives every quadric a cone, asking `otherwise` for those that are not concave. False if the problem
+/// is not convex.
+pub fn prepare_convex(
+    standard: &mut Standard,
+    otherwise: impl Fn(&mut Standard, usize) -> bool,
+) -> bool {
     if !standard.matrices.iter().all(|given| given.matrix.is_affine())
         || !is_convex(&standard.objective)
     {
         return false;
     }
-    for quadric in standard.quadrics.iter_mut().filter(|quadric| quadric.cone().is_none()) {
-        let squares =
-            Squares::new(quadric.form(), 1.0).filter(|_| quadric.relation == Relation::NonNegative);
-        match squares.and_then(Squares::into_cone) {
-            Some(cone) => quadric.set_cone(Some(cone)),
-            None => return false,
+    (0..standard.quadrics.len()).all(|index| {
+        let quadric = &mut standard.quadrics[index];
+        if quadric.cone().is_none() && quadric.relation == Relation::NonNegative {
+            quadric.set_cone(Squares::new(quadric.form(), 1.0).and_then(Squares::into_cone));
         }
-    }
-    true
+        quadric.cone().is_some() || otherwise(standard, index)
+    })
 }
 
 /// The planes, the cuts, the quadrics that have a cone and the affine matrices, in that order.

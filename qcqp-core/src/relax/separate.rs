@@ -179,8 +179,10 @@ impl<'a> Separator<'a> {
         }
     }
 
-    pub fn is_slack(&self, row: LiftRow) -> bool {
-        self.slack(row) > SLACK
+    /// Whether the row plays no part. A rough solve leaves room even in those that do, but less room
+    /// than weight.
+    pub fn is_idle(&self, row: LiftRow, weight: f64) -> bool {
+        self.slack(row) > SLACK.max(weight)
     }
 
     fn triangles(&self, slabs: &[Slab], found: &mut Vec<(f64, LiftRow)>) {

@@ -1,19 +1,21 @@
 //! Where to split a node.
 //!
 //! Two binding balls are split where they are equal, which turns one of them into a half-space.
-//! Otherwise the lift's error lies in the covariance `X − zzᵀ`. Where slabs span the space, the one whose
-//! direction accounts for most of that error is split, which keeps boxes boxes. Otherwise the split
+//! Otherwise the lift's error lies in the covariance `X − zzᵀ`. Where slabs span the space, that of
+//! the variable most to blame for it is split, which keeps boxes boxes. Otherwise the split
 //! is across the covariance's leading eigenvector.
 
-use faer::Mat;
-
+use super::blame;
+use super::node::Work;
 use crate::certificate::{Fact, Goal, Step, Term};
 use crate::domain::Halves;
 use crate::linalg::{self, Eigen, dot, times};
 use crate::presolve::Standard;
 use crate::problem::Affine;
-use crate::prover::{Atom, Scope, best_of};
+use crate::prover::{Scope, best_of};
 use crate::relax::{Relaxed, Slab};
+use crate::solve::Incumbent;
+use crate::tolerance;
 
 /// A slab is split no nearer to a face than this share of its width.
 const INSIDE: f64 = 0.2;
@@ -31,35 +33,11 @@ pub enum Choice {
     Halves(Halves),
 }
 
-fn covariance(relaxed: &Relaxed, mean: &[f64]) -> Mat<f64> {
-    let deviations: Vec<_> =
-        relaxed.factor.iter().map(|vector| linalg::moved(&vector[1..], -vector[0], mean)).collect();
-    let deviations = linalg::from_columns(mean.len(), &deviations);
-    linalg::symmetric_product(deviations.as_ref(), deviations.transpose())
-}
-
 /// `None` where there is nothing left to split.
-pub fn choose(standard: &Standard, slabs: &[Slab], relaxed: &Relaxed) -> Option<Choice> {
+pub fn choose(work: &Work<'_, '_>, relaxed: &Relaxed, best: Option<&Incumbent>) -> Option<Choice> {
+    let (standard, slabs) = (work.standard, work.slabs);
     let mean = relaxed.mean(standard.dimension);
-    let covariance = covariance(relaxed, &mean);
-    let mut weights = vec![0.0; standard.quadrics.len()];
-    for (atom, weight) in &relaxed.multipliers {
-        if let Atom::Quadric(index) = *atom {
-            weights[index] = weight.abs()
-                + if standard.quadrics[index].slack(&mean) < -1e-6 { 0.1 } else { 0.0 };
-        }
-    }
-    let section = |(atom, weight): &(Atom, f64)| match atom {
-        Atom::Section { matrix, vectors } => {
-            Some((standard.matrices[*matrix].matrix.section(vectors), *weight))
-        }
-        _ => None,
-    };
-    let missed = standard.matrices.iter().filter_map(|given| {
-        let (least, vector) = given.lowest(&mean)?;
-        (least < -1e-6).then(|| (given.matrix.section(&[vector]), 0.1))
-    });
-    let sections: Vec<_> = relaxed.multipliers.iter().filter_map(section).chain(missed).collect();
+    let weights = blame::quadric_weights(standard, relaxed, &mean);
     let mut binding: Vec<_> =
         (0..weights.len()).filter(|&index| weights[index] > BINDING).collect();
     binding.sort_by(|&a, &b| weights[b].total_cmp(&weights[a]));
@@ -69,52 +47,60 @@ pub fn choose(standard: &Standard, slabs: &[Slab], relaxed: &Relaxed) -> Option<
     if let Some(halves) = binding.iter().skip(1).take(4).find_map(halves) {
         return Some(Choice::Halves(halves));
     }
-    // How much of the objective's and the constraints' error goes with the variance along a normal.
-    let at_fault = |slab: &Slab| {
-        let cut = &standard.cuts[slab.cuts.0].function;
-        let image = times(covariance.as_ref(), &cut.gradient(standard.dimension));
-        let (variance, half_width) =
-            (cut.slope(&image).max(1e-300), 0.5 * standard.width(slab.cuts));
-        let forms =
-            standard.quadrics.iter().map(|quadric| quadric.form()).zip(weights.iter().copied());
-        let forms = forms.chain(sections.iter().map(|(form, weight)| (form, *weight)));
-        let errors = forms.chain([(&standard.objective, 1.0)]).filter(|form| form.1 > 0.0).map(
-            |(form, weight)| {
-                let (mut along, mut own) = (0.0, 0.0);
-                let normal = |i: usize| {
-                    cut.terms()
-                        .binary_search_by_key(&i, |term| term.0)
-                        .map_or(0.0, |at| cut.terms()[at].1)
-                };
-                form.for_each_monomial(|i, j, value| {
-                    along += value * image[i] * image[j];
-                    own += (value * (normal(i) * image[j] + normal(j) * image[i])).abs();
-                });
-                weight
-                    * ((along / variance).abs() * (variance / (half_width * half_width))
-                        + 0.1 * own)
-            },
-        );
-        let preference = if slab.binary.is_some() { BINARY_PREFERENCE } else { 1.0 };
-        // Where the moments have no spread to go by, the widest slab is halved.
-        preference * errors.sum::<f64>() + 1e-12 * half_width
-    };
+    let covariance = blame::covariance(relaxed, &mean, |own| own);
     let has_binary = slabs.iter().any(|slab| slab.binary.is_some());
     if has_binary || (slabs.len() >= standard.dimension && !is_round(standard)) {
-        let scored = slabs.iter().map(|slab| (at_fault(slab), *slab));
-        let (_, slab) = scored.max_by(|a, b| a.0.total_cmp(&b.0))?;
-        let share = standard.cuts[slab.cuts.0].function.value(&mean) / standard.width(slab.cuts);
-        let share = if slab.binary.is_some() || !share.is_finite() {
-            0.5
-        } else {
-            (0.75 * share + 0.125).clamp(INSIDE, 1.0 - INSIDE)
+        let blame = blame::by_variable(work, relaxed, &mean);
+        let score = |&(variable, slab): &(usize, Slab)| {
+            let cut = &standard.cuts[slab.cuts.0].function;
+            let variance =
+                cut.slope(&times(covariance.as_ref(), &cut.gradient(standard.dimension)));
+            let spread = variance.max(0.0).sqrt() / standard.width(slab.cuts);
+            let preference = if slab.binary.is_some() { BINARY_PREFERENCE } else { 1.0 };
+            preference * blame[variable] * spread.sqrt()
         };
-        return Some(Choice::Slab(slab, share));
+        let blamed = (0..blame.len()).filter(|&variable| blame[variable] > 0.0);
+        let scored = blamed.filter_map(|i| slab_of(work, i).map(|slab| (score(&(i, slab)), slab)));
+        // Where the moments have no spread to go by, the widest slab is split.
+        let widths = slabs.iter().map(|slab| (1e-14 * standard.width(slab.cuts), *slab));
+        let (_, slab) = scored.chain(widths).max_by(|a, b| a.0.total_cmp(&b.0))?;
+        return Some(Choice::Slab(slab, place_in(standard, slab, &mean, best)));
     }
     let eigen = Eigen::new(covariance.as_ref())?;
     let normal = eigen.vector(standard.dimension.checked_sub(1)?);
     Some(Choice::Plane(Affine::from_dense(normal, -dot(normal, &mean))))
         .filter(|_| linalg::all_finite(&mean))
+}
+
+/// The slab that bounds one of the user's variables. Where equalities tie two, they share one.
+fn slab_of(work: &Work<'_, '_>, variable: usize) -> Option<Slab> {
+    let (standard, slabs) = (work.standard, || work.slabs.iter().copied());
+    slabs().find(|slab| slab.variable == Some(variable)).or_else(|| {
+        let own = standard.frame.own_affine(&Affine::new([(variable, 1.0)], 0.0));
+        let (gradient, length) = (own.gradient(standard.dimension), own.gradient_norm());
+        let along = |slab: &Slab| standard.cuts[slab.cuts.0].function.slope(&gradient).abs();
+        slabs().find(|slab| along(slab) > (1.0 - tolerance::RANK) * length)
+    })
+}
+
+fn place_in(standard: &Standard, slab: Slab, mean: &[f64], best: Option<&Incumbent>) -> f64 {
+    let share =
+        |at: &[f64]| standard.cuts[slab.cuts.0].function.value(at) / standard.width(slab.cuts);
+    let best = best.map(|best| standard.frame.own_point(&best.point));
+    let best = best.filter(|best| standard.violation(best) < tolerance::TIGHT);
+    if slab.binary.is_some() {
+        0.5
+    } else {
+        place_between(share(mean), best.map(|best| share(&best)))
+    }
+}
+
+/// How far across a range to split it, given how far the relaxation's point is, and the best point if
+/// the node holds it. Products are exact on the faces, so the best point is put on one if it can be.
+pub fn place_between(relaxed: f64, best: Option<f64>) -> f64 {
+    let near_relaxed = if relaxed.is_finite() { 0.75 * relaxed + 0.125 } else { 0.5 };
+    best.filter(|share| (0.5 * INSIDE..1.0 - 0.5 * INSIDE).contains(share))
+        .unwrap_or(near_relaxed.clamp(INSIDE, 1.0 - INSIDE))
 }
 
 /// Whether an ellipsoid encloses the domain, so that every half-space has strong products with it.

@@ -1,14 +1,16 @@
-//! One node: presolve, rounds of rows, a proved bound, points, and where to split.
+//! A node that is bounded by the lift: presolve, rounds of rows, a proved bound, points, and where to split.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::branch::{self, Choice};
+use super::frontier::{Node, Processed, Split};
+use super::propagate::Intervals;
 use super::{cutoff, points, timed};
 use crate::conic::{ConicProgram, Status};
 use crate::domain::{choose_nappe, round_enclosure};
 use crate::outcome::Reason;
 use crate::presolve::{ConeKind, Effort, Presolved, Standard, presolve};
-use crate::problem::Affine;
 use crate::prover::{Atom, Enclosure, Proof, Prover, Scope};
 use crate::relax::{Lift, LiftRow, Relaxed, Separator, Slab};
 use crate::solve::{Context, Findings, Harvest, Incumbent, Leniency, Verdict};
@@ -17,27 +19,15 @@ use crate::tolerance;
 /// A branch is given up after this many setbacks in a row.
 const MAX_SETBACKS: usize = 5;
 
-pub struct Node<'p> {
+pub struct LiftNode<'p> {
     scope: Scope<'p>,
+    /// The widths of the variables' ranges at the root.
+    spans: Arc<[f64]>,
     /// The rows that were tight at the parent, with facts in place of the form's own indices.
     rows: Vec<LiftRow>,
     depth: usize,
     /// How many of its nearest ancestors in a row could not prove what their relaxation said.
     setbacks: usize,
-}
-
-pub struct Split<'p> {
-    pub on: Affine,
-    pub halves: [Node<'p>; 2],
-}
-
-pub struct Processed<'p> {
-    /// The lemmas that the node's verdict and its halves all follow.
-    pub steps: Proof,
-    pub findings: Findings,
-    pub split: Option<Split<'p>>,
-    /// About how long the checker will take over this node.
-    pub proving: Duration,
 }
 
 /// The form that a general lift is built on: presolved, with its cones found, and normalised.
@@ -77,48 +67,37 @@ pub fn first_program(
     Ok(Some(lift.program(&scope, &standard, &standard.objective).in_user_units(&scope, &standard)))
 }
 
-impl<'p> Node<'p> {
+impl<'p> LiftNode<'p> {
     pub fn root(scope: &Scope<'p>) -> Self {
-        Self { scope: scope.fork(), rows: Vec::new(), depth: 0, setbacks: 0 }
+        let spans = Intervals::of(scope).widths().into();
+        Self { scope: scope.fork(), spans, rows: Vec::new(), depth: 0, setbacks: 0 }
     }
+}
 
-    pub fn depth(&self) -> usize {
+impl Node for LiftNode<'_> {
+    fn nesting(&self) -> usize {
         self.depth
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(&self.rows[..]) + 200 * self.scope.fact_count()
+    fn bytes(&self) -> usize {
+        size_of_val(&self.rows[..]) + self.scope.bytes()
     }
 
-    pub fn process(
-        self,
-        context: Context<'_>,
-        best: Option<&Incumbent>,
-        seed: u64,
-    ) -> Processed<'p> {
-        let Self { mut scope, rows, depth, setbacks } = self;
+    fn process(self, context: Context<'_>, best: Option<&Incumbent>, seed: u64) -> Processed<Self> {
+        let Self { mut scope, ref spans, rows, depth, setbacks } = self;
         let (mut findings, mut proving) =
             (Findings { best: best.cloned(), ..Findings::default() }, Duration::ZERO);
-        let mut split = None;
+        let (mut split, in_time) = (None, context.budget.reserve(0.0));
+        let effort = if depth == 0 && in_time.is_ok() { Effort::Thorough } else { Effort::Light };
         // The root goes ahead even out of time, so that there is some bound to return.
-        match context.budget.reserve(0.0) {
+        match in_time {
             Err(reason) if depth > 0 => findings.stop(reason),
-            in_time => match prepare(
-                &mut scope,
-                if depth == 0 && in_time.is_ok() { Effort::Thorough } else { Effort::Light },
-            ) {
-                Ok(standard) => {
-                    lend_margin(&mut scope, &standard);
-                    let slabs = Slab::all(&scope, &standard);
-                    let work = Work {
-                        context,
-                        scope: &scope,
-                        standard: &standard,
-                        slabs: &slabs,
-                        depth,
-                        setbacks,
-                        seed,
-                    };
+            _ => match prepare(&mut scope, effort) {
+                Ok(ref standard) => {
+                    lend_margin(&mut scope, standard);
+                    let (scope, slabs) = (&scope, &Slab::all(&scope, standard));
+                    let work =
+                        Work { context, scope, standard, slabs, spans, depth, setbacks, seed };
                     split = work.run(&rows, &mut findings, &mut proving);
                 }
                 Err(proof) => findings.verdict = Verdict::Empty(proof),
@@ -134,6 +113,7 @@ pub struct Work<'a, 'p> {
     pub scope: &'a Scope<'p>,
     pub standard: &'a Standard,
     pub slabs: &'a [Slab],
+    pub spans: &'a Arc<[f64]>,
     pub depth: usize,
     setbacks: usize,
     pub seed: u64,
@@ -145,7 +125,7 @@ impl<'p> Work<'_, 'p> {
         inherited: &[LiftRow],
         findings: &mut Findings,
         proving: &mut Duration,
-    ) -> Option<Split<'p>> {
+    ) -> Option<Split<LiftNode<'p>>> {
         let (context, standard) = (self.context, self.standard);
         let enclosure = || Enclosure::evident(standard);
         let prover = &Prover::new(self.scope, standard, &enclosure);
@@ -207,7 +187,7 @@ impl<'p> Work<'_, 'p> {
         if setbacks > MAX_SETBACKS || !is_open(findings) {
             return None;
         }
-        let choice = branch::choose(standard, self.slabs, &relaxed)?;
+        let choice = branch::choose(self, &relaxed, findings.best.as_ref())?;
         Some(self.split(&choice, &lift, &relaxed, setbacks))
     }
 
@@ -226,14 +206,20 @@ impl<'p> Work<'_, 'p> {
         }
     }
 
-    fn split(&self, choice: &Choice, lift: &Lift, relaxed: &Relaxed, setbacks: usize) -> Split<'p> {
+    fn split(
+        &self,
+        choice: &Choice,
+        lift: &Lift,
+        relaxed: &Relaxed,
+        setbacks: usize,
+    ) -> Split<LiftNode<'p>> {
         let standard = self.standard;
         let on = choice.user_function(self.scope, standard);
         let (separator, new_fact) = (Separator::new(standard, relaxed), self.scope.fact_count());
         let weighs = |(row, (atom, weight)): &(&LiftRow, &(Atom, f64))| {
             !matches!(atom, Atom::Linear(_) | Atom::Quadric(_))
                 && *weight > tolerance::MOMENT_RANK
-                && !separator.is_slack(**row)
+                && !separator.is_idle(**row, *weight)
         };
         let tight: Vec<_> = lift
             .rows
@@ -267,7 +253,7 @@ impl<'p> Work<'_, 'p> {
             if let Choice::Halves(halves) = choice {
                 scope.retire(if sign > 0.0 { halves.below } else { halves.above });
             }
-            Node { scope, rows, depth: self.depth + 1, setbacks }
+            LiftNode { scope, spans: self.spans.clone(), rows, depth: self.depth + 1, setbacks }
         };
         let halves = [half(1.0), half(-1.0)];
         Split { on, halves }

@@ -1,16 +1,28 @@
 //! Good feasible points: from the relaxation, by seeded sampling, and by local improvement.
 
 use super::node::prepare;
+use super::propagate::Intervals;
 use crate::linalg::{self, random_vector};
 use crate::presolve::{self, Standard};
+use crate::problem::Affine;
 use crate::prover::Scope;
-use crate::recover::{Range, descend, descend_in_box, find_curve, improve, polish};
+use crate::recover::{Flips, Range, descend, descend_in_box, find_curve, improve, polish};
 use crate::relax::{Relaxed, Slab};
 use crate::solve::{Context, Findings, Verdict};
 use crate::tolerance;
 
 /// A local minimiser this far out is only where the descent was stopped.
 const RUNAWAY: f64 = 1e9;
+
+/// A start's neighbourhood reaches this many times each variable's size, which is at least this share
+/// of the largest's.
+const NEIGHBOURHOOD: (f64, f64) = (4.0, 1e-3);
+
+/// A start is shaken by ten times its violation, and by at most this much of the normalised domain.
+const SHAKE: f64 = 0.1;
+
+/// A range this many times wider than the neighbourhood of a start is no guide to scale.
+const VAST: f64 = 10.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Effort {
@@ -56,6 +68,13 @@ fn improve_each(
     findings: &mut Findings,
 ) {
     let Some(ranges) = as_box(standard, slabs) else {
+        if let Some(flips) = Flips::of(context.problem) {
+            for start in starts.take(1 + effort.samples().1 / 4) {
+                let point = flips.descend(&standard.frame.user_point(&start), context.budget);
+                findings.offer_point(context, point);
+            }
+            return;
+        }
         let more = effort.samples().0 + usize::from(findings.best.is_none());
         // Out of time, or where descent fails, a start may still be feasible as it is.
         let best = findings.best.as_ref().filter(|_| effort == Effort::Node);
@@ -148,6 +167,24 @@ pub fn from_centre(
         Effort::Root,
         findings,
     );
+}
+
+/// Starts from near one of the user's points. A vertex is often a saddle, where descent would stay.
+pub fn from_point(context: Context<'_>, start: &[f64], seed: u64, findings: &mut Findings) {
+    let mut scope = Scope::new(context.problem);
+    // Coordinates are scaled to the ranges, so one that is vast beside the start is cut down to size.
+    let floor = 1.0 + NEIGHBOURHOOD.1 * linalg::largest(start);
+    for (variable, width) in Intervals::of(&scope).widths().into_iter().enumerate() {
+        let (at, reach) = (start[variable], NEIGHBOURHOOD.0 * (start[variable].abs() + floor));
+        for sign in [1.0, -1.0].into_iter().filter(|_| width > VAST * reach) {
+            scope.assume(sign, Affine::new([(variable, 1.0)], sign * reach - at));
+        }
+    }
+    let Ok(standard) = prepare(&mut scope, presolve::Effort::Light) else { return };
+    let (slabs, start) = (Slab::all(&scope, &standard), standard.frame.own_point(start));
+    let shake = random_vector(&mut fastrand::Rng::with_seed(seed), standard.dimension);
+    let start = linalg::moved(&start, (10.0 * standard.violation(&start)).min(SHAKE), &shake);
+    improve_each(context, &standard, &slabs, [start].into_iter(), Effort::Node, findings);
 }
 
 /// Looks for a point before any relaxation is solved, and for a curve if local descent runs away.

@@ -13,10 +13,10 @@ const MARGINS: [f64; 4] = [0.0, 1e-12, 1e-9, 1e-6];
 
 /// The fact `slope · (x − limit) ≥ 0`.
 #[derive(Clone, Copy)]
-struct Limit {
-    fact: usize,
-    slope: f64,
-    limit: f64,
+pub struct Limit {
+    pub fact: usize,
+    pub slope: f64,
+    pub limit: f64,
 }
 
 /// Each variable's tightest lower and upper bound.
@@ -109,6 +109,17 @@ impl Intervals {
                 [(variable, 1.0, sides[0]), (variable, -1.0, sides[1])]
             });
         sides.filter(|side| side.2.is_none()).map(|(variable, sign, _)| (variable, sign))
+    }
+
+    pub fn limits(&self) -> &[[Option<Limit>; 2]] {
+        &self.0
+    }
+
+    /// The width of each variable's range, which is infinite where it lacks a bound.
+    pub fn widths(&self) -> Vec<f64> {
+        let width =
+            |[low, high]: &[Option<Limit>; 2]| Some(high.as_ref()?.limit - low.as_ref()?.limit);
+        self.0.iter().map(|sides| width(sides).unwrap_or(f64::INFINITY)).collect()
     }
 
     fn range(&self, variable: usize) -> Option<(Limit, Limit)> {

@@ -13,7 +13,11 @@ use crate::solve::Findings;
 const MAX_ROUNDS: (usize, usize) = (40, 6);
 
 /// Rounds stop once one closes less than this share of the gap, at the root and below it.
-const TAILING: (f64, f64) = (0.04, 0.15);
+const TAILING: (f64, f64) = (0.025, 0.15);
+
+/// A round adds up to this many rows, and this many more for each variable. Most of a larger batch
+/// would go slack at once.
+const NEW_ROWS: (usize, usize) = (60, 2);
 
 /// A lift has at most about this many rows. The Schur complement's cost grows with their cube.
 const MOST_ROWS: usize = 2500;
@@ -113,14 +117,18 @@ impl Work<'_, '_> {
                 || gained < tailing * (gap + gained) && round > 1
                 || context.budget.is_spent()
             {
-                return Ok((lift, relaxed));
+                return Ok(last.filter(|_| gained < 0.0).unwrap_or((lift, relaxed)));
             }
 
             let (separator, mut next) = (Separator::new(standard, &relaxed), lift.clone());
-            let mut rows = next.rows.split_off(fixed).into_iter();
-            next.rows.extend(rows.by_ref().filter(|&row| !is_bounded || !separator.is_slack(row)));
-            let room =
-                MOST_ROWS.saturating_sub(next.row_count(standard)).min(30 + 6 * standard.dimension);
+            let weighted =
+                next.rows.split_off(fixed).into_iter().zip(relaxed.multipliers.iter().skip(fixed));
+            let kept = weighted
+                .filter(|(row, (_, weight))| !is_bounded || !separator.is_idle(*row, *weight));
+            next.rows.extend(kept.map(|entry| entry.0));
+            let room = MOST_ROWS
+                .saturating_sub(next.row_count(standard))
+                .min(NEW_ROWS.0 + NEW_ROWS.1 * standard.dimension);
             let violated = separator.violated(&lift, self.slabs, Strength::Cuts, room);
             if violated.is_empty() {
                 return Ok((lift, relaxed));

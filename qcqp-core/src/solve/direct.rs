@@ -79,6 +79,7 @@ pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard
             harvest.escape(&relaxed, &mut findings);
         }
     }
+    findings.settle_unconstrained(context, scope);
     let untouched = scope.fact_count() == context.problem.constraints().len()
         && standard.dimension == context.problem.dimension();
     findings.weights = (untouched

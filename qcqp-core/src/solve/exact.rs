@@ -7,8 +7,8 @@ use crate::conic::{ConicProgram, Status};
 use crate::domain::{Reduction, centre_pencil, zoom};
 use crate::linalg::random_vector;
 use crate::outcome::Reason;
-use crate::presolve::{ConeKind, FreeVariables, Standard};
-use crate::problem::{Affine, Quadratic};
+use crate::presolve::{FreeVariables, Standard};
+use crate::problem::Quadratic;
 use crate::prover::{Enclosure, Prover, Scope};
 use crate::recover::candidates;
 use crate::relax::{Lift, Pattern, Relaxed, diagonalise_pencil, reduce};
@@ -67,21 +67,6 @@ impl Exact {
             return self.solve_cap_by_cap(context, scope);
         }
         self.solve_with(context, scope, self.standard.clone()).0
-    }
-
-    /// A quadratic's apex is blurred by rounding, which can spoil a proof whose point is far from it.
-    /// This is a plane between the two, in the user's variables, if that is the case here.
-    pub fn apex_plane(&self, findings: &Findings) -> Option<Affine> {
-        let cone = self
-            .standard
-            .quadrics
-            .first()?
-            .cone()
-            .filter(|cone| matches!(cone.kind, ConeKind::Nappe(_)))?;
-        let height =
-            cone.height.value(&self.standard.frame.own_point(&findings.best.as_ref()?.point));
-        let plane = cone.height.with_constant(cone.height.constant() - 0.2 * height);
-        (height > tolerance::TIGHT).then(|| self.standard.frame.user_affine(&plane))
     }
 
     /// Any few of the caps make an exact domain too. The ball's minimiser violates at most one, and

@@ -2,12 +2,16 @@
 
 use super::Context;
 use crate::certificate::{Curve, Goal, Rigour, worst_violation};
-use crate::linalg::all_finite;
+use crate::linalg::{all_finite, largest, roots};
 use crate::options::Question;
 use crate::outcome::Reason;
-use crate::problem::Quadratic;
+use crate::problem::{Constraint, Problem, Quadratic};
 use crate::prover::{Bound, Proof, Scope};
 use crate::recover::DualValues;
+use crate::tolerance;
+
+/// An entry of a point may have drifted if it is larger than this.
+const DRIFTED: f64 = 1e3;
 
 /// A feasible point in the user's variables.
 #[derive(Clone, Debug)]
@@ -21,8 +25,9 @@ pub struct Incumbent {
 
 impl Incumbent {
     /// `None` unless the point is feasible.
-    pub fn new(context: Context<'_>, point: Vec<f64>) -> Option<Self> {
+    pub fn new(context: Context<'_>, mut point: Vec<f64>) -> Option<Self> {
         all_finite(&point).then_some(())?;
+        round_to_bounds(context.problem, &mut point);
         let violation =
             worst_violation(context.problem, &point, context.options.tolerances.feasibility);
         let value = context.problem.sense().sign() * context.problem.objective().value(&point);
@@ -32,6 +37,29 @@ impl Incumbent {
 
     pub fn beats(&self, other: Option<&Self>) -> bool {
         other.is_none_or(|other| self.merit < other.merit)
+    }
+}
+
+/// Puts a variable that rounding has left a hair outside its bounds, or off a binary's value, right.
+fn round_to_bounds(problem: &Problem, point: &mut [f64]) {
+    let size = largest(&*point).min(1.0);
+    for (_, constraint) in problem.constraints() {
+        let (function, is_missed): (_, fn(f64) -> bool) = match constraint {
+            Constraint::AtMostZero(f) => (f, |value| value > 0.0),
+            Constraint::AtLeastZero(f) => (f, |value| value < 0.0),
+            Constraint::Zero(f) => (f, |_| true),
+            Constraint::Cone { .. } | Constraint::Semidefinite(_) => continue,
+        };
+        if function.monomial_count() <= 1
+            && let Some((variable, [square, linear, constant])) = function.univariate()
+            && is_missed(function.value(point))
+        {
+            let is_near = |root: &f64| {
+                (root - point[variable]).abs() <= tolerance::NOISE * root.abs().max(size)
+            };
+            let root = roots(square, 0.5 * linear, constant).find(is_near);
+            point[variable] = root.unwrap_or(point[variable]);
+        }
     }
 }
 
@@ -94,20 +122,47 @@ impl Findings {
         better.map(|better| self.best = Some(better)).is_some()
     }
 
+    /// Zeroes each large entry of the best point that has only drifted along a flat direction. A check
+    /// to a tolerance is centred on that point, and can fail far out.
+    pub fn undo_drift(&mut self, context: Context<'_>) {
+        let Some(best) = &mut self.best else { return };
+        for index in (0..best.point.len()).take_while(|_| !context.budget.is_spent()) {
+            if best.point[index].abs() > DRIFTED {
+                let mut point = best.point.clone();
+                point[index] = 0.0;
+                let nearer =
+                    Incumbent::new(context, point).filter(|nearer| !best.beats(Some(nearer)));
+                nearer.into_iter().for_each(|nearer| *best = nearer);
+            }
+        }
+    }
+
     /// A constant objective is its own bound, so any feasible point settles it.
     pub fn settle_constant(&mut self, scope: &Scope<'_>) -> bool {
-        let (problem, function) = (scope.problem(), scope.problem().objective());
+        let function = scope.problem().objective();
         if self.best.is_none() || function.largest_coefficient() > 0.0 {
             return false;
         }
-        let (sign, level) = (problem.sense().sign(), function.affine().constant());
-        let proof = scope.plain_identity(
-            Goal::Beyond { sign, function, level },
-            Vec::new(),
-            &vec![0.0; problem.dimension()],
-            None,
-        );
-        proof.map(|proof| self.offer_bound(Bound { value: sign * level, proof })).is_some()
+        let value = scope.problem().sense().sign() * function.affine().constant();
+        self.prove_unconstrained(scope, value, &vec![0.0; scope.problem().dimension()])
+    }
+
+    /// Where a convex objective is least at the best point anyway, it needs no multipliers, whose
+    /// rounding could only spoil the proof.
+    pub fn settle_unconstrained(&mut self, context: Context<'_>, scope: &Scope<'_>) {
+        if let Some(Incumbent { point, value, .. }) =
+            self.best.clone().filter(|_| !self.is_settled(context))
+        {
+            self.prove_unconstrained(scope, value - 0.5 * context.allowed_gap(value), &point);
+        }
+    }
+
+    /// Offers the bound `value` if the objective is above it everywhere.
+    fn prove_unconstrained(&mut self, scope: &Scope<'_>, value: f64, origin: &[f64]) -> bool {
+        let (sign, function) = (scope.problem().sense().sign(), scope.problem().objective());
+        let goal = Goal::Beyond { sign, function, level: sign * value };
+        let proof = scope.plain_identity(goal, Vec::new(), origin, None);
+        proof.map(|proof| self.offer_bound(Bound { value, proof })).is_some()
     }
 
     pub fn bound(&self) -> Option<&Bound> {

@@ -159,6 +159,7 @@ impl Harvest<'_, '_> {
             let (value, at) = (best.value, &polished.point[..]);
             let room = self.context.allowed_gap(value);
             let sharpened = sharpen(standard, &relaxed.multipliers, at);
+
             let attempts = || {
                 let choices = sharpened.iter().chain([&polished.multipliers, &relaxed.multipliers]);
                 choices.map(|multipliers| Attempt { multipliers, at, value, room })

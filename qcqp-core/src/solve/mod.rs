@@ -1,5 +1,6 @@
 //! The flow from a problem to a checked result.
 
+mod apex;
 mod conclude;
 mod degenerate;
 mod direct;

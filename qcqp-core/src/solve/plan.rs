@@ -1,9 +1,9 @@
 //! Presolve and recognition: which route a problem takes.
 
 use super::Context;
-use super::direct;
 use super::exact::Exact;
 use super::findings::{Findings, Verdict};
+use super::{apex, direct};
 use crate::conic::ConicProgram;
 use crate::domain::{self, Domain, Halves, Obstacle, ObstacleKind, Recognised};
 use crate::outcome::Reason;
@@ -23,6 +23,12 @@ const DENSE_CONVEX: usize = 100;
 /// matrix of variables with several quadratic constraints, and for any problem.
 const LARGE_MATRIX: usize = 100;
 const LARGE_VECTOR: usize = 2000;
+
+/// A convex problem is kept from its cones' apexes until it has this many facts beyond its constraints.
+const MOST_APEX_PLANES: usize = 3;
+
+/// Each cone that is written as a quadratic holds its apex in full, and so does its proof.
+const MOST_APEX_ENTRIES: usize = 20_000_000;
 
 /// Presolve and the reduced lift hold about ten dense square matrices at once.
 pub fn dense_memory(dimension: usize) -> f64 {
@@ -101,8 +107,15 @@ impl<'p> Plan<'p> {
         let dimension = standard.dimension;
         let is_dense = dimension > DENSE_CONVEX
             && standard.objective.monomial_count() > dimension * dimension / 8;
-        let is_convex = prepare_convex(&mut standard);
         let small = dimension <= SMALL_CONVEX && scope.fact_count() <= 10 * SMALL_CONVEX;
+        // Presolve would find the same cones, but only after making every function dense.
+        let has_room = dimension.saturating_mul(standard.quadrics.len()) <= MOST_APEX_ENTRIES;
+        let is_convex = prepare_convex(&mut standard, |standard, index| {
+            !small
+                && has_room
+                && standard.quadrics.len() > 1
+                && domain::choose_nappe(&scope, standard, index)
+        });
         let liftable = is_dense
             && standard.matrices.is_empty()
             && standard.quadrics.len() == 1
@@ -230,7 +243,13 @@ impl Piece<'_> {
         let mut findings = match &self.route {
             Route::Empty(proof) => Findings::from(Verdict::Empty(proof.clone())),
             Route::Refused(reason) => Findings::from(Verdict::Open(None, reason.clone())),
-            Route::Convex(standard) => self.solve_convex(context, standard),
+            Route::Convex(standard) => {
+                let whole = self.solve_convex(context, standard);
+                let has_room =
+                    scope.fact_count() < context.problem.constraints().len() + MOST_APEX_PLANES;
+                let half = |scope| Plan::lifted(context, scope, false).piece.solve(context);
+                if has_room { apex::avoid(context, scope, standard, whole, half) } else { whole }
+            }
             Route::Search => search::solve(context, scope),
             Route::Lift(exact) => self.solve_lift(context, exact),
             Route::Matrix(standard, lift) => direct::solve_matrix(context, scope, standard, lift),
@@ -244,19 +263,14 @@ impl Piece<'_> {
     }
 
     fn solve_lift(&self, context: Context<'_>, exact: &Exact) -> Findings {
-        let whole = exact.solve(context, &self.scope);
-        let Some(plane) = exact.apex_plane(&whole).filter(|_| !whole.is_settled(context)) else {
-            return whole;
-        };
-        let [above, below] = [1.0, -1.0].map(|sign| {
-            let Piece { scope, route } =
-                Plan::lifted(context, self.scope.assuming(sign, plane.clone()), true).piece;
+        let half = |scope| {
+            let Piece { scope, route } = Plan::lifted(context, scope, true).piece;
             match route {
                 Route::Lift(exact) => exact.solve(context, &scope).after(&scope),
                 _ => Findings::default(),
             }
-        });
-        whole.or_better(context, Findings::of_split(context, plane, above, below))
+        };
+        apex::avoid(context, &self.scope, &exact.standard, exact.solve(context, &self.scope), half)
     }
 
     /// A small convex problem that ends short of a rigorous proof gets a second try through the

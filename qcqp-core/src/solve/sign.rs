@@ -9,6 +9,7 @@ use crate::{Certificate, Curve, Error, Options, Outcome, Problem, Sense, Unfinis
 /// The answer to whether a function is nonnegative on a set.
 #[derive(Clone, Debug)]
 #[must_use]
+#[non_exhaustive]
 pub enum Nonnegativity {
     /// Yes. The certificate proves a bound of at least zero, or that the set is empty.
     Nonnegative(Certificate),
@@ -35,7 +36,7 @@ impl Problem {
         let (outcome, gap) =
             (self.run(&options)?, options.tolerances.allowed_gap(self.objective(), 0.0));
         let (point, certificate) = match &outcome {
-            Outcome::Infeasible(proof) => return Ok(Nonnegativity::Nonnegative(proof.clone())),
+            Outcome::Infeasible(_) => (None, None),
             Outcome::Optimal(solution) => {
                 (Some(solution.vars().clone()), Some(solution.certificate()))
             }
@@ -49,12 +50,11 @@ impl Problem {
         Ok(match (point, certificate.cloned(), outcome) {
             (_, Some(proof), _) if bound >= 0.0 => Nonnegativity::Nonnegative(proof),
             (Some(point), ..) if value < -gap => Nonnegativity::Negative(point),
-            (_, Some(proof), Outcome::Optimal(_)) => Nonnegativity::Borderline(proof),
+            (.., Outcome::Optimal(least)) => Nonnegativity::Borderline(least.certificate().clone()),
             (.., Outcome::Unfinished(unfinished)) => Nonnegativity::Undecided(unfinished),
             // The curve falls so slowly that it overflows first.
-            (.., outcome) => outcome
-                .into_solution()
-                .map(|s| Nonnegativity::Borderline(s.certificate().clone()))?,
+            (.., Outcome::Unbounded(witness)) => return Err(Error::Unbounded(witness.into())),
+            (.., Outcome::Infeasible(proof)) => Nonnegativity::Nonnegative(proof),
         })
     }
 

@@ -4,6 +4,7 @@
 //! Mehrotra's predictor and corrector from an infeasible start, in the direction of Helmberg, Rendl,
 //! Vanderbei and Wolkowicz for the block, and of Nesterov and Todd for the rows.
 
+mod complement;
 mod cones;
 mod program;
 
@@ -220,7 +221,7 @@ pub fn solve_with_schur(
         let gap = (upper - lower).abs().max(point.complementarity());
         let error = (gap / lower.abs().max(1.0)).max(primal_miss).max(dual_miss);
         let decided = cutoff.is_some_and(|cutoff| {
-            lower >= cutoff || (primal_miss < 1e-5 && gap < ROUGH * (cutoff - upper))
+            lower >= cutoff || (primal_miss < 1e-4 && gap < ROUGH * (cutoff - upper))
         });
         status = if error < ACCURACY.0 || (decided && dual_miss < ACCURACY.0) {
             Some(Status::Solved)

@@ -5,7 +5,7 @@ use std::ops::Range;
 use faer::Mat;
 
 use crate::conic::ConeType;
-use crate::linalg::{add_product, dot, product, symmetric_product, upper_triangle};
+use crate::linalg::{add_product, add_scaled, dot, product, symmetric_product, upper_triangle};
 
 /// A symmetric matrix `A`, for the row `⟨A, Y⟩`.
 pub enum Coefficients {
@@ -84,7 +84,7 @@ impl DenseProgram {
     }
 
     /// The symmetric matrix's products with every pair of the axes and vectors.
-    fn extended(&self, matrix: &Mat<f64>) -> Mat<f64> {
+    pub(super) fn extended(&self, matrix: &Mat<f64>) -> Mat<f64> {
         let (side, more) = (self.side(), self.vectors.ncols());
         let border = product(matrix.as_ref(), self.vectors.as_ref());
         let mut extended = Mat::zeros(side + more, side + more);
@@ -99,11 +99,16 @@ impl DenseProgram {
 
     /// `⟨Aₖ, matrix⟩` for each row.
     pub(super) fn apply(&self, matrix: &Mat<f64>) -> Vec<f64> {
-        let extended = (self.vectors.ncols() > 0).then(|| self.extended(matrix));
-        let extended = extended.as_ref().unwrap_or(matrix);
+        let (side, border) = (self.side(), product(matrix.as_ref(), self.vectors.as_ref()));
+        let entry = |u: usize, v: usize| match (u.checked_sub(side), v.checked_sub(side)) {
+            (None, None) => matrix[(u, v)],
+            (None, Some(v)) => border[(u, v)],
+            (Some(u), None) => border[(v, u)],
+            (Some(u), Some(v)) => dot(self.vectors.col_as_slice(u), border.col_as_slice(v)),
+        };
         let value = |row: &Coefficients| match row {
             Coefficients::Products(terms) => {
-                terms.iter().map(|&(u, v, weight)| weight * extended[(u, v)]).sum()
+                terms.iter().map(|&(u, v, weight)| weight * entry(u, v)).sum()
             }
             Coefficients::Dense(row) => inner(row, matrix),
         };
@@ -112,68 +117,36 @@ impl DenseProgram {
 
     /// `Σ weightsₖ · Aₖ`.
     pub(super) fn adjoint(&self, weights: &[f64]) -> Mat<f64> {
-        let (side, more) = (self.side(), self.vectors.ncols());
-        let mut pairs = Mat::<f64>::zeros(side + more, side + more);
+        // A product with one of the vectors is kept as that vector's partner, to be multiplied out once.
+        let side = self.side();
+        let (mut sum, mut partners) =
+            (Mat::zeros(side, side), Mat::zeros(side, self.vectors.ncols()));
         for (row, &weight) in self.rows.iter().zip(weights) {
-            match row {
-                Coefficients::Products(terms) => {
-                    terms.iter().for_each(|&(u, v, share)| pairs[(u, v)] += weight * share)
+            let terms = match row {
+                Coefficients::Products(terms) => terms,
+                Coefficients::Dense(row) => {
+                    (0..side).for_each(|j| {
+                        add_scaled(sum.col_as_slice_mut(j), weight, row.col_as_slice(j))
+                    });
+                    continue;
                 }
-                Coefficients::Dense(row) => (0..side).for_each(|j| {
-                    crate::linalg::add_scaled(
-                        pairs.col_as_slice_mut(j),
-                        weight,
-                        row.col_as_slice(j),
-                    )
-                }),
+            };
+            for &(u, v, share) in terms {
+                let (u, v, weight) = (u.min(v), u.max(v), weight * share);
+                match (u.checked_sub(side), v.checked_sub(side)) {
+                    (_, None) => sum[(u, v)] += weight,
+                    (None, Some(v)) => partners[(u, v)] += weight,
+                    (Some(u), Some(v)) => {
+                        add_scaled(
+                            partners.col_as_slice_mut(v),
+                            weight,
+                            self.vectors.col_as_slice(u),
+                        );
+                    }
+                }
             }
         }
-        if more == 0 {
-            return symmetrised(pairs);
-        }
-        let mut top = pairs.subrows(0, side).to_owned();
-        add_product(top.as_mut(), 1.0, self.vectors.as_ref(), pairs.subrows(side, more));
-        let mut sum = top.subcols(0, side).to_owned();
-        add_product(sum.as_mut(), 1.0, top.subcols(side, more), self.vectors.transpose());
+        add_product(sum.as_mut(), 1.0, partners.as_ref(), self.vectors.transpose());
         symmetrised(sum)
-    }
-
-    /// The lower triangle of the Schur complement `⟨Aₖ, Y·Aₗ·Z⁻¹⟩`.
-    ///
-    /// Between two products an entry costs four multiplications, whatever the side.
-    pub(super) fn schur(&self, primal: &Mat<f64>, inverse: &Mat<f64>) -> Mat<f64> {
-        let count = self.rows.len();
-        let (left, right) = (self.extended(primal), self.extended(inverse));
-        let mut schur = Mat::zeros(count, count);
-        let (mut terms, mut starts) = (Vec::new(), Vec::new());
-        for (k, row) in self.rows.iter().enumerate() {
-            starts.push(terms.len());
-            if let Coefficients::Products(own) = row {
-                terms.extend(own.iter().map(|&(u, v, weight)| (k, u, v, 0.5 * weight)));
-            }
-        }
-        for &(l, u, v, weight) in &terms {
-            let ([yu, yv], [zu, zv]) =
-                ([u, v].map(|j| left.col_as_slice(j)), [u, v].map(|j| right.col_as_slice(j)));
-            let column = schur.col_as_slice_mut(l);
-            for &(k, w, x, share) in &terms[starts[l]..] {
-                column[k] += weight
-                    * share
-                    * (yv[w] * zu[x] + yv[x] * zu[w] + yu[w] * zv[x] + yu[x] * zv[w]);
-            }
-        }
-        for (l, row) in self.rows.iter().enumerate() {
-            if let Coefficients::Dense(row) = row {
-                let image = symmetrised(product(
-                    product(primal.as_ref(), row.as_ref()).as_ref(),
-                    inverse.as_ref(),
-                ));
-                self.apply(&image)
-                    .into_iter()
-                    .enumerate()
-                    .for_each(|(k, value)| schur[(k.max(l), k.min(l))] = value);
-            }
-        }
-        schur
     }
 }

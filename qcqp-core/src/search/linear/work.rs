@@ -1,0 +1,209 @@
+//! One linear node: passes of narrowing, points, and a proved bound.
+
+use std::time::Duration;
+
+use super::layout::Layout;
+use super::points::dive;
+use super::program::Program;
+use super::range::Range;
+use super::split;
+use crate::certificate::Goal;
+use crate::conic::RowWeights;
+use crate::problem::{Affine, Quadratic};
+use crate::prover::{Bound, Scope};
+use crate::search::propagate::Intervals;
+use crate::search::{confine, cutoff, points, timed};
+use crate::solve::{Context, Findings, Verdict};
+
+/// The most passes of narrowing at the root and below it.
+const MAX_PASSES: (usize, usize) = (12, 3);
+
+/// Another pass follows one that cuts this share off the ranges on average, at the root and below it.
+const PRODUCTIVE: (f64, f64) = (0.04, 0.15);
+
+/// A bound is moved only by at least this share of its range.
+const WORTHWHILE: f64 = 0.02;
+
+/// A new bound stands back by these shares of the old range, and of the variable's size. That is its
+/// proof's margin, and keeps a range from collapsing to nothing.
+const STAND_BACK: (f64, f64) = (1e-3, 1e-6);
+
+/// The fact that the objective is about as good as some point's, and that point's value.
+#[derive(Clone, Copy)]
+pub struct Level {
+    fact: usize,
+    value: f64,
+    /// How many levels have been set on the way here. Each nests the proof one deeper.
+    pub count: usize,
+}
+
+/// One node's linear work.
+pub struct Work<'a, 'p> {
+    pub context: Context<'a>,
+    pub layout: &'a Layout,
+    pub scope: Scope<'p>,
+    pub level: Option<Level>,
+    pub findings: Findings,
+    pub proving: Duration,
+    /// The node's place in the tree, which is zero at the root.
+    pub place: u64,
+}
+
+impl<'a> Work<'a, '_> {
+    /// Narrows the node and bounds it. If it stays open, returns a function to split it on. `spans` are
+    /// the widths that the ranges are compared with.
+    pub fn run(&mut self, spans: &[f64]) -> Option<Affine> {
+        let (passes, productive) = if self.place == 0 {
+            (MAX_PASSES.0, PRODUCTIVE.0)
+        } else {
+            (MAX_PASSES.1, PRODUCTIVE.1)
+        };
+        let mut gain = 1.0;
+        for pass in 0..=passes {
+            let mut program = self.solved()?;
+            if self.look_for_points(&program, pass) {
+                program = self.solved()?;
+            }
+            let (weights, solution) =
+                (program.simplex.multipliers(&program.objective), program.simplex.point().to_vec());
+            let is_last = pass == passes || gain < productive || self.context.budget.is_spent();
+            if self.prove_bound(&program, &weights, is_last) {
+                return None;
+            }
+            gain = if is_last { 0.0 } else { self.narrow(&mut program, &solution) };
+            if gain == 0.0 {
+                self.prove_bound(&program, &weights, !is_last);
+                return split::choose(
+                    &program,
+                    &solution,
+                    &weights,
+                    spans,
+                    self.findings.best.as_ref(),
+                );
+            }
+        }
+        None
+    }
+
+    /// The node's program at its optimum. `None` if it is proved to have no solution.
+    fn solved(&mut self) -> Option<Program<'a>> {
+        self.renew_level();
+        let ranges = Intervals::of(&self.scope).limits().iter().copied().map(Range::new).collect();
+        let mut program =
+            Program::new(self.layout, &self.scope, ranges, self.level.map(|level| level.fact));
+        let Err(ray) = program.solve() else { return Some(program) };
+        let proof = timed(&mut self.proving, || {
+            let proved =
+                program.bound(&Affine::default(), &ray).filter(|proved| proved.value > 0.0)?;
+            program.prove(
+                &self.scope,
+                Goal::Absurd,
+                &proved,
+                (2.0 / proved.value, 0.5 * proved.value),
+            )
+        });
+        // With no proof, the rows are missed by no more than rounding, and the last vertex gives a bound.
+        let Some(proof) = proof else { return Some(program) };
+        self.findings.verdict = Verdict::Empty(proof);
+        None
+    }
+
+    fn renew_level(&mut self) -> Option<()> {
+        let value = self.findings.best.as_ref()?.value;
+        let is_stale = |level: Level| value < level.value - self.context.allowed_gap(value);
+        self.level.is_none_or(is_stale).then_some(())?;
+        let fact = confine(self.context, &mut self.scope, value, 0.0)?;
+        // It is no bound on a variable, and is added to the program by its number.
+        self.scope.retire(fact);
+        self.level =
+            Some(Level { fact, value, count: self.level.map_or(1, |level| level.count + 1) });
+        Some(())
+    }
+
+    /// A search for points costs as much as several nodes, so it grows rarer as the tree grows, unless
+    /// the solution is nearly feasible. True if the best point has changed.
+    fn look_for_points(&mut self, program: &Program<'_>, pass: usize) -> bool {
+        let (context, solution) = (self.context, program.simplex.point());
+        let before = self.findings.best.as_ref().map(|best| best.value);
+        self.findings.offer_point(context, program.user_point(solution));
+        let is_turn = match self.place {
+            0 => pass.is_multiple_of(4),
+            place => pass == 0 && place.is_multiple_of(1 + place.isqrt() / 2),
+        };
+        let is_open =
+            program.objective.value(solution) < cutoff(context, self.findings.best.as_ref());
+        if is_open && (is_turn || split::is_nearly_feasible(program, solution)) {
+            let seed = self.place + pass as u64;
+            let start = dive(context, &self.scope, program, seed, &mut self.findings);
+            points::from_point(context, &start, seed, &mut self.findings);
+        }
+        let after = self.findings.best.as_ref().map(|best| best.value);
+        after.is_some_and(|after| {
+            before.is_none_or(|before| after < before - context.allowed_gap(after))
+        })
+    }
+
+    /// Proves the program's value if that closes the node, or if it is `wanted` anyway. True if closed.
+    fn prove_bound(&mut self, program: &Program<'_>, weights: &RowWeights, wanted: bool) -> bool {
+        let (problem, limit) =
+            (self.context.problem, cutoff(self.context, self.findings.best.as_ref()));
+        let (proved, sign) = (program.bound(&program.objective, weights), problem.sense().sign());
+        let Some(proved) = proved.filter(|proved| wanted || proved.value >= limit) else {
+            return false;
+        };
+        let room = self.context.allowed_gap(proved.value).max(proved.value - limit);
+        let rough = 1e-6 * program.objective.gradient_norm();
+        let attempt = |margin: f64| {
+            let value = proved.value - margin;
+            let goal = Goal::Beyond { sign, function: problem.objective(), level: sign * value };
+            Some(Bound { value, proof: program.prove(&self.scope, goal, &proved, (1.0, margin))? })
+        };
+        let found = timed(&mut self.proving, || {
+            [0.01 * room, 0.4 * room, room + rough].into_iter().find_map(attempt)
+        });
+        found.into_iter().for_each(|bound| self.findings.offer_bound(bound));
+        self.findings.bound().is_some_and(|bound| bound.value >= limit)
+    }
+
+    /// Moves bounds inwards as far as the program allows, and returns the mean share cut off a range.
+    fn narrow(&mut self, program: &mut Program<'_>, solution: &[f64]) -> f64 {
+        let is_wanted =
+            |variable: &usize| self.place == 0 || self.layout.factors.contains(variable);
+        let variables: Vec<_> = (0..self.layout.variables).filter(is_wanted).collect();
+        let mut faces: Vec<_> = variables.iter().flat_map(|&i| [(i, 1.0), (i, -1.0)]).collect();
+        let (mut gained, mut seen) = (0.0, solution.to_vec());
+        while !self.context.budget.is_spent() {
+            // A solution near a face shows that it cannot move. The nearest of the rest is the cheapest.
+            let distance = |&(i, sign): &(usize, f64)| 0.5 * (1.0 + sign * seen[i]);
+            faces.retain(|face| distance(face) > WORTHWHILE);
+            let nearest = (0..faces.len())
+                .min_by(|&a, &b| distance(&faces[a]).total_cmp(&distance(&faces[b])));
+            let Some(face) = nearest.map(|at| faces.swap_remove(at)) else { break };
+            program.simplex.minimise(&Affine::new([face], 0.0));
+            seen.copy_from_slice(program.simplex.point());
+            gained += self.move_face(program, face).unwrap_or(0.0);
+        }
+        gained / variables.len().max(1) as f64
+    }
+
+    /// Adds the bound that the program's vertex proves, and returns the share of the range cut off.
+    fn move_face(&mut self, program: &Program<'_>, (variable, sign): (usize, f64)) -> Option<f64> {
+        let (range, target) = (&program.ranges[variable], Affine::new([(variable, sign)], 0.0));
+        let margin =
+            (2.0 * STAND_BACK.0).max(STAND_BACK.1 * range.middle.abs().max(1.0) / range.half);
+        let reach = range.face(sign).map_or(1.0, |face| face.reach);
+        let share =
+            |least: f64| Some(0.5 * (reach + least - margin)).filter(|&share| share > WORTHWHILE);
+        share(target.value(program.simplex.point()))?;
+        let proved = program.bound(&target, &program.simplex.multipliers(&target))?;
+        let least = proved.value.min(1.0);
+        let (share, limit) = (share(least)?, sign * range.middle + range.half * (least - margin));
+        let bound = Quadratic::from(target.with_constant(-limit));
+        let prove =
+            || program.prove(&self.scope, Goal::nonnegative(&bound), &proved, (range.half, margin));
+        let proof = timed(&mut self.proving, prove)?;
+        self.scope.add_lemma(bound, proof);
+        range.face(sign).into_iter().for_each(|face| self.scope.retire(face.fact));
+        Some(share)
+    }
+}
