@@ -121,7 +121,8 @@ impl Options {
         self
     }
 
-    /// Stops a search after this many nodes, though the first is always done. The default is 100,000.
+    /// Stops a search after this many nodes, though the root of each kind of relaxation is always
+    /// done. The default is 100,000.
     pub fn node_limit(mut self, nodes: u64) -> Self {
         self.node_limit = nodes;
         self

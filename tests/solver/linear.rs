@@ -1,7 +1,7 @@
 //! Sparse bilinear and concave problems, which the search bounds by linear programs.
 
 use qcqp::nalgebra::{DMatrix, DVector};
-use qcqp::{Error, qcqp};
+use qcqp::{Error, Options, Outcome, qcqp};
 
 use crate::case::agrees;
 use crate::degenerate::{assert_value, problem};
@@ -102,4 +102,26 @@ fn products_that_cannot_all_hold_are_refuted() {
     });
     let Err(Error::Infeasible(proof)) = crowded.solve() else { panic!("3·√0.3 is above 1.64") };
     assert!(crowded.verify(&proof).unwrap().is_rigorous());
+}
+
+#[test]
+fn a_term_that_is_tiny_only_beside_the_others_is_not_rounding() {
+    let options = Options::default().node_limit(200);
+    let far_out = problem!(x: 4, minimize x[0]; subject to {
+        x >= 0; x[0] == x[1]^2; x[1] == x[2]^2; x[2] * x[3] >= 1e4; x[3] <= 1;
+    });
+    let outcome = far_out.run(&options).unwrap();
+    assert!(matches!(outcome, Outcome::Optimal(_) | Outcome::Unfinished(_)), "{outcome}");
+    assert!(
+        outcome.certificate().and_then(|proof| proof.bound()).is_none_or(|bound| bound <= 1e16)
+    );
+
+    // With x[0] = 1, the value is −1 at x[3] = 1e18.
+    let costly = problem!(x: 5, minimize x[3] * x[4] - x[0]; subject to {
+        x >= 0; x[0]^2 == x[0]; x[1..3] <= 1e9; x[1] * x[2] + x[3] >= 2e18 * x[0];
+    });
+    let outcome = costly.run(&options).unwrap();
+    assert!(
+        outcome.certificate().and_then(|proof| proof.bound()).is_none_or(|bound| bound <= -1.0)
+    );
 }

@@ -147,8 +147,8 @@ fn race(
     linear.advance(search, 1 + (context.problem.dimension().pow(2) / ENTRIES_A_NODE) as u64);
     if linear.lowest() < limit(search) && !context.budget.is_spent() {
         lifts.advance(search, 1);
-        let is_decisive =
-            limit(search) - lifts.lowest() < DECISIVE * (limit(search) - linear.lowest());
+        let (limit, lifted) = (limit(search), lifts.lowest());
+        let is_decisive = lifted >= limit || limit - lifted < DECISIVE * (limit - linear.lowest());
         if !is_decisive {
             linear.advance(search, u64::MAX);
         }

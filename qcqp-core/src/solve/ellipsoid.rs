@@ -19,7 +19,7 @@ const MARGIN: (f64, f64) = (0.01, 0.4);
 /// `None` unless the checker rigorously accepts what is found. The general route then takes over.
 pub fn solve(context: Context<'_>) -> Option<Solution> {
     let (problem, budget) = (context.problem, context.budget);
-    (budget.backend() == Backend::Automatic).then_some(())?;
+    (budget.backend() == Backend::Automatic && !budget.is_spent()).then_some(())?;
     let (ellipsoid, objective) = (&Ellipsoid::of(problem)?, problem.objective());
     let pencil = Pencil { sign: problem.sense().sign(), objective, ellipsoid };
     budget.reserve(pencil.memory()).ok()?;

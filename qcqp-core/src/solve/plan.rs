@@ -267,6 +267,7 @@ impl Piece<'_> {
             let Piece { scope, route } = Plan::lifted(context, scope, true).piece;
             match route {
                 Route::Lift(exact) => exact.solve(context, &scope).after(&scope),
+                Route::Empty(proof) => Findings::from(Verdict::Empty(proof)).after(&scope),
                 _ => Findings::default(),
             }
         };

@@ -9,6 +9,9 @@ use crate::prover::Scope;
 /// The simplex method's cost grows with the cube of the columns.
 const MOST_COLUMNS: usize = 320;
 
+/// One solve is not interrupted, which this many constraints keeps to a fraction of a second.
+const MOST_CONSTRAINTS: usize = 1000;
+
 /// At most this many constraints are multiplied by a variable.
 const MOST_MULTIPLES: usize = 600;
 
@@ -44,7 +47,8 @@ impl Layout {
                 functions.push((fact, function));
             }
         }
-        functions.iter().any(|entry| entry.1.univariate().is_none()).then_some(())?;
+        let is_box = functions.iter().all(|entry| entry.1.univariate().is_some());
+        (!is_box && functions.len() <= MOST_CONSTRAINTS).then_some(())?;
 
         let mut products = BTreeMap::new();
         for function in functions.iter().map(|entry| entry.1).chain([scope.problem().objective()]) {

@@ -7,6 +7,7 @@ use super::layout::{Layout, function_of};
 use super::range::Range;
 use crate::certificate::{Goal, Term};
 use crate::conic::{RowWeights, Simplex};
+use crate::linalg::largest;
 use crate::problem::{Affine, Quadratic};
 use crate::prover::{Proof, Scope};
 
@@ -176,21 +177,37 @@ impl<'a> Program<'a> {
 
     /// The bound on `target` that any weights give, once the ranges have taken up what they leave.
     /// `None` if they leave more than rounding where there is no bound to take it.
-    ///
-    /// What is left on a product `st` is covered by `1 ± st = ((s ± t)² + (1 − s²) + (1 − t²))/2`.
     pub fn bound(&self, target: &Affine, weights: &RowWeights) -> Option<Proved> {
+        self.bound_by(target, weights).or_else(|| {
+            // A weight that is only rounding has nothing to cancel against.
+            let least = CANCELLED * largest(weights.iter().map(|entry| &entry.1));
+            self.bound_by(
+                target,
+                &weights.iter().copied().filter(|entry| entry.1 > least).collect(),
+            )
+        })
+    }
+
+    /// What is left on a product `st` is covered by `1 ± st = ((s ± t)² + (1 − s²) + (1 − t²))/2`.
+    fn bound_by(&self, target: &Affine, weights: &RowWeights) -> Option<Proved> {
         let (mut left, mut value) = (target.gradient(self.layout.columns()), target.constant());
         let (mut terms, mut covers) = (Vec::new(), vec![0.0; self.ranges.len()]);
-        let mut size = target.gradient_norm();
+        let mut sizes: Vec<_> = left.iter().map(|slope| slope.abs()).collect();
         for &(row, weight) in weights {
-            self.simplex.row(row).add_gradient(-weight, &mut left);
-            (value, size) = (value - weight * self.simplex.row(row).constant(), size + weight);
+            for &(column, slope) in self.simplex.row(row).terms() {
+                left[column] -= weight * slope;
+                sizes[column] += weight * slope.abs();
+            }
+            value -= weight * self.simplex.row(row).constant();
             terms.extend(self.terms[row].as_ref().map(|term| term.scaled(weight)));
         }
-        let is_cancelled = |left: f64| (left.abs() <= CANCELLED * size).then_some(());
-        for (range, &slope) in self.ranges.iter().zip(&left).filter(|entry| *entry.1 != 0.0) {
+        let is_cancelled =
+            |column: usize| (left[column].abs() <= CANCELLED * sizes[column]).then_some(());
+        for (variable, range) in self.ranges.iter().enumerate().filter(|entry| left[entry.0] != 0.0)
+        {
+            let slope = left[variable];
             let Some(face) = range.face(slope) else {
-                is_cancelled(slope)?;
+                is_cancelled(variable)?;
                 continue;
             };
             value -= slope.abs() * face.reach;
@@ -201,7 +218,7 @@ impl<'a> Program<'a> {
             self.layout.products.iter().filter(|(at, c)| at.0 != at.1 || left[**c] < 0.0)
         {
             if !(self.ranges[i].is_bounded() && self.ranges[j].is_bounded()) {
-                is_cancelled(left[column])?;
+                is_cancelled(column)?;
             }
             value -= left[column].abs();
             [i, j].into_iter().for_each(|k| covers[k] += 0.5 * left[column].abs());
