@@ -125,3 +125,14 @@ fn a_term_that_is_tiny_only_beside_the_others_is_not_rounding() {
         outcome.certificate().and_then(|proof| proof.bound()).is_none_or(|bound| bound <= -1.0)
     );
 }
+
+#[test]
+fn a_variable_that_an_equality_fixes_is_fixed_in_every_node() {
+    // With x[0] = 1 the others can be at most 1 each. Its bounds alone would allow them 3.
+    let pinned = problem!(x: 5, maximize x[1] * x[2] + x[3] * x[4]; subject to {
+        0 <= x <= 3; x[0] == 1; x[1..] <= x[0]; x[1] * x[3] + x[2] * x[4] <= 1.5;
+    });
+    let solution =
+        pinned.run(&Options::default().node_limit(400)).unwrap().into_solution().unwrap();
+    assert!(agrees(solution.objective(), 1.5625) && solution.is_rigorous(), "{solution}");
+}

@@ -43,7 +43,8 @@ impl Layout {
         let (variables, mut functions) = (scope.problem().dimension(), Vec::new());
         for (fact, found) in scope.facts_in_use() {
             let (_, function) = function_of(found)?;
-            if !function.is_affine() || function.affine().terms().len() > 1 {
+            let is_bound = function.is_affine() && function.affine().terms().len() <= 1;
+            if !is_bound || found.is_equality() {
                 functions.push((fact, function));
             }
         }
