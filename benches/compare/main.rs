@@ -135,6 +135,19 @@ fn measure_eigen(side: usize) -> Measured {
     Measured { seconds, ..Measured::default() }
 }
 
+/// What checking a bound costs beside one Cholesky factorisation of the same side.
+fn describe_check(problem: &Problem) -> Result<String, Error> {
+    let (solution, side) = (problem.solve()?, problem.dimension());
+    let matrix = faer::Mat::from_fn(side, side, |i, j| if i == j { side as f64 } else { 0.5 });
+    let (check, _) = median_seconds(|| problem.verify(solution.certificate()).unwrap());
+    let (cholesky, _) = median_seconds(|| matrix.llt(faer::Side::Lower).unwrap());
+    Ok(format!(
+        "  verify: {:.1} times one Cholesky factorisation, of {:.3} ms",
+        check / cholesky,
+        1e3 * cholesky
+    ))
+}
+
 fn in_own_process(mut command: Command) -> Result<Measured, String> {
     for threads in ["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"] {
         command.env(threads, "1");
@@ -236,6 +249,12 @@ fn main() -> ExitCode {
             }
         };
         println!("{:<44}{}{}", work.name, describe(&ours), verdict(work.known, 1e-5));
+        if work.name.starts_with("trust region, easy") {
+            println!(
+                "{}",
+                (work.prepare)()().and_then(|problem| describe_check(&problem)).unwrap()
+            );
+        }
         for peer in work.peers.iter().filter(|_| request.with_peers) {
             match run_peer(peer, work, request.time_limit) {
                 Ok(theirs) => {

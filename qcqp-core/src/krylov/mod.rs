@@ -20,7 +20,7 @@ use basis::{Basis, Direction};
 const MAX_ROUNDS: usize = 48;
 
 /// Residuals below this share of the terms that they are summed from are done with.
-const CONVERGED: f64 = 1e-13;
+const CONVERGED: f64 = 1e-11;
 
 /// Up to this dimension the first sequence spans the whole space, and no factorisation is needed.
 const SMALL: usize = 16;
@@ -115,13 +115,13 @@ impl Pencil<'_> {
     /// The best that the rounds reach, which only a proof can show to be the minimiser.
     pub fn minimise(&self, budget: &Budget) -> Option<Minimiser> {
         let (dimension, slope) = (self.dimension(), self.slope());
-        let sequence = if dimension <= SMALL { dimension } else { (8 + dimension / 200).min(24) };
+        let sequence = if dimension <= SMALL { dimension } else { (12 + dimension / 200).min(24) };
         let patience = (2 + dimension / VARIABLES_A_ROUND).min(8);
         let (mut basis, mut rng) = (Basis::new(self), fastrand::Rng::with_seed(0));
         basis.add_sequence(self.ellipsoid.metric.solve(&slope), sequence);
         // The gradient's sequence can miss the least eigenvector altogether. A random one cannot.
         let mut explore = |basis: &mut Basis<'_>| {
-            basis.add_sequence(random_vector(&mut rng, dimension), 2 * sequence);
+            basis.add_sequence(random_vector(&mut rng, dimension), sequence + sequence / 2);
         };
         if dimension <= SMALL || largest(&slope) == 0.0 {
             explore(&mut basis);
@@ -149,7 +149,7 @@ impl Pencil<'_> {
             }
 
             if shifted.as_ref().is_none_or(|known| known.uses >= patience) {
-                let margin = caution * doubt.max(1e3 * rounding);
+                let margin = caution * doubt.max(10.0 * rounding);
                 let fresh = self.shifted(multiplier.max(margin - least));
                 if fresh.is_none() {
                     caution *= if caution > 1.0 { 4.0 } else { 1.5 };

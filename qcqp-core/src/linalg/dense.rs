@@ -1,17 +1,22 @@
 //! Dense products and factorisations.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::cholesky::llt::factor::{
+    LltParams, cholesky_in_place, cholesky_in_place_scratch,
+};
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
-use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par};
+use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par, Spec};
 
 /// Threads cost more than they save below about this many multiplications.
 const PARALLEL_WORK: usize = 30_000_000;
+
+/// faer's Cholesky factorisation is a sixth quicker at sides near 100 if it recurses down to this one.
+const UNBLOCKED_SIDE: usize = 32;
 
 fn threads(rows: usize, inner: usize, cols: usize) -> Par {
     match rows.saturating_mul(inner).saturating_mul(cols) < PARALLEL_WORK {
@@ -83,11 +88,11 @@ impl Cholesky {
     pub fn new(mut lower: Mat<f64>) -> Option<Self> {
         let side = lower.nrows();
         let par = threads(side, side, side / 3);
-        let mut buffer =
-            MemBuffer::new(cholesky_in_place_scratch::<f64>(side, par, Default::default()));
+        let mut params = Spec::<LltParams, f64>::default();
+        params.recursion_threshold = UNBLOCKED_SIDE;
+        let mut buffer = MemBuffer::new(cholesky_in_place_scratch(side, par, params));
         let stack = MemStack::new(&mut buffer);
-        cholesky_in_place(lower.as_mut(), Default::default(), par, stack, Default::default())
-            .ok()?;
+        cholesky_in_place(lower.as_mut(), Default::default(), par, stack, params).ok()?;
         (0..side).for_each(|j| lower.col_as_slice_mut(j)[..j].fill(0.0));
         let usable = |j| lower[(j, j)] > 0.0 && lower[(j, j)].is_finite();
         (0..side).all(usable).then_some(Self { lower })
