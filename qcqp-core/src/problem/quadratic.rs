@@ -117,9 +117,9 @@ impl Quadratic {
     #[inline]
     pub fn for_each_monomial(&self, mut visit: impl FnMut(usize, usize, f64)) {
         self.for_each_run(|first, j, values| {
-            for (i, &value) in (first..).zip(values) {
+            for (offset, &value) in values.iter().enumerate() {
                 if value != 0.0 {
-                    visit(i, j, value);
+                    visit(first + offset, j, value);
                 }
             }
         });
