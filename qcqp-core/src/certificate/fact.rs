@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-use crate::linalg::Ball;
+use crate::linalg::{Ball, triangle_size};
 use crate::problem::{Affine, Constraint, Problem, Quadratic, QuadraticMatrix};
 
 #[derive(Clone, Debug)]
@@ -72,7 +72,7 @@ impl<'a> Fact<'a> {
         let side = columns.len();
         let square = columns.iter().all(|column| column.len() == side);
         let variables: BTreeSet<_> = columns.iter().flatten().collect();
-        if !square || variables.len() != side * side || cited.len() != side * (side + 1) / 2 {
+        if !square || variables.len() != side * side || cited.len() != triangle_size(side) {
             return None;
         }
         let states = |(fact, entry): (&&Self, Quadratic)| match fact {

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use crate::linalg::packed_index;
 use crate::problem::{Affine, Quadratic, Sense};
 use crate::text::{Formula, SHOWN, counted};
 
@@ -129,9 +130,9 @@ impl ConicProgram {
                 format!("[{}, …] ⪰ 0, of side {side}", row(0))
             }
             ConeType::Semidefinite { side } => {
-                let packed = |i: usize, j: usize| i.max(j) * (i.max(j) + 1) / 2 + i.min(j);
-                let lines: Vec<_> =
-                    (0..side).map(|i| join(&mut (0..side).map(|j| packed(i, j)), side)).collect();
+                let lines: Vec<_> = (0..side)
+                    .map(|i| join(&mut (0..side).map(|j| packed_index(i, j)), side))
+                    .collect();
                 format!("[{}] ⪰ 0", lines.join("; "))
             }
         }

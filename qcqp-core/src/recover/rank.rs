@@ -11,7 +11,8 @@ use crate::linalg::{
 /// With `m` matrices it ends on a number `r` of vectors with `r(r + 1)/2 ≤ m`.
 pub fn reduce_rank(mut vectors: Vec<Vec<f64>>, kept: &[Mat<f64>]) -> Vec<Vec<f64>> {
     // A symmetric matrix of this side has more entries than there are conditions on it.
-    let side = (1..=kept.len() + 1).find(|side| side * (side + 1) / 2 > kept.len()).unwrap_or(1);
+    let side =
+        (1..=kept.len() + 1).find(|&side| linalg::triangle_size(side) > kept.len()).unwrap_or(1);
     let pairs: Vec<_> = upper_triangle(side).collect();
     while let Some(first) = vectors.len().checked_sub(side) {
         let chosen = from_columns(vectors[0].len(), &vectors[first..]);

@@ -55,7 +55,13 @@ pub fn quadric_weights(standard: &Standard, relaxed: &Relaxed, mean: &[f64]) -> 
 }
 
 /// For each of the user's variables, its part in the weighted errors of all the functions.
-pub fn by_variable(work: &Work<'_, '_>, relaxed: &Relaxed, mean: &[f64]) -> Vec<f64> {
+/// `weights` are the [`quadric_weights`].
+pub fn by_variable(
+    work: &Work<'_, '_>,
+    relaxed: &Relaxed,
+    mean: &[f64],
+    weights: &[f64],
+) -> Vec<f64> {
     let (scope, standard, problem) = (work.scope, work.standard, work.context.problem);
     let widths = Intervals::of(scope).widths();
     let left = |i: usize| work.spans.get(i).map_or(1.0, |span| widths[i] / span);
@@ -77,8 +83,7 @@ pub fn by_variable(work: &Work<'_, '_>, relaxed: &Relaxed, mean: &[f64]) -> Vec<
     };
 
     share_out(problem.objective(), standard.unit.recip());
-    for (quadric, weight) in standard.quadrics.iter().zip(quadric_weights(standard, relaxed, mean))
-    {
+    for (quadric, weight) in standard.quadrics.iter().zip(weights) {
         // A convex constraint holds at the mean, whatever the covariance.
         if let (None, Fact::Signed { function, .. } | Fact::Zero(function)) =
             (quadric.cone(), scope.fact(quadric.source.fact))

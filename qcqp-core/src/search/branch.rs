@@ -50,7 +50,7 @@ pub fn choose(work: &Work<'_, '_>, relaxed: &Relaxed, best: Option<&Incumbent>) 
     let covariance = blame::covariance(relaxed, &mean, |own| own);
     let has_binary = slabs.iter().any(|slab| slab.binary.is_some());
     if has_binary || (slabs.len() >= standard.dimension && !is_round(standard)) {
-        let blame = blame::by_variable(work, relaxed, &mean);
+        let blame = blame::by_variable(work, relaxed, &mean, &weights);
         let score = |&(variable, slab): &(usize, Slab)| {
             let cut = &standard.cuts[slab.cuts.0].function;
             let variance =

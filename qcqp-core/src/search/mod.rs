@@ -126,10 +126,11 @@ fn explore(context: Context<'_>, scope: &Scope<'_>, findings: Findings) -> Findi
         }
         None => {}
     }
-    // A tree whose root is not begun when time runs out is begun only for want of any bound.
-    let is_wanted = search.findings.bound().is_none() || !context.budget.is_spent();
     if !search.findings.is_settled(context) {
-        lifts.advance(&mut search, if is_wanted { u64::MAX } else { 0 });
+        // A tree whose root is not begun when time runs out is begun only for want of any bound.
+        if search.findings.bound().is_none() || !context.budget.is_spent() {
+            lifts.advance(&mut search, u64::MAX);
+        }
         lifts.finish(&mut search.findings);
     }
     search.findings

@@ -3,6 +3,8 @@
 //! Each variable runs from −1 to 1 across its range, and each product has a column of its own. The
 //! rows are the constraints, McCormick's products of bounds, and tangents to squares.
 
+use std::collections::BTreeMap;
+
 use super::layout::{Layout, function_of};
 use super::range::Range;
 use crate::certificate::{Goal, Term};
@@ -63,22 +65,20 @@ impl<'a> Program<'a> {
         let row = |fact| {
             function_of(scope.fact(fact)).map(|(sign, f)| linearised(sign, f)).unwrap_or_default()
         };
-        let rows: Vec<_> =
-            layout.facts.iter().copied().chain(extra).map(|fact| (fact, row(fact))).collect();
-        let multiples: Vec<_> =
-            layout.multiples.iter().map(|&(fact, j)| (fact, row(fact), j)).collect();
+        let facts = || layout.facts.iter().copied().chain(extra);
+        let rows: BTreeMap<_, _> = facts().map(|fact| (fact, row(fact))).collect();
 
         let simplex = Simplex::new(layout.columns(), &objective);
         let mut program = Self { layout, ranges, objective, simplex, terms: Vec::new() };
-        for (fact, row) in rows {
+        for fact in facts() {
             program.add_both_ways(
                 scope.fact(fact).is_equality(),
-                &row,
+                &rows[&fact],
                 Term::Fact { fact, weight: 1.0 },
             );
         }
-        for (fact, row, variable) in multiples {
-            program.add_multiple(scope.fact(fact).is_equality(), (fact, &row), variable);
+        for &(fact, variable) in &layout.multiples {
+            program.add_multiple(scope.fact(fact).is_equality(), (fact, &rows[&fact]), variable);
         }
         for variable in 0..layout.variables {
             program.add_lone_bound(variable);
