@@ -2,6 +2,7 @@
 
 mod certificate;
 mod conic;
+mod coordinates;
 pub mod copositive;
 pub mod decompose;
 mod domain;

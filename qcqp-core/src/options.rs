@@ -2,8 +2,8 @@
 
 use std::fmt::{self, Debug, Formatter};
 use std::ops::ControlFlow;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::Error;
@@ -96,17 +96,17 @@ impl Default for Options {
 impl Options {
     /// How far an optimal point's value may be from the bound. The default is `1e-6`.
     ///
-    /// It is relative to `max(|value|, min(1, c))`, where `c` is the objective's largest
-    /// coefficient. So it is absolute near zero, except for an objective that is tiny throughout.
+    /// It is relative to the value, or where that is near zero to how much the objective varies near
+    /// the point. Neither depends on the units or the origin of the variables.
     pub fn gap(mut self, gap: f64) -> Self {
         self.tolerances.gap = gap;
         self
     }
 
-    /// How far a point may miss a constraint `g`. The default is `1e-8`.
+    /// How far a point may miss a constraint beyond what its own rounding explains, as a share of
+    /// how much that constraint varies over the domain. The default is `1e-8`.
     ///
-    /// It is relative to `max(Σ |xᵢ · ∂g/∂xᵢ|, min(1, ‖∇g‖∞))`. Points are polished, and usually
-    /// miss by rounding only.
+    /// Points are repaired, and usually miss by rounding only. Discrete variables never miss.
     pub fn feasibility(mut self, feasibility: f64) -> Self {
         self.tolerances.feasibility = feasibility;
         self
@@ -114,8 +114,8 @@ impl Options {
 
     /// Stops after about this long, with the best point and bound so far. The default is no limit.
     ///
-    /// The clock is read between the iterations of a conic solve, so a run can overshoot by one
-    /// factorisation and the check of its bound.
+    /// Every stage reads the clock. A run can overshoot by one factorisation, and by up to half a
+    /// second in which it proves what it has found.
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
         self
@@ -128,11 +128,16 @@ impl Options {
         self
     }
 
-    /// Refuses a lift, and stops a search, that is estimated to need more bytes than this. The
-    /// default is 2 GiB.
+    /// Refuses a file, a presolve or a lift, and stops a search, that is estimated to need more
+    /// bytes than this. The default is 2 GiB.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.memory_limit = bytes;
         self
+    }
+
+    /// The [memory limit](Self::memory_limit), in bytes.
+    pub fn memory_allowed(&self) -> u64 {
+        self.memory_limit
     }
 
     /// Overrides the choice of conic solver.
@@ -181,9 +186,16 @@ impl Options {
             started: Instant::now(),
             stopped: Arc::default(),
             late: Arc::default(),
+            ran_out: Arc::default(),
         }
     }
 }
+
+/// How long a run may go on past its limit to prove what it has found.
+const GRACE: Duration = Duration::from_millis(400);
+
+/// About what one core does in dense products.
+pub(crate) const OPERATIONS_A_SECOND: f64 = 3e10;
 
 /// What is left of a run's limits.
 #[derive(Clone, Debug)]
@@ -192,6 +204,8 @@ pub(crate) struct Budget {
     started: Instant,
     stopped: Arc<AtomicBool>,
     late: Arc<AtomicBool>,
+    /// When it was first seen to be spent.
+    ran_out: Arc<OnceLock<Instant>>,
 }
 
 impl Budget {
@@ -212,7 +226,27 @@ impl Budget {
     }
 
     pub fn is_spent(&self) -> bool {
-        self.allow(Duration::ZERO).is_err()
+        let is_spent = self.allow(Duration::ZERO).is_err();
+        if is_spent {
+            self.ran_out.get_or_init(Instant::now);
+        }
+        is_spent
+    }
+
+    /// Whether even the work that winds a run up, such as proving its first bound, has to stop.
+    pub fn is_overdue(&self) -> bool {
+        let is_past = |limit: Duration| self.started.elapsed() > limit.saturating_add(GRACE);
+        self.is_spent()
+            && (self.ran_out.get().is_some_and(|at| at.elapsed() > GRACE)
+                || self.options.time_limit.is_some_and(is_past))
+    }
+
+    /// Leave for a step of this many floating-point operations that cannot be interrupted. One that
+    /// winds the run up may use the grace.
+    pub fn allow_operations(&self, count: f64) -> Result<(), Reason> {
+        let step = Duration::from_secs_f64((count / OPERATIONS_A_SECOND).min(1e9));
+        let is_brief = step < GRACE / 4 && !self.is_overdue();
+        if is_brief || self.has_time_for(step) { Ok(()) } else { self.allow(step) }
     }
 
     /// Whether there is time for a step of about this length. If not, the run is out of time.
@@ -255,7 +289,11 @@ impl Budget {
     /// The same clock for a small search inside this run, which the caller does not hear of.
     pub fn nested(&self, node_limit: u64) -> Self {
         Self {
-            options: Options { node_limit, callback: None, ..self.options.clone() },
+            options: Options {
+                node_limit: node_limit.min(self.options.node_limit),
+                callback: None,
+                ..self.options.clone()
+            },
             ..self.clone()
         }
     }

@@ -35,3 +35,6 @@ pub const STATIONARY: f64 = 1e-6;
 
 /// A relaxation whose value is this close to the best point's, in normalised units, was tight.
 pub const TIGHT: f64 = 1e-5;
+
+/// A point this far out, in normalised coordinates, may be on its way to infinity.
+pub const DISTANT: f64 = 1e3;

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::bound::{Bound, Interval};
 use super::error::Quoted;
+use super::limits::Memory;
 use super::number::Exact;
 use super::{Error, ErrorKind, Result, decode, limits};
 use crate::problem::{Affine, ProblemError, Quadratic};
@@ -52,6 +53,10 @@ pub struct Terms {
 }
 
 impl Terms {
+    fn len(&self) -> usize {
+        self.linear.len() + self.quadratic.len()
+    }
+
     fn less(&self, value: f64) -> Quadratic {
         let affine = Affine::new(self.linear.iter().copied(), self.constant - value);
         Quadratic::new(self.quadratic.iter().copied(), Vec::new(), affine)
@@ -84,7 +89,16 @@ impl Draft {
     }
 
     /// The rows come first, in their order, and then each variable's bounds.
-    pub fn into_problem(self) -> Result<Problem> {
+    pub fn into_problem(self, memory: Memory) -> Result<Problem> {
+        let of_rows = self.rows.iter().map(|row| (row.interval.sides().len(), row.terms.len()));
+        let of_columns = self
+            .columns
+            .iter()
+            .map(|c| (c.interval.sides().len() + usize::from(c.kind != Kind::Continuous), 1));
+        let add = |(constraints, terms), (count, each)| (constraints + count, terms + count * each);
+        let (constraints, terms) = of_rows.chain(of_columns).fold((0, self.objective.len()), add);
+        memory.fits_problem(self.columns.len(), constraints, terms)?;
+
         let mut problem = Problem::default();
         for column in &self.columns {
             problem.add_variable(&column.name, 1, 1).map_err(unfit)?;

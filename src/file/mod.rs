@@ -31,7 +31,7 @@ pub use format::Format;
 pub use lp::to_lp;
 pub use sdpa::to_sdpa;
 
-use crate::{Certificate, Problem};
+use crate::{Certificate, Options, Problem};
 
 type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -39,16 +39,21 @@ type Result<T, E = Error> = std::result::Result<T, E>;
 ///
 /// The [`Format`] is the one that the extension names, or else the one that the content shows.
 pub fn read(path: impl AsRef<Path>) -> Result<Problem> {
+    read_within(path, &Options::default())
+}
+
+/// Like [`read`], within the [memory limit](Options::memory_limit) of these options.
+pub fn read_within(path: impl AsRef<Path>, options: &Options) -> Result<Problem> {
     let path = path.as_ref();
     with_text(path, |text| {
         let format = Format::of_path(path).map_or_else(|| Format::of_text(text), Ok)?;
-        parse_text(text, format)
+        parse_text(text, format, options)
     })
 }
 
 /// Reads a problem from the content of a file, which may be packed with gzip.
 pub fn parse(bytes: impl AsRef<[u8]>, format: Format) -> Result<Problem> {
-    parse_text(&decode::text(bytes.as_ref())?, format)
+    parse_text(&decode::text(bytes.as_ref())?, format, &Options::default())
 }
 
 /// Reads a file that holds the result of [`Certificate::to_json`]. Reading does not check it:
@@ -63,11 +68,13 @@ fn with_text<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T>
         .map_err(|error| error.in_file(path))
 }
 
-fn parse_text(text: &str, format: Format) -> Result<Problem> {
+fn parse_text(text: &str, format: Format, options: &Options) -> Result<Problem> {
+    let memory = limits::Memory(options.memory_allowed());
+    memory.fits_text(text.len())?;
     match format {
-        Format::Lp => lp::read(text)?.into_problem(),
-        Format::Mps => mps::read(text)?.into_problem(),
-        Format::Qplib => qplib::read(text)?.into_problem(),
+        Format::Lp => lp::read(text)?.into_problem(memory),
+        Format::Mps => mps::read(text)?.into_problem(memory),
+        Format::Qplib => qplib::read(text, memory)?.into_problem(memory),
         Format::Json => Problem::from_json(text).map_err(Error::from_json),
     }
 }

@@ -1,6 +1,6 @@
 //! A second checker in exact rational arithmetic, which follows `docs/certificates.md` and shares
-//! no code with the library. It takes well-formed files, and leaves a point's feasibility alone,
-//! since that is never claimed exactly.
+//! no code with the library. It takes well-formed files, and confirms what is claimed exactly: the
+//! proof, and that a proved point or curve has an exact one next to it.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +9,8 @@ use serde_json::Value;
 
 use crate::pair::{Pair, index, items, variant};
 use crate::polynomial::{Polynomial, Rational, number, numbers, upper_triangle};
+use crate::refine::{Condition, converges};
+use crate::weights;
 
 type Verdict<T = ()> = Result<T, &'static str>;
 
@@ -90,45 +92,64 @@ fn cite_affine<'f>(facts: &'f [Fact], number: &Value) -> Verdict<&'f Fact> {
     Ok(fact)
 }
 
-fn identity(goal: Polynomial, facts: &[Fact], identity: &Value) -> Verdict {
-    let mut remainder = goal;
-    for (kind, term) in items(&identity["terms"]).iter().map(variant) {
-        remainder = match kind {
-            "fact" => {
-                let (fact, weight) = (cite(facts, &term["fact"])?, number(&term["weight"]));
-                require(fact.is_equality || !weight.is_negative(), "a weight is negative")?;
-                remainder.plus(&-weight, &fact.function)
-            }
-            "section" => {
-                let fact = facts.get(index(&term["fact"])).and_then(|fact| fact.matrix.as_ref());
-                let ((side, entries), weight) =
-                    (fact.ok_or("it needs a matrix")?, number(&term["weight"]));
-                require(!weight.is_negative(), "a section's weight is negative")?;
-                for vector in items(&term["vectors"]).iter().map(numbers) {
-                    require(vector.len() == *side, "a vector does not fit")?;
-                    for (i, j, entry) in entries {
-                        let share = &weight * &vector[*i] * &vector[*j];
-                        remainder =
-                            remainder.plus(&-if i == j { share } else { &share + &share }, entry);
-                    }
+fn term(facts: &[Fact], (kind, term): (&str, &Value), centre: &[Rational]) -> Verdict<Polynomial> {
+    let times =
+        |weight: Rational, function: &Polynomial| Polynomial::default().plus(&weight, function);
+    Ok(match kind {
+        "fact" => {
+            let (fact, weight) = (cite(facts, &term["fact"])?, number(&term["weight"]));
+            require(fact.is_equality || !weight.is_negative(), "a weight is negative")?;
+            times(weight, &fact.function)
+        }
+        "section" => {
+            let fact = facts.get(index(&term["fact"])).and_then(|fact| fact.matrix.as_ref());
+            let ((side, entries), weight) =
+                (fact.ok_or("it needs a matrix")?, number(&term["weight"]));
+            require(!weight.is_negative(), "a section's weight is negative")?;
+            let mut sum = Polynomial::default();
+            for vector in items(&term["vectors"]).iter().map(numbers) {
+                require(vector.len() == *side, "a vector does not fit")?;
+                for (i, j, entry) in entries {
+                    let share = &weight * &vector[*i] * &vector[*j];
+                    sum = sum.plus(&if i == j { share } else { &share + &share }, entry);
                 }
-                remainder
             }
-            "product" => {
-                let left = cite_affine(facts, &term["left"])?;
-                let (right, weight) =
-                    (cite_affine(facts, &term["right"])?, number(&term["weight"]));
-                require(!weight.is_negative(), "a product's weight is negative")?;
-                remainder.plus(&-weight, &left.function.times(&right.function))
-            }
-            _ => {
-                let fact = cite_affine(facts, &term["fact"])?;
-                require(fact.is_equality, "it takes a multiple of an inequality")?;
-                remainder.minus(&fact.function.times(&Polynomial::affine(&term["by"])))
-            }
-        };
-    }
-    require(remainder.is_nonnegative_everywhere(), "a remainder is not semidefinite")
+            sum
+        }
+        "product" => {
+            let left = cite_affine(facts, &term["left"])?;
+            let (right, weight) = (cite_affine(facts, &term["right"])?, number(&term["weight"]));
+            require(!weight.is_negative(), "a product's weight is negative")?;
+            times(weight, &left.function.times(&right.function))
+        }
+        _ => {
+            let fact = cite_affine(facts, &term["fact"])?;
+            require(fact.is_equality, "it takes a multiple of an inequality")?;
+            fact.function.times(&Polynomial::affine(&term["by"]).centred(centre))
+        }
+    })
+}
+
+fn identity(goal: &Polynomial, facts: &[Fact], identity: &Value, centre: &[Rational]) -> Verdict {
+    let terms = items(&identity["terms"]).iter().map(|found| term(facts, variant(found), centre));
+    let terms = &terms.collect::<Verdict<Vec<_>>>()?;
+    let holds = |factors: Vec<Rational>| {
+        let is_allowed = factors.len() == terms.len() + 1
+            && factors[0].is_positive()
+            && !factors.iter().any(Signed::is_negative);
+        is_allowed && {
+            let goal = Polynomial::default().plus(&factors[0], goal);
+            let less = |sum: Polynomial, (term, factor): (_, &Rational)| sum.plus(&-factor, term);
+            terms.iter().zip(&factors[1..]).fold(goal, less).is_nonnegative_everywhere()
+        }
+    };
+    let listed = |key| identity.get(key).map_or(&[][..], items);
+    let stated = listed("factors").iter().map_while(|digits| digits.as_str()?.parse().ok());
+    let flat: Vec<_> = listed("flat").iter().map(index).collect();
+    let is_proved = holds(stated.collect())
+        || !flat.is_empty() && holds(weights::factors(goal, terms, &flat))
+        || holds(vec![Rational::one(); terms.len() + 1]);
+    require(is_proved, "a remainder is not semidefinite")
 }
 
 fn support(facts: &[Fact], step: &Value) -> Verdict<Fact> {
@@ -167,84 +188,140 @@ fn orthogonal(facts: &[Fact], step: &Value) -> Verdict<Vec<Fact>> {
     Ok(upper_triangle(side).map(|at| Fact::zero(entry(at, true))).collect())
 }
 
+/// A function to be proved nonnegative.
+#[derive(Clone)]
+struct Goal {
+    function: Polynomial,
+    /// Where it is `sign · (f − level)` for the objective or a lemma `f`, that sign and level.
+    beyond: Option<(Rational, Rational)>,
+}
+
+impl Goal {
+    fn plain(function: Polynomial) -> Self {
+        Self { function, beyond: None }
+    }
+
+    fn absurd() -> Self {
+        Self::plain(Polynomial::constant(-Rational::one()))
+    }
+
+    /// The fact that the goal is at most what it is where `f` is at the cutoff.
+    fn cut_off(&self, cutoff: Rational) -> Verdict<Fact> {
+        let (sign, level) = self.beyond.as_ref().ok_or("the goal takes no cutoff")?;
+        let most = sign * (cutoff - level);
+        require(!most.is_negative(), "a cutoff is too tight")?;
+        Ok(Fact::nonnegative(Polynomial::constant(most).minus(&self.function)))
+    }
+}
+
 /// Reads one proof. It owns its copy of the facts, so nothing that it adds can outlive it.
 fn prove(
-    goal: &Polynomial,
+    goal: &Goal,
     mut facts: Vec<Fact>,
     steps: &mut std::slice::Iter<'_, Value>,
+    centre: &[Rational],
 ) -> Verdict {
     loop {
         match variant(steps.next().ok_or("a step is missing")?) {
             ("lemma", function) => {
-                let function = Polynomial::quadratic(function);
-                prove(&function, facts.clone(), steps)?;
-                facts.push(Fact::nonnegative(function));
+                let function = Polynomial::quadratic(function).centred(centre);
+                let lemma = Goal { function, beyond: Some((Rational::one(), Rational::zero())) };
+                prove(&lemma, facts.clone(), steps, centre)?;
+                facts.push(Fact::nonnegative(lemma.function));
             }
             ("vanishing", functions) => {
-                let functions: Vec<_> = items(functions).iter().map(Polynomial::affine).collect();
-                prove(&Polynomial::default().minus_squares(&functions), facts.clone(), steps)?;
+                let written = |function| Polynomial::affine(function).centred(centre);
+                let functions: Vec<_> = items(functions).iter().map(written).collect();
+                let squares = Goal::plain(Polynomial::default().minus_squares(&functions));
+                prove(&squares, facts.clone(), steps, centre)?;
                 facts.extend(functions.into_iter().map(Fact::zero));
             }
+            ("cutoff", level) => facts.push(goal.cut_off(number(level))?),
             ("support", step) => facts.push(support(&facts, step)?),
             ("orthogonal", step) => facts.extend(orthogonal(&facts, step)?),
             ("split", function) => {
-                let function = Polynomial::quadratic(function);
+                let function = Polynomial::quadratic(function).centred(centre);
                 return [function.clone(), function.negated()].into_iter().try_for_each(|side| {
-                    prove(goal, [&facts[..], &[Fact::nonnegative(side)]].concat(), steps)
+                    prove(goal, [&facts[..], &[Fact::nonnegative(side)]].concat(), steps, centre)
                 });
             }
-            ("identity", step) => return identity(goal.clone(), &facts, step),
-            (_, step) => return identity(Polynomial::constant(-Rational::one()), &facts, step),
+            ("identity", step) => return identity(&goal.function, &facts, step, centre),
+            (_, step) => return identity(&Goal::absurd().function, &facts, step, centre),
         }
     }
 }
 
-/// The coefficients of the powers −2 to 4 of `t`.
-fn along(curve: &Value, function: &Polynomial) -> [Rational; 7] {
-    let y = |k: usize| {
-        ["inverse", "start", "direction", "bend"].map(|part| match (k, part) {
-            (0, "start") => Rational::one(),
-            (0, _) => Rational::zero(),
-            _ => number(&curve[part][k - 1]),
-        })
+/// The coefficients of the powers −2 to 4 along a curve, as functions of its entries, part after part.
+fn along(function: &Polynomial, dimension: usize) -> [Polynomial; 7] {
+    let y = |k: usize| match k {
+        0 => vec![(1, 0)],
+        _ => (0..4).map(|part| (part, part * dimension + k)).collect(),
     };
-    let mut series: [Rational; 7] = Default::default();
+    let mut series: [Polynomial; 7] = Default::default();
     for (&(i, j), value) in &function.0 {
-        for (p, a) in y(i).iter().enumerate() {
-            y(j).iter().enumerate().for_each(|(q, b)| series[p + q] += value * a * b);
+        for (p, a) in y(i) {
+            y(j).into_iter().for_each(|(q, b)| series[p + q].add_term(a, b, value.clone()));
         }
     }
     series
 }
 
-/// `Ok` if the claim is proved, and otherwise the first fault.
+/// Confirms that the curve, or one next to it, is feasible and improving for all large `t`.
+fn check_curve(curve: &Value, facts: &[Fact], cost: &Polynomial) -> Verdict {
+    require(facts.iter().all(|fact| fact.matrix.is_none()), "it has no test for a matrix")?;
+    let entries =
+        &["inverse", "start", "direction", "bend"].map(|part| numbers(&curve[part])).concat();
+    let sizes: &Vec<_> = &entries.iter().map(Signed::abs).collect();
+    // With the share zero, the curve is held to be exact itself.
+    let holds = |share: Rational| {
+        let mut conditions = Vec::<Condition>::new();
+        let mut leads = |series: &[Polynomial]| {
+            series.iter().rev().any(|coefficient| {
+                let terms =
+                    Polynomial(coefficient.0.iter().map(|(at, c)| (*at, c.abs())).collect());
+                conditions.push((coefficient.clone(), false));
+                coefficient.at(entries) > &share * terms.at(sizes)
+            })
+        };
+        let series = |function: &Polynomial| along(function, entries.len() / 4);
+        facts.iter().flat_map(Fact::sides).for_each(|side| _ = leads(&series(&side)));
+        leads(&series(&cost.negated())[3..])
+            && converges(&conditions, entries, &|i| !share.is_zero() && !entries[i].is_zero())
+    };
+    require(
+        holds(Rational::zero()) || holds(Rational::from_float(1e-13).unwrap()),
+        "the curve fails",
+    )
+}
+
+/// `Ok` if the claim's proof or curve holds, and otherwise the first fault.
 pub fn check(pair: &Pair) -> Verdict {
     let (facts, (cost, sign)) = (constraints(&pair.problem), cost(&pair.problem));
-    let (kind, claim) = variant(&pair.claim);
-    if kind == "unbounded" {
-        require(facts.iter().all(|fact| fact.matrix.is_none()), "it has no test for a matrix")?;
-        let mut sides = facts.iter().flat_map(Fact::sides);
-        let leaves =
-            sides.any(|side| along(&claim["curve"], &side).iter().any(Signed::is_negative));
-        require(!leaves, "the curve is not feasible")?;
-        let series = along(&claim["curve"], &cost);
-        let leading = series[3..].iter().rfind(|c| !c.is_zero());
-        return require(leading.is_some_and(Signed::is_negative), "the curve is bounded");
-    }
-    let goal = match kind {
-        "infeasible" => Polynomial::constant(-Rational::one()),
-        _ => cost.clone().minus(&Polynomial::constant(sign * number(&claim["bound"]))),
+    let goal = match variant(&pair.claim) {
+        ("unbounded", claim) => return check_curve(&claim["curve"], &facts, &cost),
+        ("infeasible", _) => Goal::absurd(),
+        (_, claim) => {
+            let level = number(&claim["bound"]);
+            let function = cost.minus(&Polynomial::constant(&sign * &level));
+            Goal { function, beyond: Some((sign, level)) }
+        }
     };
-    if kind == "optimal" {
-        let point = numbers(&claim["point"]);
-        let slopes = cost.0.iter().filter(|term| *term.0 != (0, 0)).map(|term| term.1.abs());
-        let scale =
-            cost.at(&point).abs().max(slopes.max().unwrap_or_default().min(Rational::one()));
-        require(goal.at(&point) <= number(&pair.tolerances["gap"]) * scale, "the gap is too wide")?;
-    }
-    let mut steps = items(&claim["proof"]).iter();
-    prove(&goal, facts, &mut steps)?;
+    let mut steps = items(&variant(&pair.claim).1["proof"]).iter();
+    prove(&goal, facts, &mut steps, &numbers(&pair.centre))?;
     require(steps.next().is_none(), "a step is left over")
+}
+
+/// `Ok` if the scalar constraints have an exact solution next to the claim's point.
+pub fn check_point(pair: &Pair) -> Verdict {
+    let point = &numbers(&variant(&pair.claim).1["point"]);
+    let conditions = constraints(&pair.problem).into_iter().flat_map(|fact| {
+        let height = fact.cone.map(|cone| (cone.1, false));
+        [(fact.function, fact.is_equality)].into_iter().chain(height)
+    });
+    require(
+        converges(&conditions.collect::<Vec<_>>(), point, &|_| true),
+        "its point is next to none",
+    )
 }
 
 /// The objective's value at the points that are exactly feasible, negated if it is maximised.

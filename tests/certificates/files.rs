@@ -97,11 +97,10 @@ fn a_file_cut_anywhere_is_truncated() {
 
 #[test]
 fn a_newer_version_is_named_whatever_it_holds() {
-    for error in errors(|text| {
-        text.replace(r#""version":1,"content":{"#, r#""version":2,"new":[],"content":{"new":0,"#)
-    }) {
-        assert_eq!(error, FormatError::UnknownVersion { found: 2, newest: 1 });
-    }
+    let errors = errors(|text| {
+        text.replace(r#""version":1,"content":{"#, r#""version":3,"new":[],"content":{"new":0,"#)
+    });
+    assert_eq!(errors, [1, 2].map(|newest| FormatError::UnknownVersion { found: 3, newest }));
 }
 
 #[test]

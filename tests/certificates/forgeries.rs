@@ -152,10 +152,14 @@ fn a_point_has_to_be_feasible_and_near_its_bound() {
             json!({"optimal": {"point": point, "bound": 0.0, "proof": proof}}),
         )
     };
-    assert!(pair(&[9e-7]).is_proved());
-    assert!(matches!(pair(&[1.1e-6]).rejection(), Rejection::Gap { .. }));
-    assert!(matches!(pair(&[-9e-9]).rejection(), Rejection::Gap { .. }));
-    assert!(matches!(pair(&[-1.1e-8]).rejection(), Rejection::PointInfeasible { .. }));
+    assert!(pair(&[0.0]).is_proved());
+    // Nothing here has a size, so no distance from the bound, or from the set, is small.
+    assert!(matches!(pair(&[9e-7]).rejection(), Rejection::Gap { .. }));
+    assert!(matches!(pair(&[-9e-9]).rejection(), Rejection::PointInfeasible { .. }));
+    let old = |point| Pair { version: 1, ..pair(point) };
+    assert!(old(&[9e-7]).is_proved());
+    assert!(matches!(old(&[1.1e-6]).rejection(), Rejection::Gap { .. }));
+    assert!(matches!(old(&[-1.1e-8]).rejection(), Rejection::PointInfeasible { .. }));
     assert!(matches!(pair(&[]).rejection(), Rejection::Malformed(_)));
     let lax = Pair { tolerances: json!({"gap": 1.0, "feasibility": 1e-8}), ..pair(&[0.5]) };
     assert!(matches!(lax.rejection(), Rejection::OutOfRange { .. }));
@@ -189,5 +193,10 @@ fn one_step_to_a_tolerance_makes_the_whole_proof_inexact() {
     let terms = [fact(1, 2f64.powi(40)), fact(0, -2f64.powi(40))];
     let proof = [json!({"lemma": lemma}), identity(&[]), identity(&terms)];
     let problem = minimize(2, quadratic(&[((0, 0), -1.0)], &[], 0.0), &flat);
-    assert!(!Pair::new(problem, bound(0.0, &proof)).verify().unwrap().is_rigorous());
+    assert!(
+        !Pair { version: 1, ..Pair::new(problem, bound(0.0, &proof)) }
+            .verify()
+            .unwrap()
+            .is_rigorous()
+    );
 }

@@ -15,7 +15,7 @@ fn the_checker_and_what_it_imports_use_nothing_of_the_solver() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("qcqp-core/src");
     let allowed = ["certificate", "problem", "linalg"];
     // Of `linalg`, these are the files that the checker calls into.
-    let arithmetic = ["dense", "exact", "rounding", "sparse", "symmetric", "vector"];
+    let arithmetic = ["dense", "exact", "least_norm", "rounding", "sparse", "symmetric", "vector"];
     let arithmetic = arithmetic.map(|name| format!("linalg/{name}.rs"));
     for module in
         ["certificate", "problem"].into_iter().chain(arithmetic.iter().map(String::as_str))

@@ -19,35 +19,43 @@ pub const FIXTURES: [(&str, &str); 4] = [
 ];
 
 /// The `content` of the two files, less the fingerprint.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Pair {
     pub problem: Value,
     pub tolerances: Value,
+    pub centre: Value,
     pub claim: Value,
+    /// That of the certificate's format.
+    pub version: u64,
 }
 
 impl Pair {
     pub fn new(problem: Value, claim: Value) -> Self {
-        Self { problem, tolerances: json!({"gap": 1e-6, "feasibility": 1e-8}), claim }
+        let tolerances = json!({"gap": 1e-6, "feasibility": 1e-8});
+        Self { problem, tolerances, centre: json!([]), claim, version: 2 }
     }
 
     pub fn read((problem, certificate): (&str, &str)) -> Self {
-        let content = |text| serde_json::from_str::<Value>(text).unwrap()["content"].take();
-        let mut certificate = content(certificate);
+        let file = |text| serde_json::from_str::<Value>(text).unwrap();
+        let version = file(certificate)["version"].as_u64().unwrap();
+        let [problem, mut certificate] =
+            [problem, certificate].map(|text| file(text)["content"].take());
         let (tolerances, claim) = (certificate["tolerances"].take(), certificate["claim"].take());
-        Self { problem: content(problem), tolerances, claim }
+        let centre = certificate.get("centre").cloned().unwrap_or(json!([]));
+        Self { problem, tolerances, centre, claim, version }
     }
 
     /// Both files, with the fingerprint restamped so that it is the proof that is tested.
     pub fn open(&self) -> Result<(Problem, Certificate), Error> {
-        let file = |format, content: String| {
-            format!(r#"{{"format":"qcqp-{format}","version":1,"content":{content}}}"#)
+        let file = |format, version, content: String| {
+            format!(r#"{{"format":"qcqp-{format}","version":{version},"content":{content}}}"#)
         };
-        let problem = Problem::from_json(&file("problem", self.problem.to_string()))?;
-        let (stamp, Self { tolerances, claim, .. }) = (problem.fingerprint(), self);
+        let problem = Problem::from_json(&file("problem", 1, self.problem.to_string()))?;
+        let Self { tolerances, centre, claim, version, .. } = self;
+        let stamp = problem.fingerprint();
         let content =
-            format!(r#"{{"problem":"{stamp}","tolerances":{tolerances},"claim":{claim}}}"#);
-        Ok((problem, Certificate::from_json(&file("certificate", content))?))
+            json!({"problem": stamp, "tolerances": tolerances, "centre": centre, "claim": claim});
+        Ok((problem, Certificate::from_json(&file("certificate", *version, content.to_string()))?))
     }
 
     pub fn verify(&self) -> Result<Verified, Error> {
@@ -66,7 +74,9 @@ impl Pair {
 
     #[track_caller]
     pub fn confirm(&self) {
-        if let Err(fault) = exact::check(self) {
+        let is_point_proved = self.verify().is_ok_and(|verified| verified.is_point_proved());
+        let point = || if is_point_proved { exact::check_point(self) } else { Ok(()) };
+        if let Err(fault) = exact::check(self).and_then(|()| point()) {
             panic!("accepted as rigorous, but {fault}:\n{}\n{}", self.problem, self.claim);
         }
     }

@@ -125,6 +125,30 @@ impl Polynomial {
         self.0.iter().map(term).fold(Rational::zero(), |total, term| sum(&total, &term))
     }
 
+    /// The derivative along one variable.
+    pub fn slope(&self, variable: usize, x: &[Rational]) -> Rational {
+        let mut derivative = Self::default();
+        for (&(i, j), value) in &self.0 {
+            let sides = [(i, j), (j, i)].into_iter().filter(|side| side.0 == variable + 1);
+            sides.for_each(|(_, other)| derivative.add_term(0, other, value.clone()));
+        }
+        derivative.at(x)
+    }
+
+    /// The function of `x − centre`. An empty centre stands for zero.
+    pub fn centred(&self, centre: &[Rational]) -> Self {
+        let y = |i: usize| {
+            let mut y = Self::constant(
+                i.checked_sub(1).and_then(|i| centre.get(i)).map_or(Rational::zero(), |c| -c),
+            );
+            y.add_term(0, i, Rational::one());
+            y
+        };
+        self.0
+            .iter()
+            .fold(Self::default(), |sum, (&(i, j), value)| sum.plus(value, &y(i).times(&y(j))))
+    }
+
     /// Whether its matrix is positive semidefinite, by elimination over a common denominator.
     pub fn is_nonnegative_everywhere(&self) -> bool {
         // Every denominator is a power of two, so the largest is common to all.

@@ -19,6 +19,24 @@ pub fn solve(case: &Case) -> Option<(Pair, Option<f64>)> {
     Some((Pair::read((&problem_file, &certificate_file)), value))
 }
 
+/// The solver's certificates for the files in `tests/cases/faults`.
+pub fn solve_faults() -> impl Iterator<Item = Pair> {
+    include_str!("../cases/faults/expected.tsv").lines().skip(1).map(|line| {
+        let name = line.split('\t').next().unwrap();
+        let problem =
+            qcqp::file::read(format!("{}/tests/cases/faults/{name}", env!("CARGO_MANIFEST_DIR")))
+                .unwrap();
+        let outcome = problem.run(&Options::default()).unwrap();
+        Pair::read((&problem.to_json(), &outcome.certificate().unwrap().to_json()))
+    })
+}
+
+#[test]
+fn far_and_marginless_proofs_are_confirmed_exactly() {
+    let proved = solve_faults().filter(Pair::is_proved).count();
+    assert!(proved >= 21, "{proved}");
+}
+
 fn count_proved(cases: impl Iterator<Item = Case>) -> usize {
     cases.filter_map(|case| solve(&case)).filter(|(pair, _)| pair.is_proved()).count()
 }

@@ -8,7 +8,7 @@ use crate::draw::{Draw, FAMILIES};
 use crate::exact::feasible_costs;
 use crate::pair::{FIXTURES, Pair, items, variant};
 use crate::polynomial::{Rational, number, numbers};
-use crate::solved::solve;
+use crate::solved::{solve, solve_faults};
 
 /// The JSON pointers to the values under `value` that are `wanted`.
 fn places(value: &Value, wanted: &dyn Fn(&str, &Value) -> bool) -> Vec<String> {
@@ -195,6 +195,18 @@ const CHANGES: [(&str, Change); 20] = [
     ("list in the problem", |rng, pair| change_list(rng, &mut pair.problem, "")),
 ];
 
+/// Changes to what is new in version 2, and to what a point's proof rests on.
+const LATER_CHANGES: [(&str, Change); 8] = [
+    ("centre", |rng, pair| change_number(rng, &mut pair.centre, "")),
+    ("cutoff", |rng, pair| change_number(rng, &mut pair.claim, "cutoff")),
+    ("flat variables", |rng, pair| change_list(rng, &mut pair.claim, "flat")),
+    ("factors", |rng, pair| change_list(rng, &mut pair.claim, "factors")),
+    ("curve", |rng, pair| change_number(rng, &mut pair.claim, "curve")),
+    ("point", |rng, pair| change_number(rng, &mut pair.claim, "point")),
+    ("constraint at the point", |rng, pair| change_number(rng, &mut pair.problem, "constraints")),
+    ("relation at the point", change_relation),
+];
+
 struct Original {
     pair: Pair,
     /// The least value, to the accuracy of a polished point.
@@ -234,14 +246,19 @@ impl Original {
 }
 
 /// Changes each original `each` times. Returns how many were rejected and how many proved.
-fn tamper(originals: &[Original], each: usize, rng: &mut Rng) -> (usize, usize) {
-    let (mut rejected, mut proved, mut tried) = (0, 0, [0; CHANGES.len()]);
+fn tamper(
+    originals: &[Original],
+    changes: &[(&str, Change)],
+    each: usize,
+    rng: &mut Rng,
+) -> (usize, usize) {
+    let (mut rejected, mut proved, mut tried) = (0, 0, vec![0; changes.len()]);
     for original in originals {
         let mut done = 0;
         while done < each {
-            let (mut pair, kind) = (original.pair.clone(), rng.usize(..CHANGES.len()));
+            let (mut pair, kind) = (original.pair.clone(), rng.usize(..changes.len()));
             // Without its point, a claim cannot be caught by the gap test.
-            if rng.usize(..4) > 0 {
+            if rng.usize(..4) > 0 && !changes[kind].0.contains("point") {
                 remove_point(&mut pair);
             }
             // A flaw is only useful together with a better bound.
@@ -249,8 +266,8 @@ fn tamper(originals: &[Original], each: usize, rng: &mut Rng) -> (usize, usize) 
                 raise_bound(rng, &mut pair);
             }
             let before = pair.clone();
-            let applied = CHANGES[kind].1(rng, &mut pair).is_some();
-            if !applied || (&pair.problem, &pair.claim) == (&before.problem, &before.claim) {
+            let applied = changes[kind].1(rng, &mut pair).is_some();
+            if !applied || pair == before {
                 continue;
             }
             (done, tried[kind]) = (done + 1, tried[kind] + 1);
@@ -265,7 +282,7 @@ fn tamper(originals: &[Original], each: usize, rng: &mut Rng) -> (usize, usize) 
             }
         }
     }
-    for (count, (name, _)) in tried.into_iter().zip(CHANGES) {
+    for (count, (name, _)) in tried.into_iter().zip(changes) {
         assert!(count >= 20, "`{name}` was tried only {count} times");
     }
     println!("of {} changes, {rejected} were rejected and {proved} proved", each * originals.len());
@@ -282,7 +299,7 @@ fn no_change_to_a_solved_problem_proves_a_falsehood() {
         originals.push(Original::new(pair, optimum, &mut rng));
     }
     assert!(originals.iter().filter(|original| !original.witnesses.is_empty()).count() >= 25);
-    let (rejected, proved) = tamper(&originals, 160, &mut rng);
+    let (rejected, proved) = tamper(&originals, &CHANGES, 160, &mut rng);
     assert!(rejected >= 4000 && proved >= 400, "{rejected} rejected, {proved} proved");
 }
 
@@ -292,6 +309,16 @@ fn no_change_to_a_fixture_proves_a_falsehood() {
     // The first has every kind of step, so it gets half of the changes.
     let originals = [0, 0, 0, 1, 2, 3]
         .map(|k| Original::new(Pair::read(FIXTURES[k]), (k < 2).then_some(-0.25), &mut rng));
-    let (rejected, proved) = tamper(&originals, 700, &mut rng);
+    let (rejected, proved) = tamper(&originals, &CHANGES, 700, &mut rng);
     assert!(rejected >= 2000 && proved >= 200, "{rejected} rejected, {proved} proved");
+}
+
+#[test]
+fn no_change_to_a_far_or_marginless_proof_proves_a_falsehood() {
+    let mut rng = Rng::with_seed(7);
+    let originals: Vec<_> =
+        solve_faults().map(|pair| Original::new(pair, None, &mut rng)).collect();
+    let (rejected, proved) =
+        tamper(&originals, &[&CHANGES[..], &LATER_CHANGES].concat(), 150, &mut rng);
+    assert!(rejected >= 1000 && proved >= 300, "{rejected} rejected, {proved} proved");
 }

@@ -196,3 +196,44 @@ fn ctrl_c_prints_what_there_is() {
     let result: Value = serde_json::from_slice(&stdout).unwrap();
     assert_eq!((status.code(), &result["reason"]), (Some(130), &json!("it was asked to stop")));
 }
+
+#[test]
+fn each_side_of_a_result_says_what_was_proved_of_it() {
+    let folder = Folder::with(SAMPLES[0].1);
+    let result = folder.json("--feasibility 1e-10 --certificate proof.json", 0);
+    assert_eq!((&result["rigorous"], &result["point_proved"]), (&json!(true), &json!(true)));
+    let [out, _] = folder.run("solve model.lp", 0);
+    assert!(out.contains("the bound is rigorous, and the point is proved feasible"), "{out}");
+    let [out, _] = folder.run("verify model.lp proof.json --rigorous", 0);
+    assert!(
+        out.contains("relative 1e-10") && out.contains("an exactly feasible point is proved"),
+        "{out}"
+    );
+    folder.run("solve model.lp --feasibility 1", 2);
+
+    // In decimals the costs are a multiple of the row. As they are stored, they are not.
+    let folder =
+        Folder::with("min\n 0.3 x + 0.1 y\nst\n 3 x + y >= 1\nbounds\n x free\n y free\nend");
+    assert_eq!(folder.json("--certificate proof.json", 0)["rigorous"], false);
+    folder.run("verify model.lp proof.json", 0);
+    assert!(
+        folder.run("verify model.lp proof.json --rigorous", 6)[0].contains("only to a tolerance")
+    );
+}
+
+#[test]
+fn short_files_that_state_too_much_end_cleanly() {
+    let folder = Folder::with(SAMPLES[0].1);
+    folder.write("rows.qplib", include_str!("samples/limits/many-rows.qplib"));
+    assert!(
+        folder.run("solve rows.qplib --memory-limit 512", 1)[1].contains("the limit is 512 MiB")
+    );
+    for text in [
+        include_str!("samples/limits/many-variables.json"),
+        include_str!("samples/limits/repeated-block.json"),
+    ] {
+        folder.write("large.json", text);
+        assert!(folder.run("solve large.json", 5)[0].contains("the limit is 2 GiB"));
+        assert!(folder.run("explain large.json", 0)[0].contains("the limit is 2 GiB"));
+    }
+}

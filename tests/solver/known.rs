@@ -61,6 +61,7 @@ fn solve(known: &Known) -> Option<Solution<Model>> {
 #[test]
 fn vector_cases_are_right_and_rigorous_wherever_there_is_a_margin() {
     let (mut marginal, mut to_tolerance) = (0, Vec::new());
+    let (mut solved, mut unproved) = (0, Vec::new());
     for case in [DOMAINS, PAPERS, EDGES].into_iter().flat_map(known) {
         let Some(solution) = solve(&case) else { continue };
         assert!(
@@ -73,12 +74,16 @@ fn vector_cases_are_right_and_rigorous_wherever_there_is_a_margin() {
             "{}: {solution}",
             case.name
         );
+        solved += 1;
+        unproved.extend((!solution.is_point_proved()).then(|| case.name.clone()));
         marginal += usize::from(is_among(&case, &WITHOUT_MARGIN));
         to_tolerance.extend((!solution.is_rigorous()).then_some(case.name));
     }
     println!(
         "of {marginal} cases that may have no margin, these are checked to a tolerance: {to_tolerance:?}"
     );
+    println!("of {solved} points, these are not proved: {unproved:?}");
+    assert!(10 * unproved.len() <= solved);
 }
 
 #[test]
@@ -152,6 +157,7 @@ fn matrix_cases_are_right_and_rigorous() {
         // A draw whose other constraints always hold is one ball.
         let domains = [Domain::MatrixProgram { order: x.ncols() }, Domain::OneInequality];
         assert!(domains.contains(solution.domain()), "{name}: {solution}");
-        assert!(model.verify(solution.certificate()).unwrap().is_rigorous(), "{name}");
+        let verified = model.verify(solution.certificate()).unwrap();
+        assert!(verified.is_rigorous() && verified.is_point_proved(), "{name}");
     }
 }

@@ -6,6 +6,8 @@ mod degenerate;
 mod disguises;
 mod draw;
 mod ellipsoid;
+mod faults;
+mod invariance;
 mod known;
 mod linear;
 mod matrix;

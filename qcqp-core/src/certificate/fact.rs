@@ -68,15 +68,15 @@ impl<'a> Fact<'a> {
     /// variables.
     ///
     /// `cited` holds one equality for each entry of the upper triangle, by columns.
-    pub fn transposed(columns: &[Vec<usize>], cited: &[&Self]) -> Option<Vec<Self>> {
+    pub fn transposed(columns: &[Vec<usize>], cited: &[&Fact<'_>]) -> Option<Vec<Self>> {
         let side = columns.len();
         let square = columns.iter().all(|column| column.len() == side);
         let variables: BTreeSet<_> = columns.iter().flatten().collect();
         if !square || variables.len() != side * side || cited.len() != triangle_size(side) {
             return None;
         }
-        let states = |(fact, entry): (&&Self, Quadratic)| match fact {
-            Self::Zero(function) => is_multiple(function, &entry),
+        let states = |(fact, entry): (&&Fact<'_>, Quadratic)| match fact {
+            Fact::Zero(function) => is_multiple(function, &entry),
             _ => false,
         };
         let rows: Vec<Vec<_>> = (0..side).map(|i| columns.iter().map(|c| c[i]).collect()).collect();

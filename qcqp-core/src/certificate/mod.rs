@@ -5,27 +5,36 @@
 
 mod check;
 mod curve;
+mod exact;
 mod fact;
+mod flat;
+mod identity;
 mod nonnegative;
 mod point;
 mod proof;
+mod regular;
 mod rejection;
 mod remainder;
 mod slack;
 mod tolerances;
+mod version1;
+mod walk;
 
 use serde::{Deserialize, Serialize};
 
 pub use check::Verified;
-pub(crate) use check::{Goal, MAX_DEPTH, Rigour, check, check_identity};
+pub(crate) use check::{Rigour, check};
 pub use curve::Curve;
+pub(crate) use exact::Polynomial;
 pub(crate) use fact::Fact;
-pub(crate) use point::{Residual, worst_violation};
+pub(crate) use flat::Condition;
+pub(crate) use identity::{Expansion, Goal, Site};
+pub(crate) use point::{Point, Residual};
 pub(crate) use proof::{Identity, Step, Term};
 pub use rejection::Rejection;
 pub(crate) use remainder::{MAX_COEFFICIENTS, Remainder};
-pub(crate) use slack::{Slack, Weights};
 pub(crate) use tolerances::Tolerances;
+pub(crate) use walk::MAX_DEPTH;
 
 use crate::problem::Problem;
 
@@ -39,7 +48,20 @@ pub struct Certificate {
     /// The [fingerprint](Problem::fingerprint) of the problem.
     pub(crate) problem: String,
     pub(crate) tolerances: Tolerances,
+    /// The functions that the proof writes are of `x − centre`. It is empty for zero.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) centre: Vec<f64>,
     pub(crate) claim: Claim,
+    #[serde(skip)]
+    pub(crate) edition: Edition,
+}
+
+/// The version of the format, whose tolerances a claim is made under.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Edition {
+    First = 1,
+    #[default]
+    Second = 2,
 }
 
 /// What a certificate states. Bounds are in the problem's own sense.
@@ -56,9 +78,15 @@ pub(crate) enum Claim {
     Unbounded { curve: Curve },
 }
 
+/// A number that is left out of a file.
+fn is_zero(value: &f64) -> bool {
+    *value == 0.0
+}
+
 impl Certificate {
     pub(crate) fn new(problem: &Problem, tolerances: Tolerances, claim: Claim) -> Self {
-        Self { problem: problem.fingerprint(), tolerances, claim }
+        let (centre, edition) = (Vec::new(), Edition::default());
+        Self { problem: problem.fingerprint(), tolerances, centre, claim, edition }
     }
 
     /// The bound that it claims on the objective, if it claims one.

@@ -1,15 +1,13 @@
 //! The test that a remainder is nonnegative everywhere.
 
+use super::exact::EXACT_SIDE;
 use super::{Remainder, Rigour};
 use crate::linalg::{
-    Ball, ROUNDOFF, SymmetricEntries, UNDERFLOW, add_scaled, dot, is_exactly_semidefinite,
+    Ball, Dyadic, ROUNDOFF, SymmetricEntries, UNDERFLOW, add_scaled, dot, is_exactly_semidefinite,
     vectorised,
 };
 
-/// Exact elimination is tried on remainders with at most this many rows.
-const EXACT_SIDE: usize = 32;
-
-impl Remainder<'_> {
+impl Remainder {
     /// Whether the function is nonnegative everywhere, whatever its coefficients are within their
     /// enclosures. `true` is a proof; `false` only says that none was found.
     ///
@@ -39,7 +37,8 @@ impl Remainder<'_> {
             }
             _ => exact = false,
         });
-        exact && is_exactly_semidefinite(&doubled)
+        let entries = doubled.into_iter().flatten().map(Dyadic::from);
+        exact && is_exactly_semidefinite(&entries.collect::<Vec<_>>(), used.len())
     }
 
     /// The same test without the allowance for rounding in the factorisation and the linear terms.

@@ -16,6 +16,9 @@ pub(crate) enum Step {
     /// A proof that minus the sum of the functions' squares is nonnegative follows. Adds, for each
     /// of them, the fact that it is zero.
     Vanishing(Vec<Affine>),
+    /// Adds that the objective, or the function of the lemma being proved, is no worse than this.
+    /// The goal holds anyway where it is.
+    Cutoff(f64),
     /// Adds `height − directionᵀ rows ≥ 0` for a cone. The direction is no longer than one, and may
     /// be empty for zero.
     Support { cone: usize, direction: Vec<f64> },
@@ -34,9 +37,16 @@ pub(crate) enum Step {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Identity {
-    /// The point about which the checker expands; empty for zero. It affects only rounding.
+    /// The point, from the centre, about which the checker expands; empty for zero. It affects only
+    /// rounding, and what a check to a tolerance is local to.
     pub origin: Vec<f64>,
     pub terms: Vec<Term>,
+    /// Variables that the remainder does not depend on, once the weights are changed a little.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub flat: Vec<usize>,
+    /// Whole numbers in decimal, for the goal and each term, that make the identity hold exactly.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub factors: Vec<String>,
 }
 
 /// A function that the facts make nonnegative.
@@ -52,4 +62,16 @@ pub(crate) enum Term {
     Multiple { fact: usize, by: Affine },
     /// A nonnegative multiple of `Σ vᵀGv` over the vectors, for a matrix constraint `G ⪰ 0`.
     Section { fact: usize, vectors: Vec<Vec<f64>>, weight: f64 },
+}
+
+impl Term {
+    /// The number that it is multiplied by, which for a multiple is part of its affine factor.
+    pub fn weight(&self) -> f64 {
+        match *self {
+            Self::Fact { weight, .. }
+            | Self::Product { weight, .. }
+            | Self::Section { weight, .. } => weight,
+            Self::Multiple { .. } => 1.0,
+        }
+    }
 }

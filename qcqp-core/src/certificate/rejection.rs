@@ -41,6 +41,9 @@ pub enum Rejection {
     /// A step's equalities do not describe a square orthogonal matrix.
     #[error("step {step} does not cite the equalities of a square orthogonal matrix")]
     NotOrthogonal { step: usize },
+    /// A step sets aside points at which its goal may not hold.
+    #[error("step {step} needs a cutoff that is no better than the bound to be proved")]
+    BadCutoff { step: usize },
     /// An identity does not hold.
     #[error(
         "the remainder of step {step} is not positive semidefinite, so its identity proves nothing"
@@ -58,6 +61,9 @@ pub enum Rejection {
     /// A step has more coefficients than the checker stores.
     #[error("step {step} needs more than the 2 GiB that the checker allows for its coefficients")]
     TooLarge { step: usize },
+    /// A discrete variable does not have one of its values exactly.
+    #[error("its point gives the discrete variable `{variable}` the value {value:?}")]
+    NotDiscrete { variable: String, value: f64 },
     /// The point is not feasible.
     #[error("its point misses `{constraint}` by {violation:e}, where {allowed:e} is allowed")]
     PointInfeasible { constraint: String, violation: f64, allowed: f64 },

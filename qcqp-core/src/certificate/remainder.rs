@@ -3,18 +3,49 @@
 use faer::Mat;
 
 use super::Fact;
-use crate::linalg::{Ball, ROUNDOFF, UNDERFLOW, packed_index, symmetric_product};
+use crate::linalg::{Ball, ROUNDOFF, UNDERFLOW, packed_index, symmetric_product, upper_triangle};
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 
 /// The most coefficients that are stored, which take 2 GiB. A short file can ask for far more.
 pub const MAX_COEFFICIENTS: usize = 1 << 27;
 
 /// An affine function over `y = (1, x − origin)`, by increasing index.
-type Linear = Vec<(usize, Ball)>;
+pub(super) struct Linear(pub Vec<(usize, Ball)>);
+
+impl Linear {
+    /// The constant is always listed.
+    pub fn of_affine(function: &Affine, origin: &[f64]) -> Self {
+        let slopes = function.terms().iter().map(|&(i, slope)| (i + 1, slope.into()));
+        Self([(0, function.wide_value(origin).ball())].into_iter().chain(slopes).collect())
+    }
+
+    /// The function of an affine fact. The caller has made sure that it is one.
+    pub fn of_fact(fact: &Fact<'_>, origin: &[f64]) -> Self {
+        let scaled = |weight: f64, function: &Affine| {
+            Self::of_affine(function, origin).0.into_iter().map(move |(i, c)| (i, c * weight))
+        };
+        match fact {
+            Fact::Signed { sign, function } => Self(scaled(*sign, function.affine()).collect()),
+            Fact::Zero(function) => Self::of_affine(function.affine(), origin),
+            Fact::Cone { .. } | Fact::Matrix(_) => Self(vec![(0, f64::NAN.into())]),
+            Fact::Support { rows, height, direction } => {
+                let parts = direction.iter().zip(*rows).flat_map(|(d, row)| scaled(-d, row));
+                let mut sum = parts.chain(scaled(1.0, height)).collect();
+                Ball::merge(&mut sum);
+                Self(sum)
+            }
+        }
+    }
+
+    pub fn add_constant(&mut self, constant: f64) {
+        self.0[0].1 += constant.into();
+    }
+}
 
 /// A quadratic function, as enclosures of the coefficients of `yᵢyⱼ` with `y = (1, x − origin)`.
-pub(crate) struct Remainder<'o> {
-    origin: &'o [f64],
+#[derive(Clone)]
+pub(crate) struct Remainder {
+    dimension: usize,
     /// The upper triangle by columns, once there are enough coefficients to fill it.
     packed: Vec<Ball>,
     /// The coefficients until then.
@@ -24,9 +55,9 @@ pub(crate) struct Remainder<'o> {
     too_large: bool,
 }
 
-impl<'o> Remainder<'o> {
-    pub fn new(origin: &'o [f64]) -> Self {
-        Self { origin, packed: Vec::new(), listed: Vec::new(), merged: 0, too_large: false }
+impl Remainder {
+    pub fn new(dimension: usize) -> Self {
+        Self { dimension, packed: Vec::new(), listed: Vec::new(), merged: 0, too_large: false }
     }
 
     /// Whether some part was left out for want of room. No test of sign then passes.
@@ -40,7 +71,7 @@ impl<'o> Remainder<'o> {
     }
 
     pub(super) fn side(&self) -> usize {
-        self.origin.len() + 1
+        self.dimension + 1
     }
 
     /// Whether there is room for `more` coefficients, in whichever storage is the cheaper one.
@@ -85,7 +116,7 @@ impl<'o> Remainder<'o> {
         }
     }
 
-    pub fn add_constant(&mut self, constant: f64) {
+    pub fn add_constant(&mut self, constant: impl Into<Ball>) {
         self.add(0, 0, constant.into());
     }
 
@@ -94,21 +125,39 @@ impl<'o> Remainder<'o> {
         self.add(i + 1, j + 1, coefficient);
     }
 
-    pub fn add_section(&mut self, weight: f64, matrix: &QuadraticMatrix, vectors: &[Vec<f64>]) {
+    pub(super) fn add_section(
+        &mut self,
+        weight: Ball,
+        matrix: &QuadraticMatrix,
+        vectors: &[Vec<f64>],
+        origin: &[f64],
+    ) {
         for &((i, j), ref entry) in matrix.entries() {
             let sum = vectors.iter().fold(Ball::default(), |sum, v| sum + Ball::from(v[i]) * v[j]);
             if !sum.is_zero() {
-                self.add_quadratic(sum * weight * if i == j { 1.0 } else { 2.0 }, entry);
+                self.add_quadratic(
+                    sum * weight * if i == j { 1.0 } else { 2.0 },
+                    entry,
+                    0.0,
+                    origin,
+                );
             }
         }
     }
 
-    pub fn add_quadratic(&mut self, weight: impl Into<Ball>, function: &Quadratic) {
-        let weight = weight.into();
+    /// Adds `weight · (function + offset)`.
+    pub(super) fn add_quadratic(
+        &mut self,
+        weight: Ball,
+        function: &Quadratic,
+        offset: f64,
+        origin: &[f64],
+    ) {
         if !self.make_room(function.monomial_count() + function.affine().terms().len()) {
             return;
         }
-        let (value, gradient) = function.wide_tangent(self.origin);
+        let (mut value, gradient) = function.wide_tangent(origin);
+        value.add_sum(offset.into());
         self.add(0, 0, value.ball() * weight);
         for (i, slope) in gradient {
             self.add(0, i + 1, slope.ball() * weight);
@@ -129,44 +178,35 @@ impl<'o> Remainder<'o> {
         );
     }
 
-    pub fn add_fact(&mut self, weight: f64, fact: &Fact<'_>) {
+    /// Adds `weight · (fact + offset)`. Only a signed fact can have an offset.
+    pub(super) fn add_fact(&mut self, weight: Ball, fact: &Fact<'_>, offset: f64, origin: &[f64]) {
         match fact {
-            Fact::Signed { sign, function } => self.add_quadratic(sign * weight, function),
-            Fact::Zero(function) => self.add_quadratic(weight, function),
-            Fact::Cone { rows, height } => {
-                self.add_squares(weight, std::slice::from_ref(height));
-                self.add_squares(-weight, rows);
+            Fact::Signed { sign, function } => {
+                self.add_quadratic(weight * *sign, function, sign * offset, origin);
             }
-            Fact::Support { .. } => {
-                self.add_product(weight, &self.linear_fact(fact), &vec![(0, 1.0.into())]);
+            Fact::Zero(function) => self.add_quadratic(weight, function, 0.0, origin),
+            Fact::Cone { rows, height } => {
+                self.add_squares(weight, std::slice::from_ref(height), origin);
+                self.add_squares(-weight, rows, origin);
+            }
+            Fact::Support { rows, height, direction } => {
+                let one = &Linear(vec![(0, 1.0.into())]);
+                for (share, row) in direction.iter().map(|d| -d).zip(*rows).chain([(1.0, *height)])
+                {
+                    self.add_product(weight * share, &Linear::of_affine(row, origin), one);
+                }
             }
             // A matrix is no function, and the checker takes only its sections.
             Fact::Matrix(_) => self.add_constant(f64::NAN),
         }
     }
 
-    pub fn linear(&self, weight: f64, function: &Affine) -> Linear {
-        let value = (0, function.wide_value(self.origin).ball() * weight);
-        let slopes = function.terms().iter().map(|&(i, slope)| (i + 1, Ball::from(slope) * weight));
-        [value].into_iter().chain(slopes).collect()
-    }
-
-    /// The function of an affine fact. The caller has made sure that it is one.
-    pub fn linear_fact(&self, fact: &Fact<'_>) -> Linear {
-        match fact {
-            Fact::Signed { sign, function } => self.linear(*sign, function.affine()),
-            Fact::Zero(function) => self.linear(1.0, function.affine()),
-            Fact::Cone { .. } | Fact::Matrix(_) => vec![(0, f64::NAN.into())],
-            Fact::Support { rows, height, direction } => {
-                let mut sum = vec![Ball::default(); self.side()];
-                let parts = direction.iter().zip(*rows).map(|(d, row)| self.linear(-d, row));
-                parts.flatten().chain(self.linear(1.0, height)).for_each(|(i, c)| sum[i] += c);
-                sum.into_iter().enumerate().filter(|term| !term.1.is_zero()).collect()
-            }
-        }
-    }
-
-    pub fn add_product(&mut self, weight: f64, left: &Linear, right: &Linear) {
+    pub(super) fn add_product(
+        &mut self,
+        weight: Ball,
+        Linear(left): &Linear,
+        Linear(right): &Linear,
+    ) {
         if !self.make_room(left.len().saturating_mul(right.len())) {
             return;
         }
@@ -180,12 +220,12 @@ impl<'o> Remainder<'o> {
         }
     }
 
-    pub fn add_squares(&mut self, weight: f64, rows: &[Affine]) {
-        let dimension = self.origin.len();
+    pub(super) fn add_squares(&mut self, weight: Ball, rows: &[Affine], origin: &[f64]) {
+        let dimension = self.dimension;
         let one_by_one: usize = rows.iter().map(|row| row.terms().len().pow(2)).sum();
         if one_by_one <= (rows.len() / 256 + 4).saturating_mul(dimension * dimension) {
             for row in rows {
-                let row = self.linear(1.0, row);
+                let row = Linear::of_affine(row, origin);
                 self.add_product(weight, &row, &row);
             }
             return;
@@ -195,7 +235,7 @@ impl<'o> Remainder<'o> {
         }
         let mut matrix = Mat::zeros(dimension, rows.len());
         for (k, row) in rows.iter().enumerate() {
-            let value = row.wide_value(self.origin).ball();
+            let value = row.wide_value(origin).ball();
             self.add(0, 0, value * value * weight);
             for &(i, slope) in row.terms() {
                 self.add(0, i + 1, value * slope * weight * 2.0);
@@ -237,16 +277,13 @@ impl<'o> Remainder<'o> {
         });
     }
 
-    /// Adds `curvature(i, coefficient of xᵢ²) · (xᵢ − centre[i])²` for each variable that appears.
-    pub fn add_slack(&mut self, centre: &[f64], curvature: impl Fn(usize, f64) -> f64) {
-        let (mut diagonal, mut appears) = (vec![0.0; self.side()], vec![false; self.side()]);
-        self.for_each(|i, j, c| {
-            diagonal[i] += if i == j { c.mid } else { 0.0 };
-            (appears[i], appears[j]) = (true, true);
-        });
-        for (i, &at) in centre.iter().enumerate().filter(|&(i, _)| appears[i + 1]) {
-            let offset = self.linear(1.0, &Affine::new([(i, 1.0)], -at));
-            self.add_product(curvature(i, diagonal[i + 1]), &offset, &offset);
+    /// Replaces each coefficient that may not be zero by `change(i, j, coefficient)`.
+    pub(super) fn update(&mut self, mut change: impl FnMut(usize, usize, Ball) -> Ball) {
+        self.merge();
+        let packed = upper_triangle(self.side()).zip(&mut self.packed);
+        let listed = self.listed.iter_mut().map(|(i, j, coefficient)| ((*i, *j), coefficient));
+        for ((i, j), coefficient) in packed.chain(listed).filter(|entry| !entry.1.is_zero()) {
+            *coefficient = change(i, j, *coefficient);
         }
     }
 }

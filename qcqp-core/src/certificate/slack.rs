@@ -1,90 +1,70 @@
 //! What "checked to a tolerance" means.
 //!
 //! On some unbounded or flat domains no identity has a margin, and rounding alone can make its
-//! remainder indefinite. Such an identity is granted a small multiple of the squared distance from
-//! the claim's point, and the result is never called rigorous.
+//! remainder indefinite. Each coefficient is then allowed a small share of the terms that it was
+//! summed from. That depends on no unit, and the result is never called rigorous.
 
-use std::sync::OnceLock;
+use super::tolerances::COEFFICIENT_SLACK;
+use super::{Expansion, Goal, Remainder};
+use crate::linalg::Ball;
 
-use super::tolerances::{CONSTANT_SLACK, CONTRADICTION_SLACK, CURVATURE_SLACK, OWN_CURVATURE};
-use super::{Goal, Remainder};
-use crate::problem::{Affine, Constraint, Problem, Quadratic};
+/// A square that is a smaller share than this of its terms may be meant to cancel.
+const CANCELLING: f64 = 1e-6;
 
-/// For each variable, its largest coefficient beside the largest in the same function.
-///
-/// Distances are measured with these weights, so that a variable in small units gets no more slack
-/// than the others. They are computed only if some identity needs them.
-#[derive(Default)]
-pub(crate) struct Weights(OnceLock<Vec<f64>>);
-
-impl Weights {
-    fn of(&self, problem: &Problem) -> &[f64] {
-        self.0.get_or_init(|| {
-            let mut weights = vec![0.0; problem.dimension()];
-            weigh_quadratic(problem.objective(), &mut weights);
-            for (_, constraint) in problem.constraints() {
-                match constraint {
-                    Constraint::AtMostZero(f)
-                    | Constraint::AtLeastZero(f)
-                    | Constraint::Zero(f) => weigh_quadratic(f, &mut weights),
-                    Constraint::Cone { rows, height } => {
-                        weigh_affine(rows.iter().chain([height]), &mut weights)
-                    }
-                    Constraint::Semidefinite(matrix) => {
-                        matrix.functions().for_each(|entry| weigh_quadratic(entry, &mut weights))
-                    }
-                }
-            }
-            weights.into_iter().map(|weight| if weight > 0.0 { weight } else { 1.0 }).collect()
-        })
+impl Expansion<'_> {
+    /// The remainder, with each coefficient's allowance as its error.
+    pub(super) fn doubted_remainder(&self) -> Remainder {
+        let doubted = Ball::new(1.0, 0.5 * COEFFICIENT_SLACK);
+        self.weighted_remainder(doubted, |_| doubted)
     }
-}
 
-fn weigh_affine<'a>(rows: impl Iterator<Item = &'a Affine> + Clone, weights: &mut [f64]) {
-    let terms = rows.flat_map(Affine::terms);
-    let top = crate::linalg::largest(terms.clone().map(|term| &term.1));
-    terms.for_each(|&(i, slope)| weights[i] = weights[i].max(slope.abs() / top));
-}
-
-fn weigh_quadratic(function: &Quadratic, weights: &mut [f64]) {
-    weigh_affine([function.affine()].into_iter(), weights);
-    let top = function.largest_curvature();
-    function.for_each_monomial(|i, j, value| {
-        let share = if i == j { (value.abs() / top).sqrt() } else { value.abs() / top };
-        (weights[i], weights[j]) = (weights[i].max(share), weights[j].max(share));
-    });
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Slack<'a> {
-    pub problem: &'a Problem,
-    pub weights: &'a Weights,
-    /// The claim's point, or zero if it has none.
-    pub centre: &'a [f64],
-}
-
-impl Slack<'_> {
-    pub(super) fn grant(self, goal: Goal<'_>, remainder: &mut Remainder<'_>) {
-        let weights = self.weights.of(self.problem);
-        let size = self
-            .centre
-            .iter()
-            .zip(weights)
-            .fold(1.0, |size, (x, weight)| (x * weight).abs().max(size));
-        let (scale, (least, most)) = match goal {
-            Goal::Beyond { function, .. } => {
-                (function.largest_curvature().max(function.largest_slope() / size), CURVATURE_SLACK)
+    /// The variables that occur with no square to speak of, or `None` if a square is negative.
+    pub fn flat_variables(&self) -> Option<Vec<usize>> {
+        let mut squares = vec![None; self.site.dimension + 1];
+        self.doubted_remainder().for_each(|i, j, coefficient| {
+            squares[i].get_or_insert(0.0);
+            let share = squares[j].get_or_insert(0.0);
+            if i == j {
+                *share = COEFFICIENT_SLACK * coefficient.mid / coefficient.error();
             }
-            Goal::Vanishing(functions) => {
-                let scale: f64 = functions.iter().map(|f| f.gradient_norm().powi(2)).sum();
-                remainder.add_constant(CONSTANT_SLACK * scale * size * size);
-                (scale, CURVATURE_SLACK)
-            }
-            Goal::Absurd => (1.0, CONTRADICTION_SLACK),
-        };
-        remainder.add_slack(self.centre, |i, square| {
-            let unit = scale * weights[i] * weights[i];
-            (OWN_CURVATURE * square).max(least * unit).min(most * unit)
         });
+        let shares =
+            || squares[1..].iter().enumerate().filter_map(|(i, share)| Some((i, (*share)?)));
+        let flat = shares().filter(|entry| entry.1 <= CANCELLING).map(|entry| entry.0);
+        shares().all(|entry| entry.1 >= -CANCELLING).then(|| flat.collect())
+    }
+
+    /// Whether the identity holds for data that differ in their last digits.
+    pub fn holds_to_tolerance(&self) -> bool {
+        let mut remainder = self.doubted_remainder();
+        // The data are taken about the proof's centre, so their doubt grows on the way to the origin.
+        let distance = |i: usize| i.checked_sub(1).map_or(1.0, |i| self.centred_origin[i].abs());
+        let mut carried = vec![0.0; self.site.dimension + 1];
+        let mut is_flat = vec![true; self.site.dimension + 1];
+        remainder.for_each(|i, j, coefficient| {
+            let allowance = coefficient.error();
+            carried[0] += allowance * distance(i) * distance(j);
+            if i > 0 {
+                carried[i] += allowance * distance(j);
+                carried[j] += allowance * distance(i);
+            }
+            is_flat[j] &= i != j || coefficient.mid <= allowance;
+        });
+        remainder.update(|i, j, coefficient| {
+            let allowance = coefficient.error() + if i == 0 && j > 0 { carried[j] } else { 0.0 };
+            let should_vanish = j > 0 && (is_flat[j] || i > 0 && is_flat[i]);
+            Ball::from(match coefficient.mid {
+                mid if i == j && j > 0 => mid + allowance,
+                mid if should_vanish && mid.abs() <= allowance => 0.0,
+                mid => mid,
+            })
+        });
+        remainder.add_constant(match self.goal {
+            // A contradiction has to outweigh the doubt, or rounding alone could make one.
+            Goal::Absurd => -carried[0],
+            Goal::Beyond { .. } => 0.0,
+            Goal::Lemma(_) | Goal::Vanishing(_) => carried[0],
+        });
+        remainder.seems_nonnegative()
     }
 }

@@ -2,19 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::problem::Quadratic;
-
 /// The tolerances that a claim of optimality is made under. A certificate states its own.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Tolerances {
     pub gap: f64,
     pub feasibility: f64,
+    /// The gap is relative to at least this. An optimum of zero that is not attained needs it, since
+    /// the objective varies ever less on the way there.
+    #[serde(default, skip_serializing_if = "super::is_zero")]
+    pub floor: f64,
 }
 
 impl Default for Tolerances {
     fn default() -> Self {
-        Self { gap: 1e-6, feasibility: 1e-8 }
+        Self { gap: 1e-6, feasibility: 1e-8, floor: 0.0 }
     }
 }
 
@@ -22,38 +24,39 @@ impl Tolerances {
     pub fn is_valid(tolerance: f64) -> bool {
         tolerance > 0.0 && tolerance < 1.0
     }
-
-    /// What a gap is relative to: the objective's value, or near zero its coefficients, up to one.
-    pub fn gap_scale(objective: &Quadratic, value: f64) -> f64 {
-        // The first case saves a pass over the coefficients.
-        match value.abs() {
-            size if size >= 1.0 => size,
-            size => size.max(objective.largest_coefficient().min(1.0)),
-        }
-    }
-
-    pub fn allowed_gap(self, objective: &Quadratic, value: f64) -> f64 {
-        self.gap * Self::gap_scale(objective, value)
-    }
 }
 
-/// A point may also miss a constraint by this share of the constraint's terms, because the nearest
-/// floating-point vector can do no better where the gradient vanishes.
-pub const POINT_ROUNDING: f64 = 1e-14;
+/// Rounding is taken to move each entry of a point by this many times `f64::EPSILON` of itself.
+pub const POINT_ULPS: f64 = 4.0;
 
-/// An identity with no margin is granted this share of each of its remainder's squares, within the
-/// limits below.
-pub const OWN_CURVATURE: f64 = 1e-13;
+/// A constraint with less room than this many times its rounding has none.
+pub const ACTIVE_ROUNDINGS: f64 = 16.0;
 
-/// The least and the most curvature that it is granted, as shares of its goal's coefficients.
-pub const CURVATURE_SLACK: (f64, f64) = (1e-10, 1e-7);
+/// The objective's variation is at most this many times the least that one variable gives it. For
+/// that, a length counts as at least the next share of its variable's greatest, and a variation
+/// below the last share of the typical one is taken for noise in the coefficients.
+pub const MOST_ABOVE_LEAST: f64 = 1024.0;
+pub const INDISTINCT_LENGTH: f64 = 1e-6;
+pub const INDISTINCT_VARIATION: f64 = 1e-15;
 
-/// The share granted to the constant of a proof that functions vanish, which never has a margin.
-pub const CONSTANT_SLACK: f64 = 1e-12;
+/// Near a value of zero, the gap is relative to this share of the objective's variation near the point.
+pub const GAP_FLOOR: f64 = 1.0 / 32.0;
 
-/// The least and the most curvature granted to a contradiction. The least leaves no feasible
-/// point within 10¹⁰ of the origin, and more is granted only beside squares that are far larger.
-pub const CONTRADICTION_SLACK: (f64, f64) = (1e-20, 1e-6);
+/// No gap has to be less than this many times what rounding the point does to the objective.
+pub const GAP_ROUNDINGS: f64 = 4.0;
+
+/// Where the constraints give no variable a length, this share of its size stands in.
+pub const SHAPELESS_LENGTH: f64 = 1.0 / 65536.0;
+
+/// A variable whose greatest length is below the first of these shares of its size is taken to have
+/// the second where a constraint curves. That covers the last digits of the constraint's terms.
+pub const POINTLIKE: (f64, f64) = (1e-11, 1.0 / 1024.0);
+
+/// A miss of this share of a constraint's range is in the last digits of its data, and buys nothing.
+pub const UNCHARGED_MISS: f64 = 1e-14;
+
+/// In a check to a tolerance, each coefficient may be off by this share of its own terms.
+pub const COEFFICIENT_SLACK: f64 = 1e-12;
 
 /// A coefficient along a curve is zero to a tolerance within this share of its terms.
 pub const CURVE_FLAT: f64 = 1e-13;

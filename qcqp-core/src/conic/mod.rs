@@ -5,11 +5,13 @@ mod clarabel;
 mod lapack;
 mod program;
 mod quiet;
+mod refine;
 mod schur;
 mod simplex;
 
 pub(crate) use clarabel::{clarabel_memory, solve_with_clarabel};
 pub use program::{ConeType, ConicBlock, ConicProgram};
+pub(crate) use refine::refine_multipliers;
 pub(crate) use schur::{
     Coefficients, DenseProgram, DenseSolution, schur_memory, schur_step_time, solve_with_schur,
 };

@@ -9,7 +9,7 @@ use super::{Domain, Obstacle, ObstacleKind};
 use crate::certificate::{Fact, Goal, Term};
 use crate::presolve::{ConeKind, Row, Squares, Standard};
 use crate::problem::Quadratic;
-use crate::prover::Scope;
+use crate::prover::{Leeway, Scope};
 use crate::tolerance;
 
 pub fn recognise(scope: &mut Scope<'_>, standard: &mut Standard) -> Result<Domain, Obstacle> {
@@ -108,10 +108,10 @@ fn supply_margin(scope: &mut Scope<'_>, standard: &Standard) -> Option<()> {
     let left = scope.add_support(fact, &[]).or_else(|| {
         let (lemma, zero) = (Quadratic::from(rising), vec![0.0; scope.problem().dimension()]);
         let proof = scope.identity(
-            Goal::nonnegative(&lemma),
+            Goal::Lemma(&lemma),
             vec![Term::Fact { fact, weight: 1.0 }],
             &zero,
-            None,
+            Leeway::None,
         )?;
         Some(scope.add_lemma(lemma, proof))
     })?;

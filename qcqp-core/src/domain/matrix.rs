@@ -10,7 +10,7 @@ use faer::Mat;
 
 use super::{Domain, Obstacle, ObstacleKind, sources};
 use crate::certificate::{Fact, Step};
-use crate::presolve::{Standard, as_given};
+use crate::presolve::{Standard, as_given, proportion};
 use crate::problem::Quadratic;
 use crate::prover::{Atom, Factor, Scope};
 use crate::relax::{MatrixFunction, MatrixLift};
@@ -140,7 +140,10 @@ fn gram_facts(scope: &Scope<'_>, layout: Layout) -> Option<Vec<usize>> {
         function.for_each_monomial(|a, b, _| {
             entry = entry.or(Some((layout.place(b).1, layout.place(a).1)))
         });
-        by_entry.entry(entry?).or_insert(fact);
+        // A second equality for one entry has to repeat the first, or it says something more.
+        let first = *by_entry.entry(entry?).or_insert(fact);
+        let Fact::Zero(known) = scope.fact(first) else { return None };
+        (first == fact || is_repeat(function, known)).then_some(())?;
     }
     let facts: Vec<_> = by_entry.into_values().collect();
     Fact::transposed(
@@ -169,4 +172,9 @@ fn orthogonal(scope: &mut Scope<'_>, layout: Layout) -> Option<(Standard, Matrix
     scope.retire_all_but(&kept);
     let standard = as_given(scope);
     layout.lift(&standard).map(|lift| (standard, lift))
+}
+
+fn is_repeat(function: &Quadratic, of: &Quadratic) -> bool {
+    proportion(of, function)
+        .is_some_and(|factor| function.affine().constant() == factor * of.affine().constant())
 }

@@ -42,7 +42,7 @@ pub enum ObstacleKind {
     MatrixConstraint,
     /// A `forall` ranges over a set with no exact relaxation, so a safe restriction stands for it.
     Restricted,
-    /// The problem is not convex, and too large for the dense algebra that recognition needs.
+    /// The limits on memory or time leave no room for the algebra that recognition needs.
     TooLarge,
 }
 
@@ -119,7 +119,7 @@ impl Display for Obstacle {
                 "`forall` ranges over no exact domain in {names}, so a safe restriction is solved"
             ),
             ObstacleKind::TooLarge => {
-                write!(f, "it is not convex, and too large to be analysed within the memory limit")
+                write!(f, "it is too large to be analysed within the limits")
             }
         }
     }

@@ -10,7 +10,7 @@ use crate::certificate::{Goal, Term};
 use crate::linalg::{largest, least_squares};
 use crate::presolve::{Quadric, Relation, Row, Source, Squares, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Proof, Scope, with_margin};
+use crate::prover::{Leeway, Proof, Scope, best_of};
 use crate::recover::homogenised;
 use crate::tolerance;
 
@@ -56,7 +56,7 @@ pub fn add_conic(
 ) -> Option<Quadric> {
     let pairs = corners.iter().flat_map(|a| corners.iter().map(move |b| polar(conic, a, b)));
     let miss = -pairs.fold(0.0, f64::min);
-    let ((conic, lemma), proof) = with_margin(&MARGINS, |margin| {
+    let ((conic, lemma), proof) = best_of(MARGINS, |margin| {
         let conic = conic.clone().with_constant(1.0 + miss + margin);
         let lemma = standard.frame.user_quadratic(&conic, 2);
         let proof = Fan { standard, corners, conic: &conic, lemma: &lemma }.prove(
@@ -124,6 +124,6 @@ impl Fan<'_> {
                 * barycentric(b),
         });
         let origin = self.standard.frame.user_point(corners[1]);
-        scope.identity(Goal::nonnegative(self.lemma), terms.into(), &origin, Some(&origin))
+        scope.identity(Goal::Lemma(self.lemma), terms.into(), &origin, Leeway::Tolerance)
     }
 }

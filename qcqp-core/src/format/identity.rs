@@ -41,7 +41,11 @@ impl Display for Printed<'_> {
                 ("−1", proof)
             }
             Claim::Unbounded { curve } => {
-                writeln!(f, "The objective is unbounded on a curve that is feasible for t > 0:")?;
+                let from = Number(curve.from);
+                writeln!(
+                    f,
+                    "The objective is unbounded on a curve that is feasible for t > {from}:"
+                )?;
                 let [inverse, start, direction, bend] = curve.parts();
                 writeln!(f, "    {}", Numbers(start))?;
                 for (factor, part) in [("t", direction), ("t²", bend), ("1/t", inverse)] {
@@ -52,6 +56,13 @@ impl Display for Printed<'_> {
                 return Ok(());
             }
         };
+        if let centre @ [_, ..] = &self.certificate.centre[..] {
+            writeln!(
+                f,
+                "  (In the formulas, the variables are measured from {}.)",
+                Numbers(centre)
+            )?;
+        }
         let facts = self.problem.constraints().map(|(name, _)| name.to_owned()).collect();
         Reader { problem: self.problem, steps: proof.iter(), facts, f }.proof(goal, 1)
     }
@@ -118,6 +129,12 @@ impl Reader<'_, '_> {
                     self.line(depth, "because")?;
                     self.proof("−Σ zero²", depth + 1)?;
                     self.facts.extend(names);
+                }
+                Step::Cutoff(level) => {
+                    let (name, level) = (self.next_name("cutoff"), Number(*level));
+                    let why = "since the rest do not matter";
+                    self.line(depth, format!("[{name}]: no value is worse than {level}, {why}"))?;
+                    self.facts.push(name);
                 }
                 Step::Support { cone, direction } => {
                     let (name, cone) = (self.next_name("support"), self.cite(*cone));

@@ -5,13 +5,19 @@ use std::borrow::Cow;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::certificate::Edition;
 use crate::problem::{Named, Quadratic};
 use crate::{Certificate, Error, Problem, Sense};
 
-/// The version that is written, and the newest that is read.
-const VERSION: u64 = 1;
-const PROBLEM: &str = "qcqp-problem";
-const CERTIFICATE: &str = "qcqp-certificate";
+/// A format's name, and the newest of its versions that is read.
+#[derive(Clone, Copy)]
+struct Format {
+    name: &'static str,
+    newest: u64,
+}
+
+const PROBLEM: Format = Format { name: "qcqp-problem", newest: 1 };
+const CERTIFICATE: Format = Format { name: "qcqp-certificate", newest: Edition::Second as u64 };
 
 /// Why a saved problem or certificate could not be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -88,13 +94,14 @@ struct StoredVariable {
     cols: usize,
 }
 
-fn write(format: &str, content: impl Serialize) -> String {
-    let file = File { format: format.to_owned(), version: VERSION, content };
+fn write(format: Format, version: u64, content: impl Serialize) -> String {
+    let file = File { format: format.name.to_owned(), version, content };
     // Serialising fails only for maps with keys that are not strings, and there are none.
     serde_json::to_string(&file).unwrap_or_default()
 }
 
-fn read<T: DeserializeOwned>(expected: &'static str, text: &str) -> Result<T, FormatError> {
+fn read<T: DeserializeOwned>(wanted: Format, text: &str) -> Result<File<T>, FormatError> {
+    let Format { name: expected, newest } = wanted;
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     // The parser would call a number that is cut short invalid, and not the file truncated.
     let whole = text.trim_end_matches(['-', '+', '.', 'e', 'E']);
@@ -110,10 +117,10 @@ fn read<T: DeserializeOwned>(expected: &'static str, text: &str) -> Result<T, Fo
             expected,
         });
     }
-    if !(1..=VERSION).contains(&version) {
-        return Err(FormatError::UnknownVersion { found: version, newest: VERSION });
+    if !(1..=newest).contains(&version) {
+        return Err(FormatError::UnknownVersion { found: version, newest });
     }
-    serde_json::from_str::<File<T>>(text).map(|file| file.content).map_err(explain)
+    serde_json::from_str(text).map_err(explain)
 }
 
 impl Problem {
@@ -131,12 +138,12 @@ impl Problem {
             exact: self.is_promised_exact(),
             restricted: self.restricted().to_vec(),
         };
-        write(PROBLEM, stored)
+        write(PROBLEM, PROBLEM.newest, stored)
     }
 
     /// Reads a problem that [`to_json`](Self::to_json) wrote, in this release or an earlier one.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        let stored: StoredProblem<'_> = read(PROBLEM, text)?;
+        let stored: StoredProblem<'_> = read(PROBLEM, text)?.content;
         let mut problem = Self::default();
         for StoredVariable { name, rows, cols } in stored.variables {
             problem.add_variable(name, rows, cols)?;
@@ -156,12 +163,13 @@ impl Problem {
 impl Certificate {
     /// The certificate as JSON, which [`from_json`](Self::from_json) reads back bit for bit.
     pub fn to_json(&self) -> String {
-        write(CERTIFICATE, self)
+        write(CERTIFICATE, self.edition as u64, self)
     }
 
     /// Reads a certificate that [`to_json`](Self::to_json) wrote, in this release or an earlier
     /// one. Reading does not check it: `verify` does.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        Ok(read(CERTIFICATE, text)?)
+        let File::<Self> { version, content, .. } = read(CERTIFICATE, text)?;
+        Ok(Self { edition: if version == 1 { Edition::First } else { Edition::Second }, ..content })
     }
 }

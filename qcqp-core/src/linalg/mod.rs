@@ -2,6 +2,7 @@
 
 mod dense;
 mod exact;
+mod least_norm;
 mod least_squares;
 mod rounding;
 mod sparse;
@@ -9,7 +10,8 @@ mod symmetric;
 mod vector;
 
 pub use dense::*;
-pub use exact::is_exactly_semidefinite;
+pub use exact::{Dyadic, Echelon, is_exactly_semidefinite};
+pub use least_norm::{SparseRow, gram_columns, least_norm, sparse_least_squares};
 pub use least_squares::{Sign, least_squares, signed_least_squares};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum, WideSums};
 pub use symmetric::{Entry, Factored, SymmetricEntries, components, solve_symmetric};

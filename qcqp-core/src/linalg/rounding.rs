@@ -36,6 +36,23 @@ impl Ball {
         (self.mid == 0.0) & (self.radius == 0.0)
     }
 
+    /// A bound on the absolute value of every number in the ball.
+    pub fn size(self) -> f64 {
+        if self.radius == 0.0 { self.mid.abs() } else { (self.mid.abs() + self.error()).next_up() }
+    }
+
+    /// Sorts terms by index, and adds up those that share one.
+    pub fn merge(terms: &mut Vec<(usize, Self)>) {
+        terms.sort_by_key(|term| term.0);
+        terms.dedup_by(|next, kept| {
+            let same = next.0 == kept.0;
+            if same {
+                kept.1 += next.1;
+            }
+            same
+        });
+    }
+
     /// Whether every number in the ball is at least zero.
     pub fn is_nonnegative(self) -> bool {
         self.mid.is_finite() && self.mid >= self.error()

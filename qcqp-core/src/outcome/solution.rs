@@ -5,9 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use nalgebra::{DMatrix, DVector};
 
 use super::{Model, domain_fields, field};
-use crate::certificate::{Residual, Tolerances};
+use crate::certificate::Point;
 use crate::problem::Variable;
-use crate::recover::{DualValues, is_active};
+use crate::recover::DualValues;
 use crate::text::{Number, Numbers, SHOWN, list};
 use crate::{Certificate, Domain, Problem, Verified};
 
@@ -48,24 +48,28 @@ impl Solution {
         problem: &Problem,
         (certificate, verified): (Certificate, Verified),
         domain: Domain,
-        duals: Option<DualValues>,
+        (duals, active): (Option<DualValues>, Vec<usize>),
         unattained: bool,
     ) -> Option<Self> {
         let (point, bound) =
             certificate.point().zip(certificate.bound()).filter(|_| verified.is_optimal())?;
         let objective = problem.objective().value(point);
-        let active = (problem.constraints().enumerate())
-            .filter(|(_, (_, condition))| {
-                is_active(&Residual::new(condition, point), verified.feasibility_tolerance())
-            })
-            .map(|(index, (name, _))| Active {
-                index,
-                name: name.to_owned(),
-                dual: duals.as_ref().map(|duals| duals.scalars[index]),
-            })
-            .collect();
-        let gap = (objective - bound).abs()
-            / Tolerances::gap_scale(problem.objective(), objective).max(f64::MIN_POSITIVE);
+        let described = |index: usize| Active {
+            index,
+            name: problem.named()[index].name.clone(),
+            dual: duals.as_ref().map(|duals| duals.scalars[index]),
+        };
+        let active = active.into_iter().map(described).collect();
+        // The floor takes a pass over the problem, and matters only near zero.
+        let gap = match (objective - bound).abs() {
+            distance
+                if distance <= verified.gap_tolerance() * objective.abs() && distance > 0.0 =>
+            {
+                distance / objective.abs()
+            }
+            0.0 => 0.0,
+            distance => distance / Point::new(problem, point).gap_scale(verified.tolerances()),
+        };
         let (vars, variables) = (DVector::from_column_slice(point), problem.variables().to_vec());
         let scalars = duals.as_ref().map(|duals| DVector::from_column_slice(&duals.scalars));
         let record = Record {
@@ -158,6 +162,19 @@ impl<M: Model> Solution<M> {
         self.record.verified.is_rigorous()
     }
 
+    /// Whether an exactly feasible point, with a value within the gap of the bound, is proved to lie
+    /// at or next to this one. Otherwise the point is feasible to a tolerance.
+    ///
+    /// It can be proved where the constraints that have no room are independent, or have an interior.
+    pub fn is_point_proved(&self) -> bool {
+        self.record.verified.is_point_proved()
+    }
+
+    /// What the checker made of the certificate.
+    pub fn verified(&self) -> Verified {
+        self.record.verified
+    }
+
     /// Whether the optimum was seen to be approached only at infinity. The point is then a distant
     /// one whose value is within the gap. `false` does not say that the optimum is attained.
     pub fn is_unattained(&self) -> bool {
@@ -168,10 +185,10 @@ impl<M: Model> Solution<M> {
 impl<M: Model> Display for Solution<M> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let record = &*self.record;
-        f.write_str(if self.is_rigorous() {
-            "Optimal, with a rigorous certificate"
-        } else {
-            "Optimal, checked to a tolerance"
+        f.write_str(match (self.is_rigorous(), self.is_point_proved()) {
+            (true, true) => "Optimal, with a rigorous certificate",
+            (true, false) => "Optimal, with a rigorous bound",
+            (false, _) => "Optimal, checked to a tolerance",
         })?;
         field(f, "objective", format_args!("{:.9}", Number(record.objective)))?;
         field(
@@ -179,6 +196,7 @@ impl<M: Model> Display for Solution<M> {
             "bound",
             format_args!("{:.9} (gap {:.1})", Number(record.bound), Number(record.gap)),
         )?;
+        field(f, "proof", record.verified)?;
         domain_fields(f, &record.domain)?;
         if record.unattained {
             field(f, "note", "the optimum is not attained; this point is within the gap of it")?;

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::{Model, domain_fields, field};
 use crate::text::Number;
-use crate::{Certificate, Domain, Problem};
+use crate::{Certificate, Domain, Problem, Verified};
 
 /// Why a run stopped short.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -57,7 +57,7 @@ fn bytes(count: u64) -> String {
 #[derive(Clone, Debug)]
 pub struct Unfinished<M: Model = Problem> {
     pub(crate) best: Option<(M::Vars, f64)>,
-    pub(crate) certificate: Option<Certificate>,
+    pub(crate) certificate: Option<(Certificate, Verified)>,
     pub(crate) reason: Reason,
     pub(crate) domain: Domain,
 }
@@ -75,12 +75,17 @@ impl<M: Model> Unfinished<M> {
 
     /// The value that no feasible point can beat.
     pub fn bound(&self) -> Option<f64> {
-        self.certificate.as_ref().and_then(Certificate::bound)
+        self.certificate().and_then(Certificate::bound)
     }
 
     /// The proof of the bound.
     pub fn certificate(&self) -> Option<&Certificate> {
-        self.certificate.as_ref()
+        self.certificate.as_ref().map(|checked| &checked.0)
+    }
+
+    /// What the checker made of that certificate: whether its bound is rigorous, and its point proved.
+    pub fn verified(&self) -> Option<Verified> {
+        self.certificate.as_ref().map(|checked| checked.1)
     }
 
     /// Why the run stopped.
@@ -102,6 +107,7 @@ impl<M: Model> Display for Unfinished<M> {
         write!(f, "Unfinished: {}", self.reason)?;
         field(f, "best value", shown(self.objective()))?;
         field(f, "bound", shown(self.bound()))?;
+        self.verified().into_iter().try_for_each(|verified| field(f, "proof", verified))?;
         domain_fields(f, &self.domain)
     }
 }

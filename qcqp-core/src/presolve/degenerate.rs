@@ -31,6 +31,8 @@ enum Discovery {
     Empty(Multipliers, Vec<f64>),
     /// The combination is minus the sum of these functions' squares.
     Flat(Multipliers, Vec<f64>, Vec<Affine>),
+    /// The combination, of cuts, is minus this cut, which is then held to the given plane.
+    Tight(Vec<(usize, f64)>, usize, Affine),
 }
 
 /// Proves what can be found, and gives each concave quadric its cone on the way.
@@ -55,6 +57,19 @@ pub fn record_discoveries(
                 if let Some(proof) = scope.refute(standard, &multipliers, &at, None) {
                     return Recorded::Empty(proof);
                 }
+            }
+            Discovery::Tight(weights, cut, plane) => {
+                let each = |atom: &dyn Fn(Factor) -> Atom| -> Multipliers {
+                    weights.iter().map(|&(k, weight)| (atom(Factor::Cut(k)), weight)).collect()
+                };
+                let at = linalg::scaled(-plane.constant(), &plane.gradient(standard.dimension));
+                changed |= scope.add_tight_cut(standard, cut, &each(&Atom::Linear)).is_some()
+                    || scope.add_vanishing(
+                        standard,
+                        &[plane],
+                        &each(&|k| Atom::Product(k, cut)),
+                        &at,
+                    );
             }
             Discovery::Flat(multipliers, at, functions) => {
                 changed |= scope.add_vanishing(standard, &functions, &multipliers, &at);
@@ -109,7 +124,9 @@ fn constant_rows(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
     let origin = vec![0.0; standard.dimension];
     // Equalities that agree in exact arithmetic differ by more than one row's rounding.
     let misses = |row: &Row, value: f64| {
-        row.function.is_constant() && value > 1e3 * standard.noise(scope, row.source, &origin)
+        row.function.is_constant()
+            && value > 0.0
+            && value > 1e3 * standard.noise(scope, row.source, &origin)
     };
     let cuts =
         standard.cuts.iter().enumerate().filter(|(_, cut)| misses(cut, -cut.function.constant()));
@@ -155,12 +172,18 @@ fn thin_slabs(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
             Some(Discovery::Empty(both.into(), at))
         } else if width <= noise + if derived { tolerance::SAME } else { 0.0 } {
             let middle = first.function.with_constant(first.function.constant() - 0.5 * width);
-            Some(Discovery::Flat(vec![(Atom::Product(Factor::Cut(a), b), 1.0)], at, vec![middle]))
+            Some(Discovery::Tight(vec![(b, 1.0)], a, middle))
         } else {
             None
         }
     };
-    opposite_pairs(standard).into_iter().filter_map(examine).collect()
+    // The noise takes a change of coordinates to work out, and is never this large.
+    let may_be_thin = |&pair: &(usize, usize)| {
+        standard.width(pair)
+            <= tolerance::TIGHT * standard.cuts[pair.0].function.constant().abs().max(1.0)
+    };
+    let pairs = opposite_pairs(standard).into_iter().filter(may_be_thin);
+    pairs.take_while(|_| !standard.is_overdue()).filter_map(examine).collect()
 }
 
 /// One quadratic with two bounds that leave it no value.
@@ -194,7 +217,7 @@ fn at_peak(
 
 fn quadric_peaks(scope: &Scope<'_>, standard: &mut Standard) -> Vec<Discovery> {
     let (mut found, mut trivial) = (Vec::new(), Vec::new());
-    for index in 0..standard.quadrics.len() {
+    for index in (0..standard.quadrics.len()).take_while(|_| !scope.budget().is_overdue()) {
         let quadric = &standard.quadrics[index];
         let signs: &[f64] = if quadric.relation == Relation::Zero { &[1.0, -1.0] } else { &[1.0] };
         let mut cone = None;
@@ -346,11 +369,8 @@ fn flat_polyhedron(standard: &Standard) -> Option<Discovery> {
     cuts.iter().find_map(|&flat| {
         let function = &standard.cuts[flat].function;
         let weights = combination_of_cuts(standard, &cuts, &function.scaled(-1.0))?;
-        let atoms = cuts
-            .iter()
-            .zip(weights)
-            .map(|(&k, weight)| (Atom::Product(Factor::Cut(k), flat), weight));
-        let at = linalg::scaled(-function.constant(), &function.gradient(standard.dimension));
-        Some(Discovery::Flat(atoms.collect(), at, vec![function.clone()]))
+        let significant = |entry: &(usize, f64)| entry.1 > tolerance::NOISE;
+        let weights = cuts.iter().copied().zip(weights).filter(significant).collect();
+        Some(Discovery::Tight(weights, flat, function.clone()))
     })
 }

@@ -5,21 +5,59 @@ use std::sync::Arc;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-use super::{Change, Standard, gradients};
+use super::{Change, Row, Source, Standard, gradients};
+use crate::certificate::Fact;
 use crate::linalg::{
     Span, add_scaled, from_columns, product, select_columns, symmetric_product, times,
 };
+use crate::outcome::Reason;
+use crate::problem::Affine;
 use crate::prover::{Scope, Subspace};
 use crate::tolerance;
+
+/// A pivoted factorisation takes as long as this many operations of a dense product, for each of its own.
+const PIVOTING_COST: f64 = 20.0;
+
+/// Puts in the value of each variable that a plane fixes, in the cuts that have other variables too.
+///
+/// It is done on the facts themselves and in twice the precision, because a fixed variable's
+/// coefficient can be a big M, beside which the rest of its row would be taken for rounding.
+pub fn substitute_fixed(scope: &Scope<'_>, standard: &mut Standard) {
+    let stated = |row: &Row| match scope.fact(row.source.fact) {
+        Fact::Signed { sign, function } => Some((*sign, function.affine())),
+        Fact::Zero(function) => Some((1.0, function.affine())),
+        Fact::Cone { .. } | Fact::Support { .. } | Fact::Matrix(_) => None,
+    };
+    let (mut values, mut is_fixed) =
+        (vec![0.0; standard.dimension], vec![false; standard.dimension]);
+    for (_, function) in standard.planes.iter().filter_map(stated) {
+        if let &[(variable, slope)] = function.terms() {
+            (values[variable], is_fixed[variable]) = (-function.constant() / slope, true);
+        }
+    }
+    for row in &mut standard.cuts {
+        let Some((sign, function)) = stated(row) else { continue };
+        let rest = || function.terms().iter().copied().filter(|term| !is_fixed[term.0]);
+        if (1..function.terms().len()).contains(&rest().count()) {
+            let function = Affine::new(rest(), function.value(&values)).scaled(sign);
+            *row = Row::new(&function, Source { scale: 1.0, ..row.source });
+        }
+    }
+}
 
 /// Restricts the form to its planes, and tells the scope how to account for them in a proof.
 ///
 /// The planes stay behind as constants. One that is not zero contradicts the others.
-pub fn eliminate(scope: &mut Scope<'_>, standard: &mut Standard) {
+pub fn eliminate(scope: &mut Scope<'_>, standard: &mut Standard) -> Result<(), Reason> {
     let functions: Vec<_> = standard.planes.iter().map(|plane| &plane.function).collect();
     if functions.iter().all(|function| function.is_constant()) {
-        return;
+        return Ok(());
     }
+    let (side, count) = (standard.dimension as f64, functions.len() as f64);
+    scope.budget().fits(40.0 * side * count)?;
+    scope
+        .budget()
+        .allow_operations(side * count * (PIVOTING_COST * count.min(side) + 12.0 * side))?;
     let normals = gradients(&functions, standard.dimension);
     let span = Span::new(normals.as_ref(), tolerance::SAME);
     let independent = select_columns(normals.as_ref(), &span.independent);
@@ -45,7 +83,10 @@ pub fn eliminate(scope: &mut Scope<'_>, standard: &mut Standard) {
         metric: symmetric_product(per_fact.transpose(), per_fact.as_ref()),
         units: standard.frame.user_direction(&vec![1.0; standard.dimension]),
     }));
-    standard.restrict(Change::orthonormal(origin, complement(&span, standard)));
+    let change = Change::orthonormal(origin, complement(&span, standard));
+    scope.budget().fits(standard.memory_after(&change))?;
+    standard.restrict(change);
+    Ok(())
 }
 
 /// Where the planes only fix variables, the others keep their axes and the problem its sparsity.

@@ -86,11 +86,14 @@ impl Change {
     /// A function of the old variables that agrees with `new` on the range of the change.
     fn old_affine(&self, new: &Affine) -> Affine {
         let gradient = new.gradient(self.new_dimension());
-        let gradient = match &self.basis {
+        let mut gradient = match &self.basis {
             Basis::Units(_) => self.new_direction(&gradient),
             Basis::Orthonormal(basis) => times(basis.as_ref(), &gradient),
             Basis::General { inverse, .. } => times(inverse.transpose(), &gradient),
         };
+        // A slope that is only rounding has no other term to cancel against in a proof.
+        let size = linalg::norm(&gradient);
+        self.clean(&mut gradient, 0.1 * size, size);
         Affine::from_dense(&gradient, new.constant() - dot(&gradient, &self.origin))
     }
 
@@ -152,17 +155,55 @@ impl Change {
         }
     }
 
+    /// The old variables in a function's quadratic terms, and the new ones that those depend on.
+    pub(super) fn reach(&self, function: &Quadratic) -> (Vec<usize>, Vec<usize>) {
+        let mut is_used = vec![false; self.origin.len()];
+        function.for_each_monomial(|i, j, _| (is_used[i], is_used[j]) = (true, true));
+        let used: Vec<_> = (0..is_used.len()).filter(|&i| is_used[i]).collect();
+        let Some(basis) = self.dense() else { return (used.clone(), used) };
+        let reached =
+            (0..basis.ncols()).filter(|&j| used.iter().any(|&i| basis[(i, j)] != 0.0)).collect();
+        (used, reached)
+    }
+
+    fn new_form(&self, function: &Quadratic, basis: MatRef<'_, f64>) -> Mat<f64> {
+        let old = function.form(basis.nrows());
+        let mut form = congruence(old.as_ref(), basis);
+        let (size, left) = (old.norm_l2(), form.norm_l2());
+        (0..form.ncols()).for_each(|j| self.clean(form.col_as_slice_mut(j), size, left));
+        form
+    }
+
     pub fn new_quadratic(&self, function: &Quadratic) -> Quadratic {
         let affine = self.new_affine_part(function);
         match &self.basis {
             _ if function.is_affine() => affine.into(),
             Basis::Units(units) => function.form_in_units(units).with_affine(affine),
             Basis::Orthonormal(basis) | Basis::General { basis, .. } => {
-                let old = function.form(basis.nrows());
-                let mut form = congruence(old.as_ref(), basis.as_ref());
-                let (size, left) = (old.norm_l2(), form.norm_l2());
-                (0..form.ncols()).for_each(|j| self.clean(form.col_as_slice_mut(j), size, left));
-                Quadratic::from_form(form.as_ref(), affine)
+                let (used, reached) = self.reach(function);
+                if used.len() == basis.nrows() {
+                    return Quadratic::from_form(
+                        self.new_form(function, basis.as_ref()).as_ref(),
+                        affine,
+                    );
+                }
+                // A sparse form needs only its own rows of the basis, and the columns that those reach.
+                let part =
+                    Mat::from_fn(used.len(), reached.len(), |i, j| basis[(used[i], reached[j])]);
+                let form = function.clone().with_affine(Affine::default());
+                let form = self.new_form(
+                    &form.renumbered(|i| used.partition_point(|&k| k < i)),
+                    part.as_ref(),
+                );
+                if 2 * reached.len() <= basis.ncols() {
+                    let compact = Quadratic::from_form(form.as_ref(), Affine::default());
+                    return compact.renumbered(|at| reached[at]).with_affine(affine);
+                }
+                let mut whole = Mat::zeros(basis.ncols(), basis.ncols());
+                for (b, &j) in reached.iter().enumerate() {
+                    reached.iter().enumerate().for_each(|(a, &i)| whole[(i, j)] = form[(a, b)]);
+                }
+                Quadratic::from_form(whole.as_ref(), affine)
             }
         }
     }

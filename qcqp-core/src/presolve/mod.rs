@@ -25,6 +25,7 @@ pub use repeats::{opposite_pairs, proportion};
 pub use squares::{Squares, is_convex};
 pub use standard::{Quadric, Relation, Row, Source, Standard};
 
+use crate::outcome::Reason;
 use crate::prover::{Proof, Scope};
 use degenerate::Recorded;
 
@@ -38,10 +39,16 @@ pub enum Effort {
     Thorough,
 }
 
-pub enum Presolved {
+/// Why presolve gives no form.
+pub enum Halt {
     /// The facts have no solution.
     Empty(Proof),
-    Reduced(Standard),
+    Stopped(Reason),
+}
+
+/// Presolve and the reduced lift hold about ten dense square matrices at once.
+pub fn dense_memory(dimension: usize) -> f64 {
+    80.0 * (dimension as f64).powi(2)
 }
 
 /// The facts in standard form and without repeats, in the user's own variables.
@@ -60,21 +67,26 @@ pub fn tidy(scope: &Scope<'_>) -> Standard {
 }
 
 /// The facts in standard form on their affine hull, so that the domain has an interior.
-pub fn presolve(scope: &mut Scope<'_>, effort: Effort) -> Presolved {
+pub fn presolve(scope: &mut Scope<'_>, effort: Effort) -> Result<Standard, Halt> {
+    scope.budget().fits(dense_memory(scope.problem().dimension())).map_err(Halt::Stopped)?;
     let mut rounds = 0;
     loop {
         let mut standard = Standard::new(scope);
+        equalities::substitute_fixed(scope, &mut standard);
         scaling::equilibrate(&mut standard);
-        equalities::eliminate(scope, &mut standard);
+        equalities::eliminate(scope, &mut standard).map_err(Halt::Stopped)?;
         repeats::drop_repeats(&mut standard);
         rounds += 1;
-        match degenerate::record_discoveries(scope, &mut standard, effort) {
-            Recorded::Empty(proof) => return Presolved::Empty(proof),
+        let recorded = degenerate::record_discoveries(scope, &mut standard, effort);
+        // Out of time, parts of the form may have been left out.
+        scope.budget().allow_operations(0.0).map_err(Halt::Stopped)?;
+        match recorded {
+            Recorded::Empty(proof) => return Err(Halt::Empty(proof)),
             Recorded::NewFacts if rounds < MAX_ROUNDS => {}
             Recorded::NewFacts | Recorded::Nothing => {
                 standard.planes.clear();
                 standard.cuts.retain(|cut| !cut.function.is_constant());
-                return Presolved::Reduced(standard);
+                return Ok(standard);
             }
         }
     }

@@ -5,9 +5,16 @@ use std::sync::OnceLock;
 use super::{Change, Cone, ConeKind, Frame, Semidefinite};
 use crate::certificate::Fact;
 use crate::linalg::{norm, power_of_two_near};
+use crate::options::Budget;
 use crate::problem::{Affine, Quadratic};
 use crate::prover::Scope;
 use crate::tolerance;
+
+/// About how many copies of a form are held at once: the form, its lift and a local search.
+const COPIES: f64 = 3.0;
+
+/// A change of variables is made in this many quadrics whatever the time.
+const FEW_QUADRICS: usize = 8;
 
 /// Where a function comes from: it is `scale` times a fact of the scope, with `scale > 0`.
 #[derive(Clone, Copy, Debug)]
@@ -118,13 +125,20 @@ pub struct Standard {
     /// The user's objective, as one to minimise, is `offset + unit · objective`.
     pub offset: f64,
     pub unit: f64,
+    /// That of the run which it was made in.
+    pub budget: Option<Budget>,
 }
 
 impl Standard {
     /// The facts that the scope has in use, in the user's own variables.
     pub fn new(scope: &Scope<'_>) -> Self {
         let problem = scope.problem();
-        let mut standard = Self { dimension: problem.dimension(), unit: 1.0, ..Self::default() };
+        let mut standard = Self {
+            dimension: problem.dimension(),
+            unit: 1.0,
+            budget: Some(scope.budget().clone()),
+            ..Self::default()
+        };
         standard.set_objective(problem.objective().scaled(problem.sense().sign()));
         for (fact, found) in scope.facts_in_use() {
             let source = Source { fact, scale: 1.0 };
@@ -171,6 +185,21 @@ impl Standard {
         self.offset + self.unit * value
     }
 
+    /// Whether work on the form has to stop.
+    pub fn is_overdue(&self) -> bool {
+        self.budget.as_ref().is_some_and(Budget::is_overdue)
+    }
+
+    /// About how many bytes its functions take, with their copies, once the change has filled them in.
+    pub fn memory_after(&self, change: &Change) -> f64 {
+        let of_quadric = |quadric: &Quadric| match quadric.cone() {
+            Some(cone) => 16 * (cone.rows.len() + 1) * change.new_dimension(),
+            None => 4 * change.reach(quadric.form()).1.len().pow(2),
+        };
+        let of_rows = 16 * (self.cuts.len() + self.planes.len()) * change.new_dimension();
+        COPIES * (of_rows + self.quadrics.iter().map(of_quadric).sum::<usize>()) as f64
+    }
+
     /// Substitutes a change to fewer variables, over which the objective may cancel altogether.
     pub fn restrict(&mut self, change: Change) {
         let noise = 10.0 * tolerance::NOISE * self.unit * change.shift().max(1.0);
@@ -205,16 +234,18 @@ impl Standard {
                 .zip(changed)
                 .for_each(|(row, function)| *row = Row::new(&function, row.source));
         }
-        for quadric in &mut self.quadrics {
-            *quadric = match quadric.cone.take() {
-                Some(cone) => Quadric::from_cone(finish(cone.substituted(&change)), quadric.source),
-                None => Quadric::from_form(
-                    quadratic(&change, quadric.form()),
-                    quadric.relation,
-                    quadric.source,
-                ),
-            };
-        }
+        let changed = |mut quadric: Quadric| match quadric.cone.take() {
+            Some(cone) => Quadric::from_cone(finish(cone.substituted(&change)), quadric.source),
+            None => Quadric::from_form(
+                quadratic(&change, quadric.form()),
+                quadric.relation,
+                quadric.source,
+            ),
+        };
+        // Out of time, the rest are left out, which no bound or point relies on. Domains have fewer.
+        let quadrics = std::mem::take(&mut self.quadrics).into_iter().enumerate();
+        let in_time = quadrics.take_while(|entry| entry.0 < FEW_QUADRICS || !self.is_overdue());
+        self.quadrics = in_time.map(|entry| changed(entry.1)).collect();
         for old in &mut self.matrices {
             *old =
                 Semidefinite::new(&old.matrix.map(|entry| quadratic(&change, entry)), old.source);

@@ -54,6 +54,10 @@ impl Affine {
         Self::new(coefficients.iter().copied().enumerate(), constant)
     }
 
+    pub(crate) fn coefficient(&self, index: usize) -> f64 {
+        self.terms.binary_search_by_key(&index, |term| term.0).map_or(0.0, |at| self.terms[at].1)
+    }
+
     pub(crate) fn is_constant(&self) -> bool {
         self.terms.is_empty()
     }
@@ -118,6 +122,11 @@ impl Affine {
     /// The same function with each `x[i]` replaced by `x[new(i)]`.
     pub(crate) fn renumbered(&self, new: impl Fn(usize) -> usize) -> Self {
         Self::new(self.terms.iter().map(|&(index, value)| (new(index), value)), self.constant)
+    }
+
+    /// The same function with each `x[i]` replaced by `units[i] · x[i]`.
+    pub(crate) fn in_units(&self, units: &[f64]) -> Self {
+        Self::new(self.terms.iter().map(|&(i, slope)| (i, slope * units[i])), self.constant)
     }
 
     pub(crate) fn with_constant(&self, constant: f64) -> Self {

@@ -85,6 +85,23 @@ impl Quadratic {
         });
     }
 
+    /// Calls `visit(i, coefficient)` for each term in `x[i]²`. Those of one variable add up.
+    pub(crate) fn for_each_square(&self, mut visit: impl FnMut(usize, f64)) {
+        self.for_each_run(|first, j, run| {
+            run.get(j - first).into_iter().for_each(|&value| visit(j, value));
+        });
+    }
+
+    /// The sum of the quadratic terms' absolute values where `|x| = sizes`.
+    pub(crate) fn form_magnitude(&self, sizes: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_run(|first, j, run| {
+            let terms = run.iter().zip(&sizes[first..]).map(|(value, size)| value.abs() * size);
+            sum += terms.sum::<f64>() * sizes[j];
+        });
+        sum
+    }
+
     /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
     pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
         let mut sum = self.affine().magnitude(&size);

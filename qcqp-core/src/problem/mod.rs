@@ -7,10 +7,12 @@ mod affine;
 mod constraint;
 mod evaluate;
 mod fingerprint;
+mod kind;
 mod matrix;
 mod quadratic;
 mod validate;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
@@ -18,6 +20,8 @@ use serde::{Deserialize, Serialize};
 pub use affine::Affine;
 pub use constraint::Constraint;
 pub(crate) use constraint::Named;
+pub(crate) use kind::Binary;
+pub use kind::Kind;
 pub use matrix::{MAX_SIDE, QuadraticMatrix};
 pub use quadratic::{Block, Quadratic};
 pub(crate) use validate::Validator;
@@ -76,6 +80,8 @@ impl Variable {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Problem {
     variables: Vec<Variable>,
+    /// The scalar variables that are not continuous.
+    binaries: BTreeMap<usize, Binary>,
     sense: Sense,
     objective: Quadratic,
     constraints: Vec<Named>,
@@ -120,6 +126,9 @@ impl Problem {
         let name = name.into();
         let place = || format!("the constraint `{name}`");
         Validator { dimension: self.dimension(), place: &place }.constraint(&condition)?;
+        if let Some((variable, binary)) = Binary::stated_by(&condition, self.constraints.len()) {
+            self.binaries.entry(variable).or_insert(binary);
+        }
         self.constraints.push(Named { name, condition });
         Ok(self.constraints.len() - 1)
     }
@@ -169,6 +178,35 @@ impl Problem {
 
     pub(crate) fn named(&self) -> &[Named] {
         &self.constraints
+    }
+
+    /// The least and the greatest value that each variable's own bounds and kind allow.
+    pub(crate) fn bounds(&self) -> Vec<[f64; 2]> {
+        let mut bounds = vec![[f64::NEG_INFINITY, f64::INFINITY]; self.dimension()];
+        let stated = self.constraints().filter_map(|(_, constraint)| constraint.as_bound());
+        for (index, [low, high]) in stated.chain(self.binaries().map(|(i, b)| (i, b.values))) {
+            bounds[index] = [bounds[index][0].max(low), bounds[index][1].min(high)];
+        }
+        bounds
+    }
+
+    /// A problem with the same variables and marks, and each function changed.
+    pub(crate) fn with_functions(
+        &self,
+        objective: Quadratic,
+        change: impl Fn(&Constraint) -> Constraint,
+    ) -> Result<Self, ProblemError> {
+        let mut changed = Self {
+            variables: self.variables.clone(),
+            promised_exact: self.promised_exact,
+            restricted: self.restricted.clone(),
+            ..Self::default()
+        };
+        changed.set_objective(self.sense, objective)?;
+        for (name, constraint) in self.constraints() {
+            changed.add_constraint(name, change(constraint))?;
+        }
+        Ok(changed)
     }
 
     pub(crate) fn has_matrices(&self) -> bool {

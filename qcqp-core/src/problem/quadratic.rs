@@ -231,6 +231,19 @@ impl Quadratic {
         self.monomials.len() + in_blocks.sum::<usize>()
     }
 
+    /// How many coefficients it has, its constant apart, with blocks written out.
+    pub(crate) fn size(&self) -> usize {
+        self.monomial_count() + self.affine.terms().len()
+    }
+
+    /// About how much memory its coefficients take, with blocks written out.
+    pub(crate) fn bytes(&self) -> usize {
+        let in_blocks = self.monomial_count() - self.monomials.len();
+        size_of_val(&self.monomials[..])
+            + size_of_val(self.affine.terms())
+            + size_of::<f64>() * in_blocks
+    }
+
     /// The largest coefficient of a quadratic term, in absolute value.
     pub(crate) fn largest_curvature(&self) -> f64 {
         let in_blocks = self.blocks.iter().map(|block| largest(&block.upper));

@@ -5,6 +5,7 @@ use crate::certificate::Term;
 use crate::linalg::{dot, scaled};
 use crate::presolve::{ConeKind, Source, Standard};
 use crate::problem::Affine;
+use crate::tolerance;
 
 /// An affine function that is nonnegative on the domain.
 #[derive(Clone, Debug, PartialEq)]
@@ -105,6 +106,15 @@ impl Atom {
     }
 }
 
+/// The function without the slopes that are only what rounding left of zero, and with the same value
+/// at `origin`. A proof would have nothing to cancel them against.
+fn without_noise(function: &Affine, origin: &[f64]) -> Affine {
+    let least = tolerance::RANK * function.gradient_norm();
+    let (noise, kept): (Vec<_>, Vec<_>) =
+        function.terms().iter().partition(|term| term.1.abs() < least);
+    Affine::new(kept, Affine::new(noise, function.constant()).value(origin))
+}
+
 impl Scope<'_> {
     /// The terms of `multipliers`, after adding the facts that they need. Lemmas are expanded about
     /// the user's point `origin`, and an atom whose lemma fails is left out.
@@ -161,7 +171,7 @@ impl Scope<'_> {
         let shortened = |by: f64| {
             let direction = scaled(1.0 - by, direction);
             let form = Term::Fact { fact, weight: scale * cone.form_weight(&direction) };
-            (standard.frame.user_affine(&cone.support(&direction)), form)
+            (without_noise(&standard.frame.user_affine(&cone.support(&direction)), origin), form)
         };
         let lemma = match &cone.kind {
             ConeKind::Given => {
@@ -172,7 +182,7 @@ impl Scope<'_> {
                 let (function, form) = shortened(0.0);
                 self.add_consequence(&function, &[form], origin)
             }
-            ConeKind::Nappe(sign) => self.add_nappe_support(shortened, sign, origin),
+            ConeKind::Nappe(sign) => self.add_nappe_support(shortened, sign),
         };
         lemma.map(|fact| Source { fact, scale: 1.0 })
     }

@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::lagrangian::{Convexified, convexify};
-use super::{Atom, Enclosure, Multipliers, Proof, Scope};
+use super::{Atom, Enclosure, Factor, Leeway, Multipliers, Proof, Scope, first_with};
 use crate::certificate::{Goal, Rigour, Term};
 use crate::presolve::Standard;
 
@@ -51,13 +51,29 @@ impl<'a, 'p> Prover<'a, 'p> {
         self.enclosure.get_or_init(self.find_enclosure)
     }
 
-    /// The best bound that the attempt gives with at least the rigour `least` in its last step.
-    pub fn bound(&self, attempt: &Attempt<'_>, least: Rigour) -> Option<Bound> {
+    /// The best bound that the attempt gives with this leeway in its last step.
+    pub fn bound(&self, attempt: &Attempt<'_>, leeway: Leeway) -> Option<Bound> {
+        // A rigorous half-space of a cone is tilted by its margin, which free variables cannot bear.
+        let is_support =
+            |(atom, _): &(Atom, f64)| matches!(atom, Atom::Linear(Factor::Support { .. }));
+        let may_be_tilted =
+            leeway == Leeway::Tolerance && attempt.multipliers.iter().any(is_support);
+        self.bound_from(self.scope.fork(), attempt, leeway).or_else(|| {
+            may_be_tilted
+                .then(|| self.bound_from(self.scope.content_with_tolerance(), attempt, leeway))?
+        })
+    }
+
+    fn bound_from(
+        &self,
+        mut inner: Scope<'p>,
+        attempt: &Attempt<'_>,
+        leeway: Leeway,
+    ) -> Option<Bound> {
         let problem = self.scope.problem();
         let (sign, function) = (problem.sense().sign(), problem.objective());
         let origin = self.standard.frame.user_point(attempt.at);
-        let centre = (least == Rigour::ToTolerance).then_some(&origin[..]);
-        let mut inner = self.scope.fork();
+
         let in_user_units =
             |(atom, weight): &(Atom, f64)| (atom.clone(), weight * self.standard.unit);
         let terms = inner.terms(
@@ -66,7 +82,7 @@ impl<'a, 'p> Prover<'a, 'p> {
             &origin,
         );
         let mut enclosed = None;
-        let (value, proof) = RUNGS.into_iter().find_map(|(drop, margin)| {
+        let (value, proof) = first_with(inner.rigour(), RUNGS, |(drop, margin)| {
             let value = attempt.value - drop * attempt.room;
             let mut terms = terms.clone();
             if margin > 0.0 && !self.enclosure().is_empty() {
@@ -80,7 +96,7 @@ impl<'a, 'p> Prover<'a, 'p> {
                 terms.extend(enclosed.iter().flatten().map(|term| term.scaled(margin)));
             }
             let goal = Goal::Beyond { sign, function, level: sign * value };
-            inner.identity(goal, merged(terms), &origin, centre).map(|proof| (value, proof))
+            inner.identity(goal, merged(terms), &origin, leeway).map(|proof| (value, proof))
         })?;
         Some(Bound { value, proof: inner.finish(proof) })
     }
@@ -103,7 +119,7 @@ impl<'a, 'p> Prover<'a, 'p> {
         };
         [room.max(least), room.max(least) * 1e4]
             .into_iter()
-            .find_map(|room| self.bound(&attempt(room), Rigour::Rigorous))
+            .find_map(|room| self.bound(&attempt(room), Leeway::None))
     }
 
     pub fn refute(&self, multipliers: &Multipliers, at: &[f64]) -> Option<Proof> {

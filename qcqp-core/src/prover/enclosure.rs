@@ -37,7 +37,9 @@ impl Enclosure {
                 }
             }
         }
-        for (index, quadric) in standard.quadrics.iter().enumerate() {
+        for (index, quadric) in
+            standard.quadrics.iter().enumerate().take_while(|_| !standard.is_overdue())
+        {
             let completed = |sign: f64| {
                 let squares = Squares::new(quadric.form(), sign)?;
                 Some((sign / squares.peak().filter(|&peak| peak > 0.0)?, squares.rows))

@@ -20,7 +20,8 @@ pub fn sum_over_y(standard: &Standard, multipliers: &Multipliers) -> Mat<f64> {
         sum[(j, i)] += 0.5 * value;
     };
     let (one, cut) = (Affine::from(1.0), |cut: usize| &standard.cuts[cut].function);
-    for (atom, weight) in multipliers {
+    // Out of time the sum is left short, and whatever is made of it fails its check.
+    for (atom, weight) in multipliers.iter().take_while(|_| !standard.is_overdue()) {
         let mut product = |share: f64, left: &Affine, right: &Affine| {
             left.homogeneous().for_each(|(i, a)| {
                 right.homogeneous().for_each(|(j, b)| add(i, j, weight * share * a * b))
@@ -79,6 +80,7 @@ pub fn convexify(
     let shares =
         || std::iter::successors(Some(FIRST_SHARE), |share| Some(share * RATIO)).take(MAX_TRIES);
     let at = |share: f64| {
+        (!standard.is_overdue()).then_some(())?;
         minimum(&(&lagrangian - &margin * faer::Scale(share))).map(|(value, at)| (value, at, share))
     };
 

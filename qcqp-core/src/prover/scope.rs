@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::Subspace;
-use crate::certificate::{
-    Fact, Goal, Identity, Rigour, Slack, Step, Term, Weights, check_identity,
-};
+use super::marginless::Mender;
+use crate::certificate::{Fact, Goal, Identity, Rigour, Site, Step, Term};
 use crate::linalg::{ROUNDOFF, norm, scaled};
+use crate::options::Budget;
 use crate::problem::{Affine, Problem, Quadratic};
 
 /// A finished proof, from some scope.
@@ -14,13 +14,28 @@ use crate::problem::{Affine, Problem, Quadratic};
 pub struct Proof {
     pub steps: Vec<Step>,
     pub rigour: Rigour,
+    /// The least value, of the objective as one to minimise, above which it sets points aside.
+    pub cutoff: f64,
+}
+
+/// What may be made of an identity whose remainder has no margin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Leeway {
+    /// Nothing: it fails.
+    None,
+    /// Its weights may be adjusted, and it is then checked to a tolerance if it has to be.
+    Tolerance,
 }
 
 impl Proof {
     /// These steps, which only add facts, followed by a proof from them.
     pub fn then(mut self, rest: Self) -> Self {
         self.steps.extend(rest.steps);
-        Self { steps: self.steps, rigour: self.rigour.min(rest.rigour) }
+        Self {
+            steps: self.steps,
+            rigour: self.rigour.min(rest.rigour),
+            cutoff: self.cutoff.min(rest.cutoff),
+        }
     }
 
     /// About how much memory it takes.
@@ -50,7 +65,11 @@ impl Proof {
     pub fn split(on: impl Into<Quadratic>, above: Self, below: Self) -> Self {
         let steps =
             [Step::Split(on.into())].into_iter().chain(above.steps).chain(below.steps).collect();
-        Self { steps, rigour: above.rigour.min(below.rigour) }
+        Self {
+            steps,
+            rigour: above.rigour.min(below.rigour),
+            cutoff: above.cutoff.min(below.cutoff),
+        }
     }
 }
 
@@ -58,34 +77,41 @@ impl Proof {
 #[derive(Clone)]
 pub struct Scope<'p> {
     problem: &'p Problem,
+    budget: &'p Budget,
     facts: Vec<Fact<'p>>,
     /// Facts that others have replaced. They still hold, but no standard form includes them.
     retired: Vec<bool>,
     steps: Vec<Step>,
     rigour: Rigour,
     subspace: Option<Arc<Subspace>>,
-    weights: Arc<Weights>,
+    /// That of this scope's own steps.
+    cutoff: f64,
     /// Terms whose sum is strictly concave and at most one, for lemmas with no margin of their own.
     pub lemma_margin: Vec<Term>,
 }
 
 impl<'p> Scope<'p> {
-    pub fn new(problem: &'p Problem) -> Self {
+    pub fn new(problem: &'p Problem, budget: &'p Budget) -> Self {
         let (facts, rigour) = (Fact::constraints(problem), Rigour::Rigorous);
         Self {
             problem,
+            budget,
             facts,
             retired: Vec::new(),
             steps: Vec::new(),
             rigour,
             subspace: None,
-            weights: Arc::default(),
+            cutoff: f64::INFINITY,
             lemma_margin: Vec::new(),
         }
     }
 
     pub fn problem(&self) -> &'p Problem {
         self.problem
+    }
+
+    pub fn budget(&self) -> &'p Budget {
+        self.budget
     }
 
     pub fn fact(&self, fact: usize) -> &Fact<'p> {
@@ -118,6 +144,16 @@ impl<'p> Scope<'p> {
         self.rigour == Rigour::ToTolerance
     }
 
+    /// The most that a proof from here can have.
+    pub fn rigour(&self) -> Rigour {
+        self.rigour
+    }
+
+    /// A fork whose lemmas take the least margin that holds to a tolerance, and seek no more rigour.
+    pub fn content_with_tolerance(&self) -> Self {
+        Self { rigour: Rigour::ToTolerance, ..self.fork() }
+    }
+
     pub fn retire(&mut self, fact: usize) {
         self.retired.resize(self.facts.len(), false);
         self.retired[fact] = true;
@@ -142,8 +178,8 @@ impl<'p> Scope<'p> {
     pub fn fork(&self) -> Self {
         let (facts, retired, subspace) =
             (self.facts.clone(), self.retired.clone(), self.subspace.clone());
-        let (weights, lemma_margin) = (self.weights.clone(), self.lemma_margin.clone());
-        Self { facts, retired, subspace, weights, lemma_margin, steps: Vec::new(), ..*self }
+        let (cutoff, lemma_margin) = (f64::INFINITY, self.lemma_margin.clone());
+        Self { facts, retired, subspace, cutoff, lemma_margin, steps: Vec::new(), ..*self }
     }
 
     /// The scope of one side of a split, where `sign · function ≥ 0`.
@@ -174,11 +210,11 @@ impl<'p> Scope<'p> {
     /// This scope's steps, followed by a proof from its facts.
     pub fn finish(&self, rest: Proof) -> Proof {
         let steps = self.steps.iter().cloned().chain(rest.steps).collect();
-        Proof { steps, rigour: self.rigour.min(rest.rigour) }
+        Proof { steps, rigour: self.rigour.min(rest.rigour), cutoff: self.cutoff.min(rest.cutoff) }
     }
 
     pub fn into_steps(self) -> Proof {
-        Proof { steps: self.steps, rigour: self.rigour }
+        Proof { steps: self.steps, rigour: self.rigour, cutoff: self.cutoff }
     }
 
     /// Records a step with its proof, and returns the number of the first fact that it adds.
@@ -202,19 +238,15 @@ impl<'p> Scope<'p> {
         self.record(Step::Lemma(function.clone()), Some(proof), [Fact::signed(1.0, function)])
     }
 
-    /// Adds that the objective, as one to minimise, is at most a little above `value`, and returns
-    /// that fact. The proof that follows has to be of a bound no higher than `value`.
-    ///
-    /// It is a split whose first side is settled at once, so it counts towards the proof's depth.
-    pub fn confine_objective(&mut self, value: f64, allowance: f64) -> Option<usize> {
+    /// Adds that the objective, as one to minimise, is at most `level`, and returns that fact. What
+    /// follows then proves no bound above `level`.
+    pub fn confine_objective(&mut self, level: f64) -> usize {
         let (sign, function) = (self.problem.sense().sign(), self.problem.objective());
-        let constant = sign * function.affine().constant() - (value + allowance);
+        // Rounded so that it says no more than the fact which the checker adds.
+        let constant = (sign * function.affine().constant() - level).next_down();
         let excess = function.scaled(sign).with_constant(constant);
-        let goal = Goal::Beyond { sign, function, level: sign * value };
-        let terms = vec![Term::Fact { fact: self.fact_count(), weight: 1.0 }];
-        let zero = vec![0.0; self.problem.dimension()];
-        let worse = self.assuming(1.0, excess.clone()).plain_identity(goal, terms, &zero, None)?;
-        Some(self.record(Step::Split(excess.clone()), Some(worse), [Fact::signed(-1.0, excess)]))
+        self.cutoff = self.cutoff.min(level);
+        self.record(Step::Cutoff(sign * level), None, [Fact::signed(-1.0, excess)])
     }
 
     /// Adds a half-space of a cone, shortening the direction until the checker can see that it fits.
@@ -228,21 +260,40 @@ impl<'p> Scope<'p> {
         Some(self.record(Step::Support { cone, direction }, None, [fact]))
     }
 
+    fn site(&self) -> Site<'_> {
+        Site::plain(&self.facts, self.problem.dimension())
+    }
+
     /// A one-step proof of `goal` from the terms and the affine equalities, if the checker takes it.
-    ///
-    /// With a `centre`, a check to a tolerance about that point will do.
     pub fn identity(
         &self,
         goal: Goal<'_>,
-        mut terms: Vec<Term>,
+        terms: Vec<Term>,
         origin: &[f64],
-        centre: Option<&[f64]>,
+        leeway: Leeway,
     ) -> Option<Proof> {
-        if let Some(subspace) = &self.subspace {
-            let remainder = goal.remainder(&self.facts, &terms, origin, 0).ok()?;
-            terms.extend(subspace.multiples(&self.facts, remainder, origin));
+        (!self.budget.is_overdue()).then_some(())?;
+        let Some(subspace) = &self.subspace else {
+            return self.plain_identity(goal, terms, origin, leeway);
+        };
+        let remainder = || Some(self.site().expand(goal, &terms, origin).ok()?.remainder());
+        let attempt = |more: Vec<Term>| {
+            self.plain_identity(goal, [terms.clone(), more].concat(), origin, leeway)
+        };
+        // What is left of squares that vanish is all rounding, and no guide to a penalty.
+        let least_penalty = match goal {
+            Goal::Vanishing(rows) => {
+                rows.iter().map(|f| f.in_units(&subspace.units).gradient_norm().powi(2)).sum()
+            }
+            _ => 0.0,
+        };
+        let curved = attempt(subspace.multiples(&self.facts, remainder()?, origin, least_penalty));
+        if leeway == Leeway::None || curved.as_ref().is_some_and(|p| p.rigour == Rigour::Rigorous) {
+            return curved;
         }
-        self.plain_identity(goal, terms, origin, centre)
+        // Constant multiples leave a flat remainder flat along the variables' own axes.
+        let plain = attempt(subspace.constant_multiples(remainder()?));
+        plain.into_iter().chain(curved).max_by_key(|proof| proof.rigour)
     }
 
     /// The same, from the terms alone.
@@ -251,16 +302,24 @@ impl<'p> Scope<'p> {
         goal: Goal<'_>,
         terms: Vec<Term>,
         origin: &[f64],
-        centre: Option<&[f64]>,
+        leeway: Leeway,
     ) -> Option<Proof> {
-        let slack =
-            centre.map(|centre| Slack { problem: self.problem, weights: &self.weights, centre });
-        let rigour = check_identity(goal, &self.facts, (&terms, origin), slack, 0).ok()?;
+        (!self.budget.is_overdue()).then_some(())?;
+        let mut remainder = self.site().expand(goal, &terms, origin).ok()?.remainder();
+        let (identity, rigour) = match leeway {
+            _ if remainder.is_too_large() => return None,
+            _ if remainder.is_proved_nonnegative() => {
+                (Identity { terms, ..Identity::default() }, Rigour::Rigorous)
+            }
+            Leeway::None => return None,
+            Leeway::Tolerance => Mender { site: self.site(), goal, origin, budget: self.budget }
+                .mend(&terms, self.rigour)?,
+        };
         let origin = if origin.iter().all(|&x| x == 0.0) { Vec::new() } else { origin.to_vec() };
         let step = match goal {
-            Goal::Absurd => Step::Contradiction(Identity { origin, terms }),
-            _ => Step::Identity(Identity { origin, terms }),
+            Goal::Absurd => Step::Contradiction(Identity { origin, ..identity }),
+            _ => Step::Identity(Identity { origin, ..identity }),
         };
-        Some(Proof { steps: vec![step], rigour })
+        Some(Proof { steps: vec![step], rigour, cutoff: f64::INFINITY })
     }
 }

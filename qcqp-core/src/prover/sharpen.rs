@@ -6,17 +6,28 @@
 use faer::Mat;
 
 use super::{Atom, Factor, Multipliers};
-use crate::linalg::{self, least_squares, norm};
+use crate::linalg::{self, SparseRow, least_squares, norm, sparse_least_squares};
 use crate::presolve::Standard;
 use crate::problem::Affine;
 use crate::tolerance;
 
-/// The dense least-squares problem is skipped above this many multiplications.
-const MOST_WORK: usize = 2_000_000_000;
+/// The least-squares problem is solved densely, which is the surer way, up to this many multiplications.
+const DENSE_WORK: usize = 20_000_000;
+
+/// A least-squares solution of `rows · x = target`.
+fn best_fit(rows: &[SparseRow], cols: usize, target: &[f64]) -> Option<Vec<f64>> {
+    if rows.len().saturating_mul(cols).saturating_mul(rows.len().min(cols)) > DENSE_WORK {
+        return sparse_least_squares(rows, target, cols);
+    }
+    let mut matrix = Mat::zeros(rows.len(), cols);
+    for (i, row) in rows.iter().enumerate() {
+        row.iter().for_each(|&(k, value)| matrix[(i, k)] = value);
+    }
+    Some(least_squares(matrix.as_ref(), target))
+}
 
 /// The factor turned to touch the domain at `point`, if it can be.
-fn touching(standard: &Standard, factor: &Factor, point: &[f64]) -> Option<Factor> {
-    let near = tolerance::ACTIVE * linalg::largest(point).max(1.0);
+fn touching(standard: &Standard, factor: &Factor, point: &[f64], near: f64) -> Option<Factor> {
     let Factor::Support { quadric, .. } = *factor else {
         return (factor.function(standard).value(point) <= near).then(|| factor.clone());
     };
@@ -39,12 +50,14 @@ pub fn sharpen(
     point: &[f64],
 ) -> Option<Multipliers> {
     let size = linalg::largest(point).max(1.0);
+    let near = tolerance::ACTIVE * size;
     let vanishing = |(atom, weight): &(Atom, f64)| {
         let atom = match atom {
-            Atom::Linear(factor) => Atom::Linear(touching(standard, factor, point)?),
-            Atom::Product(factor, cut) => match touching(standard, &Factor::Cut(*cut), point) {
+            Atom::Linear(factor) => Atom::Linear(touching(standard, factor, point, near)?),
+            Atom::Product(factor, cut) => match touching(standard, &Factor::Cut(*cut), point, near)
+            {
                 Some(_) => atom.clone(),
-                None => Atom::Product(touching(standard, factor, point)?, *cut),
+                None => Atom::Product(touching(standard, factor, point, near)?, *cut),
             },
             Atom::Quadric(_) | Atom::Triangle(_) | Atom::Plane(_) | Atom::Section { .. } => {
                 let is_tight =
@@ -66,28 +79,24 @@ pub fn rebalance(
     point: &[f64],
 ) -> Option<Multipliers> {
     let (rows, cols) = (standard.dimension, multipliers.len());
-    if rows.saturating_mul(cols).saturating_mul(rows.min(cols)) > MOST_WORK {
-        return None;
-    }
     let tangents: Vec<_> =
         multipliers.iter().map(|(atom, _)| atom.tangent(standard, point)).collect();
     // A weight that turns negative is dropped, and the others make up for it.
     for _ in 0..3 {
         let mut miss = target.gradient(rows);
-        let mut matrix = Mat::zeros(rows, cols);
+        let mut matrix = vec![SparseRow::new(); rows];
         let freedom = |(atom, weight): &(Atom, f64)| {
             if atom.is_equality(standard) { 1.0 } else { weight.sqrt() }
         };
         for (k, (multiplier, tangent)) in multipliers.iter().zip(&tangents).enumerate() {
             tangent.add_gradient(-multiplier.1, &mut miss);
             if tangent.gradient_norm() > tolerance::ACTIVE {
-                tangent.add_gradient(freedom(multiplier), matrix.col_as_slice_mut(k));
+                let freedom = freedom(multiplier);
+                tangent.terms().iter().for_each(|&(i, slope)| matrix[i].push((k, freedom * slope)));
             }
         }
         let mut clipped = false;
-        for (multiplier, change) in
-            multipliers.iter_mut().zip(least_squares(matrix.as_ref(), &miss))
-        {
+        for (multiplier, change) in multipliers.iter_mut().zip(best_fit(&matrix, cols, &miss)?) {
             multiplier.1 += freedom(multiplier) * change;
             if multiplier.1 < 0.0 && !multiplier.0.is_equality(standard) {
                 (multiplier.1, clipped) = (0.0, true);

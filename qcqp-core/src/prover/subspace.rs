@@ -23,11 +23,24 @@ pub struct Subspace {
 }
 
 impl Subspace {
+    /// The constant multiples that cancel the remainder's slope across the subspace.
+    pub fn constant_multiples(&self, mut remainder: Remainder) -> Vec<Term> {
+        let mut slope = vec![0.0; self.dual.nrows()];
+        remainder.for_each(|i, j, coefficient| {
+            if i == 0 && j > 0 {
+                slope[j - 1] = coefficient.mid;
+            }
+        });
+        let weights = times(self.dual.transpose(), &slope);
+        self.facts.iter().zip(weights).map(|(&fact, weight)| Term::Fact { fact, weight }).collect()
+    }
+
     pub fn multiples(
         &self,
         facts: &[Fact<'_>],
-        mut remainder: Remainder<'_>,
+        mut remainder: Remainder,
         origin: &[f64],
+        least_penalty: f64,
     ) -> Vec<Term> {
         let dimension = origin.len();
         let (mut form, mut slope) = (Mat::zeros(dimension, dimension), vec![0.0; dimension]);
@@ -46,7 +59,7 @@ impl Subspace {
         });
         let size =
             origin.iter().zip(&self.units).fold(1.0, |size, (x, unit)| (x / unit).abs().max(size));
-        let penalty = if curvature > 0.0 { curvature } else { steepness / size };
+        let penalty = if curvature > 0.0 { curvature } else { steepness / size }.max(least_penalty);
 
         let equalities: Vec<_> = (self.facts.iter())
             .filter_map(|&fact| match &facts[fact] {

@@ -4,7 +4,7 @@
 //! `a′c′ − bc′ + ab ≥ 0`. It is no sum of products, but it is one on each side of `a′ = b`:
 //! `(a′ − b)·c′ + a·b` on one, and `(b − a′)·c + a′·b′` on the other.
 
-use super::{Proof, Scope, best_of};
+use super::{Leeway, Proof, Scope, best_of};
 use crate::certificate::{Fact, Goal, Term};
 use crate::presolve::Standard;
 use crate::problem::{Affine, Quadratic};
@@ -74,7 +74,7 @@ impl Scope<'_> {
                     .chain(slabs.map(|(low, high)| times(low, high, margin)))
                     .collect();
                 self.supposing(sign, &split, |scope| {
-                    scope.plain_identity(Goal::nonnegative(&lemma), terms, about, None)
+                    scope.plain_identity(Goal::Lemma(&lemma), terms, about, Leeway::None)
                 })
             };
             let proof = Proof::split(

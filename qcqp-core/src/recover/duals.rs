@@ -26,16 +26,22 @@ struct Column {
     is_row: bool,
 }
 
+/// The room that counts as none, at a point in normalised coordinates.
+fn active_room(residual: &Residual, x: &[f64], feasibility: f64) -> f64 {
+    let reach = residual.tangent.with_constant(0.0).magnitude(|i| x[i].abs().max(1.0));
+    ACTIVE_ROOM * (feasibility * reach + residual.rounding)
+}
+
 /// Whether the constraint has no room at the point.
-pub fn is_active(residual: &Residual, feasibility: f64) -> bool {
-    -residual.violation <= ACTIVE_ROOM * residual.allowed(feasibility)
+pub fn is_active(residual: &Residual, x: &[f64], feasibility: f64) -> bool {
+    -residual.violation <= active_room(residual, x, feasibility)
 }
 
 fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
     let mut columns = Vec::new();
-    for (constraint, (_, condition)) in problem.constraints().enumerate() {
-        let residual = Residual::new(condition, x);
-        if !is_active(&residual, feasibility) {
+    let residuals = Residual::all(problem, x).into_iter().zip(problem.constraints());
+    for (constraint, (residual, (_, condition))) in residuals.enumerate() {
+        if !is_active(&residual, x, feasibility) {
             continue;
         }
         let mut add = |gradient: Affine, sign, is_row| {
@@ -45,13 +51,14 @@ fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
         let reach = residual.tangent.with_constant(0.0).magnitude(|i| x[i].abs().max(1.0));
         match condition {
             Constraint::Cone { rows, height }
-                if height.value(x) <= ACTIVE_ROOM * residual.allowed(feasibility) =>
+                if height.value(x) <= active_room(&residual, x, feasibility) =>
             {
                 add(height.clone(), Sign::NonNegative, false);
                 rows.iter().for_each(|row| add(row.clone(), Sign::Free, true));
             }
             Constraint::AtMostZero(f) | Constraint::AtLeastZero(f) | Constraint::Zero(f)
-                if !f.is_affine() && reach <= tolerance::RANK * residual.magnitude => {}
+                if !f.is_affine()
+                    && reach <= tolerance::RANK * f.magnitude(|i| x[i].abs().max(1.0)) => {}
             Constraint::AtMostZero(_) | Constraint::Cone { .. } => {
                 add(residual.tangent.scaled(-1.0), Sign::NonNegative, false)
             }
@@ -177,7 +184,7 @@ pub fn user_weights(
 
 /// The multiplier of a matrix has to be semidefinite, which takes a conic solve.
 fn conic_weights(problem: &Problem, x: &[f64], budget: &Budget) -> Option<DualValues> {
-    let standard = tidy(&Scope::new(problem));
+    let standard = tidy(&Scope::new(problem, budget));
     let multipliers = stationary_multipliers(&standard, &standard.frame.own_point(x), budget)?;
     Some(user_weights(problem, &standard, &multipliers, x))
 }

@@ -1,8 +1,10 @@
 //! Local improvement where every variable is binary and every other constraint is affine.
 
+use std::collections::BTreeSet;
+
 use faer::Mat;
 
-use crate::linalg::{add_scaled, moved, roots, times};
+use crate::linalg::{add_scaled, moved, times};
 use crate::options::Budget;
 use crate::problem::{Affine, Constraint, Problem};
 use crate::tolerance;
@@ -32,15 +34,11 @@ struct Merit(f64, f64);
 impl Flips {
     pub fn of(problem: &Problem) -> Option<Self> {
         let (dimension, mut rows) = (problem.dimension(), Vec::new());
-        let mut values = vec![None; dimension];
-        for (_, constraint) in problem.constraints() {
+        let binaries: Vec<_> = (0..dimension).map(|i| problem.binary(i)).collect::<Option<_>>()?;
+        let equations: BTreeSet<_> = binaries.iter().map(|binary| binary.equation).collect();
+        for (index, (_, constraint)) in problem.constraints().enumerate() {
             let (signs, function): (&[f64], _) = match constraint {
-                Constraint::Zero(f) if !f.is_affine() => {
-                    let (variable, [square, linear, constant]) = f.univariate()?;
-                    values[variable] =
-                        roots(square, 0.5 * linear, constant).collect::<Vec<_>>().try_into().ok();
-                    continue;
-                }
+                _ if equations.contains(&index) => continue,
                 Constraint::Zero(f) => (&[1.0, -1.0], f),
                 Constraint::AtLeastZero(f) => (&[1.0], f),
                 Constraint::AtMostZero(f) => (&[-1.0], f),
@@ -54,7 +52,7 @@ impl Flips {
                     .map(|sign| function.affine().scaled(sign / length)),
             );
         }
-        let values = values.into_iter().collect::<Option<_>>()?;
+        let values = binaries.iter().map(|binary| binary.values).collect();
         let mut columns = Mat::zeros(rows.len(), dimension);
         for (k, row) in rows.iter().enumerate() {
             row.terms().iter().for_each(|&(i, slope)| columns[(k, i)] = slope);

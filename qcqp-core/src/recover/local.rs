@@ -78,7 +78,7 @@ impl Augmented<'_> {
     }
 
     /// The gradient, and a direction of descent from the Hessian shifted until it is definite.
-    fn newton(&self, z: &[f64], shift: &mut f64) -> Option<(Vec<f64>, Vec<f64>)> {
+    fn newton(&self, z: &[f64], shift: &mut f64, budget: &Budget) -> Option<(Vec<f64>, Vec<f64>)> {
         let (mut slope, mut lower) =
             (gradient(self.objective, z).gradient(z.len()), Mat::<f64>::zeros(z.len(), z.len()));
         let curve = |lower: &mut Mat<f64>, weight: f64, function: &Quadratic| {
@@ -100,7 +100,7 @@ impl Augmented<'_> {
             }
         }
         *shift = (*shift / 16.0).max(1e-8);
-        let factor = (0..24).find_map(|_| {
+        let factor = (0..24).take_while(|_| !budget.is_spent()).find_map(|_| {
             let mut shifted = lower.clone();
             (0..z.len()).for_each(|i| shifted[(i, i)] += *shift);
             Cholesky::new(shifted).or_else(|| {
@@ -114,7 +114,7 @@ impl Augmented<'_> {
     fn minimise(&self, z: &mut [f64], budget: &Budget) -> Option<()> {
         let mut shift = 0.0;
         for _ in (0..MAX_NEWTON_STEPS).take_while(|_| !budget.is_spent()) {
-            let (step, slope) = self.newton(z, &mut shift)?;
+            let (step, slope) = self.newton(z, &mut shift, budget)?;
             let (descent, longest) =
                 (dot(&step, &slope), (largest(&*z).max(1.0) / largest(&step)).min(1.0));
             let length = {

@@ -98,7 +98,7 @@ impl Newton<'_> {
     fn converge(&mut self) {
         let mut best = (f64::INFINITY, self.point.clone(), self.weights.clone());
         let mut setbacks = 0;
-        for _ in 0..MAX_NEWTON_STEPS {
+        for _ in (0..MAX_NEWTON_STEPS).take_while(|_| !self.standard.is_overdue()) {
             let (residual, mut entries) = self.residual();
             let size = largest(&residual) / largest(&self.point).max(1.0);
             setbacks += usize::from(size > 0.7 * best.0);
@@ -198,7 +198,7 @@ pub fn polish(
     newton.hold_within(near);
     let mut feasible = None;
     for _ in 0..MAX_ACTIVE_SETS {
-        if newton.estimate_weights().is_none() {
+        if standard.is_overdue() || newton.estimate_weights().is_none() {
             break;
         }
         let before = newton.point.clone();

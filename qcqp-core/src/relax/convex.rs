@@ -2,10 +2,12 @@
 
 use super::{LiftRow, Relaxed};
 use crate::Sense;
-use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, solve_with_clarabel};
+use crate::conic::{
+    ConeType, ConicBlock, ConicProgram, Status, refine_multipliers, solve_with_clarabel,
+};
 use crate::options::Budget;
 use crate::outcome::Reason;
-use crate::presolve::{Relation, Row, Squares, Standard, is_convex};
+use crate::presolve::{Quadric, Relation, Row, Squares, Standard, is_convex};
 use crate::problem::Quadratic;
 use crate::prover::{Atom, Factor, Scope};
 
@@ -84,8 +86,15 @@ pub fn solve_convex(
         });
     }
     budget.fits(standard.matrix_memory())?;
-    let solution = solve_with_clarabel(&convex_program(scope, standard, objective), budget)
-        .ok_or(Reason::Numerical)?;
+    let program = convex_program(scope, standard, objective);
+    let mut solution = solve_with_clarabel(&program, budget).ok_or(Reason::Numerical)?;
+    let has_half_spaces = standard.quadrics.iter().any(Quadric::needs_its_cone);
+    if has_half_spaces
+        && matches!(solution.status, Status::Solved | Status::Stalled)
+        && !budget.is_overdue()
+    {
+        refine_multipliers(&program, &mut solution);
+    }
     let (planes, rest) = solution.multipliers.split_at(standard.planes.len());
     let (cuts, cones) = rest.split_at(standard.cuts.len());
     let with_cones = standard

@@ -23,6 +23,9 @@ pub(super) const SMALL_SIDE: usize = 12;
 /// It also takes an unbounded domain's lift up to this side, since it detects rays reliably.
 const UNBOUNDED_SIDE: usize = 26;
 
+/// The time of that factorisation, in operations of a dense product for each cube of its side.
+const SCALAR_COST: f64 = 10.0;
+
 /// A consequence of the constraints that is linear in `Y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum LiftRow {
@@ -229,13 +232,10 @@ impl Lift {
             let dense_rows = standard
                 .quadrics
                 .iter()
-                .filter(|quadric| super::dense::is_dense(quadric.form(), standard.dimension));
-            budget.reserve(schur_memory(
-                side + standard.cuts.len() / 2,
-                rows,
-                dense_rows.count(),
-            ))?;
-            if !budget.has_time_for(schur_step_time(side, rows)) {
+                .filter(|quadric| super::dense::is_dense(quadric.form(), standard.dimension))
+                .count();
+            budget.reserve(schur_memory(side + standard.cuts.len() / 2, rows, dense_rows))?;
+            if !budget.has_time_for(schur_step_time(side, rows, dense_rows)) {
                 return Err(Reason::TimeLimit);
             }
             let relaxed = self.solve_dense(standard, objective, cutoff, budget);
@@ -249,6 +249,8 @@ impl Lift {
         }
         let moment_memory = clarabel_memory((core + 1).min(side), (side - core).max(1));
         budget.reserve(moment_memory + standard.matrix_memory())?;
+        // Clarabel factors a dense system over the block's triangle, at the speed of scalar code.
+        budget.allow_operations(SCALAR_COST * (linalg::triangle_size(core) as f64).powi(3))?;
         let solution = solve_with_clarabel(&self.program(scope, standard, objective), budget)
             .ok_or(Reason::Numerical)?;
         let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };

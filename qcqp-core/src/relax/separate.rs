@@ -3,9 +3,11 @@
 use faer::Mat;
 
 use super::{Lift, LiftRow, Pattern, Relaxed};
+use crate::certificate::Fact;
 use crate::linalg::{self, dot, norm, product, symmetric_product};
 use crate::presolve::{Standard, opposite_pairs};
-use crate::prover::Triangle;
+use crate::problem::Binary;
+use crate::prover::{Scope, Triangle};
 
 /// A row is violated past this, with its factors at unit length.
 const VIOLATED: f64 = 1e-8;
@@ -41,32 +43,28 @@ pub struct Slab {
     pub cuts: (usize, usize),
     /// Its faces are bounds on one of the user's variables.
     pub variable: Option<usize>,
-    /// An equality holds that variable to one face or the other.
-    pub binary: Option<usize>,
+    /// That variable is binary, and the faces are its two values.
+    pub binary: Option<Binary>,
 }
 
 impl Slab {
-    pub fn all(scope: &crate::prover::Scope<'_>, standard: &Standard) -> Vec<Self> {
-        use crate::certificate::Fact;
-        let mut binaries = std::collections::BTreeMap::new();
-        for quadric in &standard.quadrics {
-            if let Fact::Zero(function) = scope.fact(quadric.source.fact)
-                && let Some((variable, _)) = function.univariate()
-            {
-                binaries.insert(variable, quadric.source.fact);
-            }
-        }
+    pub fn all(scope: &Scope<'_>, standard: &Standard) -> Vec<Self> {
         let bounded = |cut: usize| match scope.fact(standard.cuts[cut].source.fact) {
-            Fact::Signed { function, .. } => function.univariate().map(|found| found.0),
+            Fact::Signed { function, .. } => {
+                let (variable, [_, slope, constant]) = function.univariate()?;
+                Some((variable, -constant / slope))
+            }
             _ => None,
         };
         let slab = |cuts @ (a, b): (usize, usize)| {
-            let variable = bounded(a).filter(|&variable| bounded(b) == Some(variable));
-            Self {
-                cuts,
-                variable,
-                binary: variable.and_then(|variable| binaries.get(&variable).copied()),
-            }
+            let ends = bounded(a).zip(bounded(b)).filter(|(a, b)| a.0 == b.0);
+            let binary = ends.and_then(|((variable, a), (_, b))| {
+                scope
+                    .problem()
+                    .binary(variable)
+                    .filter(|binary| binary.values == [a.min(b), a.max(b)])
+            });
+            Self { cuts, variable: ends.map(|ends| ends.0.0), binary }
         };
         opposite_pairs(standard)
             .into_iter()

@@ -49,7 +49,9 @@ struct Remainder(Vec<Vec<(Option<usize>, f64)>>);
 
 impl Remainder {
     fn add(&mut self, factor: f64, weight: &Affine, row: &Affine) {
-        for (place, value) in row.homogeneous() {
+        // Rounding in the set's coordinates would otherwise be taken for data, in very small units.
+        let noise = crate::tolerance::NOISE * row.magnitude(|_| 1.0);
+        for (place, value) in row.homogeneous().filter(|entry| entry.1.abs() > noise) {
             let terms = weight.homogeneous().map(|(i, w)| (i.checked_sub(1), factor * value * w));
             self.0[place].extend(terms);
         }

@@ -3,11 +3,11 @@
 use crate::conic::ConicBlock;
 use crate::domain::{choose_nappe, round_enclosure};
 use crate::model::{ModelError, at_most};
-use crate::presolve::{Effort, Presolved, Standard, presolve};
+use crate::presolve::{Effort, Halt, Standard, presolve};
 use crate::problem::{Affine, Quadratic};
 use crate::prover::Scope;
 use crate::relax::{Lift, Pattern, convex_program};
-use crate::solve::{Context, Plan};
+use crate::solve::{Plan, Posed};
 use crate::{Options, Problem, Sense};
 
 /// The most variables in a set, and in one that has to be lifted.
@@ -69,20 +69,33 @@ impl Part {
 }
 
 /// The normalised form with its cones found, and whether it is convex. `None` if it is empty.
-fn prepare(scope: &mut Scope<'_>) -> Option<(Standard, bool)> {
-    let Presolved::Reduced(mut standard) = presolve(scope, Effort::Thorough) else { return None };
+fn prepare(scope: &mut Scope<'_>) -> Result<Option<(Standard, bool)>, ModelError> {
+    let mut standard = match presolve(scope, Effort::Thorough) {
+        Ok(standard) => standard,
+        Err(Halt::Empty(_)) => return Ok(None),
+        Err(Halt::Stopped(_)) => {
+            let (needed, limit) = (scope.problem().dimension(), scope.problem().dimension() - 1);
+            return Err(ModelError::TooLarge {
+                what: "variables under this `forall`",
+                needed,
+                limit,
+            });
+        }
+    };
     round_enclosure(&mut standard);
     let count = standard.quadrics.len();
     let cones = (0..count).filter(|&index| choose_nappe(scope, &mut standard, index)).count();
     let is_convex = cones == count && standard.matrices.iter().all(|m| m.matrix.is_affine());
-    Some((standard, is_convex))
+    Ok(Some((standard, is_convex)))
 }
 
 /// Parts that cover the set, and whether a function's least value over them is its least on the set.
 pub fn describe(set: &Problem, curvature: Curvature) -> Result<(Vec<Part>, bool), ModelError> {
     at_most(MOST_VARIABLES, "variables under `forall`", set.dimension())?;
-    let mut scope = Scope::new(set);
-    let Some((standard, is_convex)) = prepare(&mut scope) else { return Ok((Vec::new(), true)) };
+    let options = &Options::default();
+    let budget = &options.budget();
+    let mut scope = Scope::new(set, budget);
+    let Some((standard, is_convex)) = prepare(&mut scope)? else { return Ok((Vec::new(), true)) };
     if is_convex && (curvature == Curvature::None || standard.dimension == 0) {
         return Ok((vec![Part::plain(&scope, standard)], true));
     }
@@ -90,17 +103,18 @@ pub fn describe(set: &Problem, curvature: Curvature) -> Result<(Vec<Part>, bool)
         return Ok((vec![Part::lifted(&scope, standard)?], true));
     }
     // A convex objective would make every convex set look exact.
-    let (mut set, options) = (set.clone(), &Options::default());
+    let mut set = set.clone();
     let cap = Quadratic::bowl(-1.0, &vec![0.0; set.dimension()]);
     let is_posed = set.set_objective(Sense::Minimize, cap).is_ok();
-    let budget = &options.budget();
-    let (scopes, is_exact) = Plan::cover(Context { problem: &set, options, budget });
+    let posed = Posed::as_given(&set);
+    let (scopes, is_exact) = Plan::cover(posed.context(options, budget));
     let part = |mut scope| {
-        let (standard, _) = prepare(&mut scope)?;
-        Some(match standard.dimension {
+        let prepared = prepare(&mut scope).transpose()?;
+        let part = |(standard, _): (Standard, _)| match standard.dimension {
             0 => Ok(Part::plain(&scope, standard)),
             _ => Part::lifted(&scope, standard),
-        })
+        };
+        Some(prepared.and_then(part))
     };
     Ok((scopes.into_iter().filter_map(part).collect::<Result<_, _>>()?, is_posed && is_exact))
 }

@@ -8,7 +8,7 @@ use super::node::prepare;
 use super::propagate::{Intervals, add_root_bounds};
 use crate::conic::Status;
 use crate::linalg::{largest, norm};
-use crate::presolve::{Effort, Standard};
+use crate::presolve::{Effort, Standard, is_convex};
 use crate::problem::{Affine, Quadratic};
 use crate::prover::{Enclosure, Scope};
 use crate::relax::{Lift, Relaxed, solve_convex};
@@ -20,6 +20,9 @@ const CONVEX_DIMENSION: usize = 400;
 
 /// A bound farther out than this, in normalised coordinates, is a ray that the solver has not seen.
 const FARTHEST: f64 = 1e9;
+
+/// A domain that reaches this far, in normalised coordinates, is much larger than its details.
+const VAST: f64 = 256.0;
 
 /// Adds what bounds it can, and says whether the domain is then known to be bounded.
 pub fn derive(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
@@ -118,4 +121,17 @@ fn add_bound(
         &origin,
         &[1e-9, 1e-7, 1e-5, 1e-3].map(|share| share * size),
     )
+}
+
+/// Whether the domain is vast in normalised coordinates, and the objective a bowl that would confine
+/// it far better.
+pub fn are_loose(scope: &Scope<'_>) -> bool {
+    let (problem, dimension) = (scope.problem(), scope.problem().dimension());
+    let objective = problem.objective();
+    !objective.is_affine()
+        && dimension <= CONVEX_DIMENSION
+        && is_convex(&objective.scaled(problem.sense().sign()))
+        && prepare(&mut scope.fork(), Effort::Light).is_ok_and(|standard| {
+            largest(&standard.frame.user_direction(&vec![1.0; standard.dimension])) > VAST
+        })
 }

@@ -6,13 +6,14 @@
 //! is across the covariance's leading eigenvector.
 
 use super::blame;
+use super::discrete::square_of;
 use super::node::Work;
 use crate::certificate::{Fact, Goal, Step, Term};
 use crate::domain::Halves;
 use crate::linalg::{self, Eigen, dot, times};
 use crate::presolve::Standard;
 use crate::problem::Affine;
-use crate::prover::{Scope, best_of};
+use crate::prover::{Leeway, Scope};
 use crate::relax::{Relaxed, Slab};
 use crate::solve::Incumbent;
 use crate::tolerance;
@@ -161,16 +162,11 @@ impl Choice {
     /// `d·(w − d) = 0` and the half says `w/2 − d ≥ 0`. Twice `d·(w/2 − d)` less the first is `−d²`.
     pub fn fix_binary(&self, scope: &mut Scope<'_>, standard: &Standard, sign: f64) -> Option<()> {
         let slab = self.slab()?;
-        let (equality, case) = (slab.binary?, scope.fact_count() - 1);
+        let (variable, binary, case) = (slab.variable?, slab.binary?, scope.fact_count() - 1);
         let face = standard.cuts[if sign > 0.0 { slab.cuts.1 } else { slab.cuts.0 }].source.fact;
-        let (bound, Fact::Zero(function)) = (inequality(scope, face)?, scope.fact(equality)) else {
-            return None;
-        };
-        let (variable, [square, linear, constant]) = function.univariate()?;
-        let miss = |root: &f64| (bound.constant() + bound.terms()[0].1 * root).abs();
-        let root = linalg::roots(square, 0.5 * linear, constant)
-            .min_by(|a, b| miss(a).total_cmp(&miss(b)))?;
-
+        let (bound, square, equality) =
+            (inequality(scope, face)?, square_of(scope, binary)?, binary.equation);
+        let root = binary.values[usize::from(bound.coefficient(variable) < 0.0)];
         let vanishing = vec![Affine::new([(variable, 1.0)], -root)];
         let terms = vec![
             Term::Product { left: face, right: case, weight: 2.0 / bound.gradient_norm() },
@@ -178,12 +174,8 @@ impl Choice {
         ];
         let mut at_root = vec![0.0; scope.problem().dimension()];
         at_root[variable] = root;
-        let attempt = |about: &Vec<f64>| {
-            scope.plain_identity(Goal::Vanishing(&vanishing), terms.clone(), about, Some(about))
-        };
-        let ((), proof) = best_of([&vec![0.0; at_root.len()], &at_root], |about| {
-            attempt(about).map(|proof| ((), proof))
-        })?;
+        let goal = Goal::Vanishing(&vanishing);
+        let proof = scope.plain_identity(goal, terms, &at_root, Leeway::Tolerance)?;
         let facts = vanishing.clone().into_iter().map(Fact::zero);
         scope.record(Step::Vanishing(vanishing), Some(proof), facts);
         [equality, face, case].into_iter().for_each(|fact| scope.retire(fact));

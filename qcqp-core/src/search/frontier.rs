@@ -87,6 +87,18 @@ pub struct Search<'a, 'p> {
     /// The highest bound that a tree has reached, and how long the proofs will take to check.
     pub bound: f64,
     pub checking: Duration,
+    /// A point below this value ends the search, to be confined by it and begun again.
+    pub restart_below: Option<f64>,
+}
+
+impl Search<'_, '_> {
+    fn has_to_restart(&self) -> bool {
+        self.findings
+            .best
+            .as_ref()
+            .zip(self.restart_below)
+            .is_some_and(|(best, at)| best.value < at)
+    }
 }
 
 pub struct Frontier<N> {
@@ -115,6 +127,9 @@ impl<N: Node> Frontier<N> {
             let limit = cutoff(context, search.findings.best.as_ref());
             let Some(next) = self.waiting.peek().filter(|next| next.bound < limit) else { return };
             if next.place > 0 {
+                if search.has_to_restart() {
+                    return;
+                }
                 search.bound = search.bound.max(self.lowest());
                 report(context, search.nodes, search.findings.best.as_ref(), search.bound);
                 let memory = self.tree.bytes() + next.node.bytes() * self.waiting.len();
@@ -173,7 +188,8 @@ impl<N: Node> Frontier<N> {
         match split.filter(|split| split.halves[0].nesting() <= DEEPEST) {
             Some(Split { on, halves }) => {
                 // A rise that is only rounding would order the nodes of a plateau at random.
-                let is_level = bound - inherited < LEVEL * search.context.allowed_gap(bound);
+                let is_level = bound - inherited
+                    < LEVEL * search.context.allowed_gap(findings.best.as_ref(), bound);
                 let bound = if is_level { inherited } else { bound };
                 let halves = halves.into_iter().zip(self.tree.split(place, on));
                 self.waiting.extend(halves.map(|(node, place)| Waiting { bound, place, node }));
@@ -190,14 +206,10 @@ impl<N: Node> Frontier<N> {
 
     /// Adds what the tree proves to the findings.
     pub fn finish(self, findings: &mut Findings) {
-        let Some(Bound { value, proof }) = self.tree.into_bound() else { return };
-        match &findings.best {
-            None if value == f64::INFINITY => findings.verdict = Verdict::Empty(proof),
-            // The proof may have set aside the points that are worse than the best one.
-            best => {
-                let value = best.as_ref().map_or(value, |best| value.min(best.value));
-                findings.offer_bound(Bound { value, proof });
-            }
+        match self.tree.into_bound().map(|bound| Verdict::of(bound, Reason::Numerical)) {
+            Some(Verdict::Open(Some(bound), _)) => findings.offer_bound(bound),
+            Some(empty) => findings.verdict = empty,
+            None => {}
         }
     }
 }

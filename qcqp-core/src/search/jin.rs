@@ -27,7 +27,7 @@ use crate::problem::{Affine, Constraint, Quadratic};
 use crate::prover::{Atom, Factor, Multipliers, Scope, sum_over_y};
 use crate::recover::{DualValues, Polished, descend, polish, user_weights};
 use crate::relax::{Lift, LiftRow};
-use crate::solve::{Context, Findings, Verdict, conclude};
+use crate::solve::{Context, Findings, Posed, Verdict, conclude};
 use crate::{Domain, Error, Options, Outcome, Problem, Reason, tolerance};
 
 /// A variable counts as nonnegative if its least value is proved to be above minus this.
@@ -85,7 +85,9 @@ impl Problem {
     /// constraint has to be an affine or quadratic inequality, a matrix constraint, or a norm of
     /// quadratic entries. Signs that the constraints imply but do not state are proved first.
     pub fn copositive_lagrangian(&self, options: &Options) -> Result<Lagrangian, Error> {
-        let context = Context { problem: self, options, budget: &options.start()? };
+        // The method rests on the variables' signs, so it keeps their origin.
+        let (budget, posed) = (&options.start()?, Posed::as_given(self));
+        let context = posed.context(options, budget);
         if let Some((name, _)) = self
             .constraints()
             .find(|entry| matches!(entry.1, Constraint::Zero(_) | Constraint::Cone { .. }))
@@ -95,7 +97,7 @@ impl Problem {
                 needs: "affine, quadratic or matrix inequalities",
             });
         }
-        let (mut scope, mut signs, mut multipliers) = (Scope::new(self), Vec::new(), None);
+        let (mut scope, mut signs, mut multipliers) = (Scope::new(self, budget), Vec::new(), None);
         let findings =
             context.budget.reserve(clarabel_memory(self.dimension() + 1, 1)).and_then(|()| {
                 signs = find_signs(context, &mut scope);
@@ -143,7 +145,7 @@ fn both_programs(
 ) -> Result<Findings, Reason> {
     let standard = match prepare(scope, Effort::Light) {
         Ok(standard) => standard,
-        Err(proof) => return Ok(Verdict::Empty(proof).into()),
+        Err(halt) => return Ok(Verdict::from(halt).into()),
     };
     let is_sign = |cut: &usize| signs.iter().any(|sign| sign.1 == standard.cuts[*cut].source.fact);
     let cone: &Vec<_> = &(0..standard.cuts.len()).filter(is_sign).collect();

@@ -1,10 +1,10 @@
 //! Lemmas that take a search of their own to prove.
 
-use crate::certificate::Fact;
+use crate::certificate::{Fact, Step};
 use crate::options::Options;
 use crate::problem::{Constraint, Problem, Quadratic, Sense};
 use crate::prover::Scope;
-use crate::solve::{Context, Verdict};
+use crate::solve::{Context, Posed, Verdict};
 
 /// A lemma's own gap has to be well inside the one that it serves.
 const GAP: f64 = 1e-8;
@@ -47,13 +47,17 @@ pub fn least_by_search(
     function: &Quadratic,
 ) -> Option<(Quadratic, crate::prover::Proof, f64)> {
     let (problem, options) = (&restated(scope, function)?, &Options::default().gap(GAP));
-    let mut inner = Scope::new(problem);
+    let mut inner = Scope::new(problem, context.budget);
     inner.retire_all_but(&scope.facts_in_use().map(|entry| entry.0).collect::<Vec<_>>());
-    let findings = super::solve(
-        Context { problem, options, budget: &context.budget.nested(MAX_NODES) },
-        &inner,
-    );
-    let Verdict::Open(Some(bound), _) = findings.verdict else { return None };
+    let (posed, budget) = (Posed::as_given(problem), &context.budget.nested(MAX_NODES));
+    let findings = super::solve(posed.context(options, budget), &inner, None);
+    let Verdict::Open(Some(mut bound), _) = findings.verdict else { return None };
     let constant = (function.affine().constant() - bound.value).next_up();
+    // The lemma's function differs from the objective by a constant, and so do its cutoffs.
+    for step in &mut bound.proof.steps {
+        if let Step::Cutoff(level) = step {
+            *level = (*level + (constant - function.affine().constant())).max(0.0);
+        }
+    }
     Some((function.clone().with_constant(constant), bound.proof, -bound.value))
 }

@@ -7,6 +7,8 @@
 mod blame;
 mod bounds;
 mod branch;
+mod combination;
+mod discrete;
 mod ellipse_cuts;
 mod frontier;
 mod jin;
@@ -26,6 +28,7 @@ use std::time::{Duration, Instant};
 pub use jin::Lagrangian;
 pub use relaxation::Relaxation;
 
+use crate::certificate::Rigour;
 use crate::conic::ConicProgram;
 use crate::options::Progress;
 use crate::outcome::Reason;
@@ -42,6 +45,9 @@ const PRUNING_SHARE: f64 = 0.9;
 /// as room.
 const INTERIOR: f64 = 1e-3;
 
+/// How often a search of an unbounded domain may begin.
+const MAX_CONFINEMENTS: usize = 5;
+
 /// The linear tree gets one node for each this many entries of a lift's matrix before the lift is
 /// tried, which is about as much work.
 const ENTRIES_A_NODE: usize = 16;
@@ -51,7 +57,7 @@ const DECISIVE: f64 = 0.5;
 
 /// The bound at which a node can no longer hold a point that matters.
 fn cutoff(context: Context<'_>, best: Option<&Incumbent>) -> f64 {
-    let lowered = |value| value - PRUNING_SHARE * context.allowed_gap(value);
+    let lowered = |value| value - PRUNING_SHARE * context.allowed_gap(best, value);
     context.to_beat(best).map_or(f64::INFINITY, lowered)
 }
 
@@ -76,40 +82,73 @@ pub fn first_program(
     node::first_program(context, scope.fork())
 }
 
-pub fn solve(context: Context<'_>, given: &Scope<'_>) -> Findings {
-    let (mut scope, mut findings) = (given.fork(), Findings::default());
+/// Searches the scope, for a better point than `best` if there is one.
+pub fn solve(context: Context<'_>, given: &Scope<'_>, best: Option<Incumbent>) -> Findings {
+    let (mut scope, mut findings) = (given.fork(), Findings { best, ..Findings::default() });
     let for_bounds = sections::add_sections(&mut scope);
-    if bounds::derive(context, &mut scope) {
+    let is_enclosed = bounds::derive(context, &mut scope);
+    if is_enclosed && !bounds::are_loose(&scope) {
         if propagate::Intervals::of(&scope).missing().next().is_none() {
             let curved = for_bounds.into_iter().filter(|&fact| !scope.fact(fact).is_affine());
             curved.collect::<Vec<_>>().into_iter().for_each(|fact| scope.retire(fact));
         }
-        return explore(context, &scope, findings).after(&scope);
+        return explore(context, &scope, findings, None).after(&scope);
+    }
+    if let Some(proof) = combination::refute(&scope) {
+        return Findings::from(Verdict::Empty(proof)).after(&scope);
     }
     points::from_scratch(context, &scope, &mut findings);
-    if matches!(findings.verdict, Verdict::Unbounded(_)) {
-        return findings;
-    }
     // Only points that beat the best one matter, and those may be bounded where the domain is not.
-    let value = findings.best.as_ref().map(|best| best.value);
-    if value.and_then(|value| confine(context, &mut scope, value, INTERIOR)).is_some() {
-        bounds::derive(context, &mut scope);
+    // So the search starts again, more tightly confined, each time that it finds a better one.
+    for round in 1..=MAX_CONFINEMENTS {
+        // To a tolerance this would shut out a rigorous proof, which a bounded domain is sure to have.
+        findings.settle_unconstrained(
+            given,
+            if is_enclosed { Rigour::Rigorous } else { Rigour::ToTolerance },
+        );
+        if !findings.is_settled() {
+            points::follow_runaway(context, &scope, &mut findings);
+        }
+        if findings.is_settled() {
+            break;
+        }
+        let (mut confined, best) = (scope.fork(), findings.best.clone());
+        let is_bounded = best.as_ref().is_some_and(|best| {
+            confine(&mut confined, best, INTERIOR);
+            bounds::derive(context, &mut confined) && !bounds::are_loose(&confined)
+        });
+        let worth_confining = best
+            .as_ref()
+            .map_or(f64::INFINITY, |best| best.value - (INTERIOR * best.value.abs()).max(best.gap));
+        let restart_below = (!is_bounded && round < MAX_CONFINEMENTS).then_some(worth_confining);
+        let start = Findings { best, ..Findings::default() };
+        let found = explore(context, &confined, start, restart_below);
+        findings = found.after(&confined).after(&scope).or_better(findings);
+        let has_improved = findings.best.as_ref().is_some_and(|best| best.value < worth_confining);
+        if is_bounded || !has_improved || context.budget.is_spent() {
+            break;
+        }
     }
-    let mut findings = explore(context, &scope, findings);
-    findings.undo_drift(context);
-    findings.after(&scope)
+    findings
 }
 
-/// Adds that the objective is at most `value`, and a share `room` of it more.
-fn confine(context: Context<'_>, scope: &mut Scope<'_>, value: f64, room: f64) -> Option<usize> {
+/// Adds that the objective is at most the best point's, and a share `room` of it more.
+fn confine(scope: &mut Scope<'_>, best: &Incumbent, room: f64) -> usize {
     // A later point may count as better for being more nearly feasible, with a value up to a gap worse.
-    scope.confine_objective(value, (room * value.abs()).max(2.0 * context.allowed_gap(value)))
+    scope.confine_objective(
+        best.value + (room * best.value.abs().max(best.floor)).max(2.0 * best.gap),
+    )
 }
 
 /// Grows a linear tree where that does better, and a tree of lifts for whatever it leaves open.
-fn explore(context: Context<'_>, scope: &Scope<'_>, findings: Findings) -> Findings {
+fn explore(
+    context: Context<'_>,
+    scope: &Scope<'_>,
+    findings: Findings,
+    restart_below: Option<f64>,
+) -> Findings {
     let (bound, checking) = (f64::NEG_INFINITY, Duration::ZERO);
-    let mut search = Search { context, scope, findings, nodes: 0, bound, checking };
+    let mut search = Search { context, scope, findings, nodes: 0, bound, checking, restart_below };
     let mut lifts = Frontier::new(LiftNode::root(scope));
     match LinearNode::root(context, scope) {
         Some(root) if root.is_rigorous_from(scope) => {
@@ -126,7 +165,7 @@ fn explore(context: Context<'_>, scope: &Scope<'_>, findings: Findings) -> Findi
         }
         None => {}
     }
-    if !search.findings.is_settled(context) {
+    if !search.findings.is_settled() {
         // A tree whose root is not begun when time runs out is begun only for want of any bound.
         if search.findings.bound().is_none() || !context.budget.is_spent() {
             lifts.advance(&mut search, u64::MAX);

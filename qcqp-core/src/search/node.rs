@@ -10,8 +10,8 @@ use super::{cutoff, points, timed};
 use crate::conic::{ConicProgram, Status};
 use crate::domain::{choose_nappe, round_enclosure};
 use crate::outcome::Reason;
-use crate::presolve::{ConeKind, Effort, Presolved, Standard, presolve};
-use crate::prover::{Atom, Enclosure, Proof, Prover, Scope};
+use crate::presolve::{ConeKind, Effort, Halt, Standard, presolve};
+use crate::prover::{Atom, Enclosure, Prover, Scope};
 use crate::relax::{Lift, LiftRow, Relaxed, Separator, Slab};
 use crate::solve::{Context, Findings, Harvest, Incumbent, Leniency, Verdict};
 use crate::tolerance;
@@ -31,11 +31,8 @@ pub struct LiftNode<'p> {
 }
 
 /// The form that a general lift is built on: presolved, with its cones found, and normalised.
-pub fn prepare(scope: &mut Scope<'_>, effort: Effort) -> Result<Standard, Proof> {
-    let mut standard = match presolve(scope, effort) {
-        Presolved::Empty(proof) => return Err(proof),
-        Presolved::Reduced(standard) => standard,
-    };
+pub fn prepare(scope: &mut Scope<'_>, effort: Effort) -> Result<Standard, Halt> {
+    let mut standard = presolve(scope, effort)?;
     round_enclosure(&mut standard);
     if standard.quadrics.len() <= 4 && standard.dimension <= 30 && effort == Effort::Thorough {
         (0..standard.quadrics.len())
@@ -59,7 +56,11 @@ pub fn first_program(
     context: Context<'_>,
     mut scope: Scope<'_>,
 ) -> Result<Option<ConicProgram>, Reason> {
-    let Ok(standard) = prepare(&mut scope, Effort::Thorough) else { return Ok(None) };
+    let standard = match prepare(&mut scope, Effort::Thorough) {
+        Ok(standard) => standard,
+        Err(Halt::Empty(_)) => return Ok(None),
+        Err(Halt::Stopped(reason)) => return Err(reason),
+    };
     let slabs = Slab::all(&scope, &standard);
     let mut lift = Lift::base(&standard, &slabs);
     lift.add_all_if_few(&standard, &slabs, 1);
@@ -100,7 +101,7 @@ impl Node for LiftNode<'_> {
                         Work { context, scope, standard, slabs, spans, depth, setbacks, seed };
                     split = work.run(&rows, &mut findings, &mut proving);
                 }
-                Err(proof) => findings.verdict = Verdict::Empty(proof),
+                Err(halt) => findings.verdict = halt.into(),
             },
         }
         Processed { steps: scope.into_steps(), findings, split, proving }

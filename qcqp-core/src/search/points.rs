@@ -171,7 +171,7 @@ pub fn from_centre(
 
 /// Starts from near one of the user's points. A vertex is often a saddle, where descent would stay.
 pub fn from_point(context: Context<'_>, start: &[f64], seed: u64, findings: &mut Findings) {
-    let mut scope = Scope::new(context.problem);
+    let mut scope = Scope::new(context.problem, context.budget);
     // Coordinates are scaled to the ranges, so one that is vast beside the start is cut down to size.
     let floor = 1.0 + NEIGHBOURHOOD.1 * linalg::largest(start);
     for (variable, width) in Intervals::of(&scope).widths().into_iter().enumerate() {
@@ -187,22 +187,23 @@ pub fn from_point(context: Context<'_>, start: &[f64], seed: u64, findings: &mut
     improve_each(context, &standard, &slabs, [start].into_iter(), Effort::Node, findings);
 }
 
-/// Looks for a point before any relaxation is solved, and for a curve if local descent runs away.
+/// Looks for a point before any relaxation is solved.
 pub fn from_scratch(context: Context<'_>, scope: &Scope<'_>, findings: &mut Findings) {
     let mut scope = scope.fork();
     let Ok(standard) = prepare(&mut scope, presolve::Effort::Light) else { return };
     from_centre(context, &standard, &Slab::all(&scope, &standard), findings);
-    let best = findings.best.as_ref().map(|best| standard.frame.own_point(&best.point));
-    if let Some(far) = best.filter(|point| linalg::largest(point) > RUNAWAY) {
-        *findings = match find_curve(
-            context.problem,
-            &standard,
-            &vec![0.0; far.len()],
-            &[far],
-            context.budget,
-        ) {
-            Some(curve) => Verdict::Unbounded(curve).into(),
-            None => Findings::default(),
-        };
+}
+
+/// Looks for a curve to infinity if the best point is far out, in that point's direction. A point
+/// that is only where a descent was stopped is given up.
+pub fn follow_runaway(context: Context<'_>, scope: &Scope<'_>, findings: &mut Findings) {
+    let Some(best) = findings.best.as_ref().filter(|best| best.is_distant()) else { return };
+    let mut scope = scope.fork();
+    let Ok(standard) = prepare(&mut scope, presolve::Effort::Light) else { return };
+    let (far, origin) = (standard.frame.own_point(&best.point), vec![0.0; standard.dimension]);
+    match find_curve(context.problem, &standard, &origin, &[far], context.budget) {
+        Some(curve) => *findings = Verdict::Unbounded(curve).into(),
+        None if linalg::largest(&best.point) > RUNAWAY => findings.best = None,
+        None => {}
     }
 }

@@ -1,10 +1,11 @@
 //! Bounds from one constraint at a time, by interval arithmetic that comes with its proof.
 
+use super::discrete;
 use crate::certificate::{Fact, Goal, Term};
 use crate::linalg::roots;
 use crate::options::Budget;
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Scope, best_of};
+use crate::prover::{Leeway, Scope, best_of};
 
 const MAX_PASSES: usize = 12;
 
@@ -37,6 +38,8 @@ fn sides(fact: &Fact<'_>) -> Vec<(f64, Quadratic)> {
 
 /// Adds the two bounds of each concave quadratic in one variable. They replace it if it is an inequality.
 pub fn add_root_bounds(scope: &mut Scope<'_>) {
+    discrete::add_bounds(scope);
+    discrete::close_ranges(scope);
     let intervals = Intervals::of(scope);
     let is_univariate = |fact: &Fact<'_>| matches!(fact, Fact::Signed { function, .. } | Fact::Zero(function) if !function.is_affine() && function.univariate().is_some());
     let found: Vec<_> = scope
@@ -68,7 +71,7 @@ pub fn add_root_bounds(scope: &mut Scope<'_>) {
                     margin * (width + end.abs()) - sign * end,
                 ));
                 scope
-                    .plain_identity(Goal::nonnegative(&lemma), terms.clone(), &about, None)
+                    .plain_identity(Goal::Lemma(&lemma), terms.clone(), &about, Leeway::None)
                     .map(|proof| (lemma, proof))
             });
             found.map(|(lemma, proof)| scope.add_lemma(lemma, proof)).is_some()
@@ -228,10 +231,10 @@ impl Intervals {
                     });
                     scope
                         .plain_identity(
-                            Goal::nonnegative(&lemma),
+                            Goal::Lemma(&lemma),
                             terms.iter().cloned().chain(covers).collect(),
                             &centre,
-                            Some(&centre),
+                            Leeway::Tolerance,
                         )
                         .map(|proof| (lemma, proof))
                 },

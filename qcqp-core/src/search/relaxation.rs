@@ -7,12 +7,10 @@ use super::propagate::add_root_bounds;
 use super::sections::add_sections;
 use super::{ellipse_cuts, points, polygon_cuts};
 use crate::conic::Status;
-use crate::presolve::{Effort, Standard};
+use crate::presolve::{Effort, Standard, dense_memory};
 use crate::prover::{Enclosure, Prover, Scope};
 use crate::relax::{Lift, LiftRow, Relaxed, Separator, Slab, Strength};
-use crate::solve::{
-    Context, Findings, Harvest, Leniency, Verdict, conclude, dense_memory, enclose,
-};
+use crate::solve::{Context, Findings, Harvest, Leniency, Posed, Verdict, conclude, enclose};
 use crate::{Certificate, Domain, Error, Options, Outcome, Problem, Reason};
 
 const MAX_ROUNDS: usize = 100;
@@ -76,8 +74,10 @@ impl Problem {
     /// # Ok::<(), qcqp::Error>(())
     /// ```
     pub fn relax(&self, strength: Strength, options: &Options) -> Result<Relaxation, Error> {
-        let context = Context { problem: self, options, budget: &options.start()? };
-        let (mut scope, mut cuts) = (Scope::new(self), 0);
+        let budget = &options.start()?;
+        let posed = Posed::normalised(self, budget);
+        let context = posed.context(options, budget);
+        let (mut scope, mut cuts) = (Scope::new(context.problem, context.budget), 0);
         let findings = context
             .budget
             .reserve(dense_memory(self.dimension()))
@@ -104,7 +104,7 @@ fn relax(
     }
     let mut standard = match prepare(scope, Effort::Light) {
         Ok(standard) => standard,
-        Err(proof) => return Ok(Verdict::Empty(proof).into()),
+        Err(halt) => return Ok(Verdict::from(halt).into()),
     };
     let polygon =
         (strength == Strength::Cuts).then(|| polygon_cuts::Polygon::of(&mut standard)).flatten();

@@ -62,7 +62,12 @@ impl Work<'_, '_> {
             if self.depth == 0 { (MAX_ROUNDS.0, TAILING.0) } else { (MAX_ROUNDS.1, TAILING.1) };
         let own_cutoff = |findings: &Findings| {
             let value = context.to_beat(findings.best.as_ref())?;
-            Some((value - 0.7 * context.allowed_gap(value) - standard.offset) / standard.unit)
+            Some(
+                (value
+                    - 0.7 * context.allowed_gap(findings.best.as_ref(), value)
+                    - standard.offset)
+                    / standard.unit,
+            )
         };
         let mut last: Option<(Lift, Relaxed)> = None;
         for round in 0..rounds {

@@ -4,7 +4,7 @@ use super::propagate::Intervals;
 use crate::certificate::{Fact, Goal, Term};
 use crate::presolve::is_convex;
 use crate::problem::QuadraticMatrix;
-use crate::prover::Scope;
+use crate::prover::{Leeway, Scope};
 
 /// At most this many entries off the diagonal of one matrix are used.
 const MOST_PAIRS: usize = 64;
@@ -40,7 +40,7 @@ pub fn add_sections(scope: &mut Scope<'_>) -> Vec<usize> {
             }
             // It has no margin, so it is proved only where the entries add up without rounding.
             let terms = vec![Term::Section { fact, vectors, weight: 1.0 }];
-            let proof = scope.plain_identity(Goal::nonnegative(&lemma), terms, &origin, None);
+            let proof = scope.plain_identity(Goal::Lemma(&lemma), terms, &origin, Leeway::None);
             if let Some(proof) = proof {
                 added.push(lemma.clone());
                 let fact = scope.add_lemma(lemma, proof);

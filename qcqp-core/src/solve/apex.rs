@@ -22,10 +22,10 @@ pub fn avoid<'p>(
     whole: Findings,
     solve: impl Fn(Scope<'p>) -> Findings,
 ) -> Findings {
-    let is_open = !whole.is_settled(context) && !context.budget.is_spent();
+    let is_open = !whole.is_settled() && !context.budget.is_spent();
     let Some(plane) = is_open.then(|| plane(standard, &whole)).flatten() else { return whole };
     let [above, below] = [1.0, -1.0].map(|sign| solve(scope.assuming(sign, plane.clone())));
-    whole.or_better(context, Findings::of_split(context, plane, above, below))
+    whole.or_better(Findings::of_split(plane, above, below))
 }
 
 /// Such a plane, in the user's variables, for the tightest cone that has none yet.

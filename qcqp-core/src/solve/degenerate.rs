@@ -1,11 +1,10 @@
 //! One quadratic constraint whose dual has no interior (Jin, chapter 3).
 
-use super::Context;
 use super::findings::{Findings, Verdict};
-use crate::certificate::Rigour;
+use super::{Context, Incumbent};
 use crate::linalg::{dot, norm};
 use crate::presolve::{FreeVariables, Standard};
-use crate::prover::{Atom, Attempt, Enclosure, Prover, Scope};
+use crate::prover::{Atom, Attempt, Enclosure, Leeway, Prover, Scope};
 use crate::recover::{find_curve, polish, solve_regularised};
 use crate::tolerance;
 
@@ -57,32 +56,25 @@ pub fn solve(
             ),
         }
         let value = standard.user_value(value - shortfall);
-        let room = context.allowed_gap(value);
         for point in points {
-            if !runs_away
-                || findings.best.as_ref().is_none_or(|best| best.value - value > 0.5 * room)
-            {
+            let is_short = |best: &Incumbent| best.value - value > 0.5 * best.gap;
+            if !runs_away || findings.best.as_ref().is_none_or(is_short) {
                 findings.offer_point(context, standard.frame.user_point(&point));
             }
         }
-        let Some(at) = findings.best.as_ref().map(|best| standard.frame.own_point(&best.point))
-        else {
-            continue;
-        };
+        let Some(best) = &findings.best else { continue };
+        let (at, room) = (standard.frame.own_point(&best.point), best.gap);
         let attempt = Attempt {
             multipliers: &vec![(Atom::Quadric(quadric), fine.weight)],
             at: &at,
             value,
             room,
         };
-        if let Some(bound) = [Rigour::Rigorous, Rigour::ToTolerance]
-            .into_iter()
-            .find_map(|least| prover.bound(&attempt, least))
-        {
+        if let Some(bound) = prover.bound(&attempt, Leeway::Tolerance) {
             findings.offer_bound(bound);
             findings.unattained = runs_away;
         }
-        if findings.is_settled(context) {
+        if findings.is_settled() {
             return;
         }
     }

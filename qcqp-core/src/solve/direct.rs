@@ -3,12 +3,16 @@
 use super::Context;
 use super::findings::{Findings, Verdict};
 use super::harvest::{Harvest, Leniency};
+use crate::certificate::Rigour;
 use crate::conic::Status;
-use crate::presolve::Standard;
+use crate::presolve::{Change, Standard};
 use crate::problem::Quadratic;
 use crate::prover::{Enclosure, Prover, Scope};
 use crate::recover::user_weights;
 use crate::relax::{self, MatrixLift, Relaxed};
+
+/// The unit of length of a second solve, beside that of the first. It gains as many digits.
+const MAGNIFIED: f64 = 1.0 / 1024.0;
 
 fn harvest_once(
     context: Context<'_>,
@@ -26,8 +30,8 @@ fn harvest_once(
         outer: None,
     };
     harvest.gather(relaxed, &mut findings);
-    if !findings.is_settled(context)
-        && relaxed.status != Status::Unbounded
+    if !findings.is_settled()
+        && !matches!(relaxed.status, Status::Unbounded | Status::Solved)
         && !harvest.prover.enclosure().is_complete
     {
         harvest.escape(relaxed, &mut findings);
@@ -43,16 +47,26 @@ pub fn solve_matrix(
 ) -> Findings {
     let harvest = |relaxed| harvest_once(context, scope, standard, &relaxed, Leniency::IfUnbounded);
     let quick = lift.solve_on_subspace(standard, context.budget).map(harvest).unwrap_or_default();
-    if quick.is_settled(context) {
+    if quick.is_settled() {
         return quick;
     }
     let whole = lift.solve(scope, standard, context.budget);
-    whole
-        .map_or_else(|reason| Verdict::Open(None, reason).into(), harvest)
-        .or_better(context, quick)
+    whole.map_or_else(|reason| Verdict::Open(None, reason).into(), harvest).or_better(quick)
 }
 
+/// Solves a convex problem, and if the solver's accuracy falls short, again about the point found.
 pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard) -> Findings {
+    let first = solve_convex_once(context, scope, standard);
+    let is_short = !first.is_settled() && !context.budget.is_spent() && standard.dimension > 0;
+    let Some(best) = first.best.as_ref().filter(|best| is_short && !best.is_distant()) else {
+        return first;
+    };
+    let mut near = standard.clone();
+    near.substitute(Change::uniform(standard.frame.own_point(&best.point), MAGNIFIED));
+    solve_convex_once(context, scope, &near).or_better(first)
+}
+
+fn solve_convex_once(context: Context<'_>, scope: &Scope<'_>, standard: &Standard) -> Findings {
     let solve =
         |objective: &Quadratic| relax::solve_convex(scope, standard, objective, context.budget);
     let relaxed = match solve(&standard.objective) {
@@ -60,7 +74,7 @@ pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard
         Err(reason) => return Verdict::Open(None, reason).into(),
     };
     let mut findings = harvest_once(context, scope, standard, &relaxed, Leniency::Always);
-    if relaxed.status == Status::Unbounded && !findings.is_settled(context) {
+    if relaxed.status == Status::Unbounded && !findings.is_settled() {
         // The ray needs a feasible point to start from, and there may be none.
         let Ok(feasible) = solve(&Quadratic::default()) else { return findings };
         let enclosure = Enclosure::default;
@@ -79,14 +93,13 @@ pub fn solve_convex(context: Context<'_>, scope: &Scope<'_>, standard: &Standard
             harvest.escape(&relaxed, &mut findings);
         }
     }
-    findings.settle_unconstrained(context, scope);
+    findings.settle_unconstrained(scope, Rigour::ToTolerance);
     let untouched = scope.fact_count() == context.problem.constraints().len()
         && standard.dimension == context.problem.dimension();
-    findings.weights = (untouched
-        && (relaxed.status == Status::Solved || findings.is_settled(context)))
-    .then(|| {
-        let point = standard.frame.user_point(&relaxed.mean(standard.dimension));
-        user_weights(context.problem, standard, &relaxed.multipliers, &point)
-    });
+    findings.weights = (untouched && (relaxed.status == Status::Solved || findings.is_settled()))
+        .then(|| {
+            let point = standard.frame.user_point(&relaxed.mean(standard.dimension));
+            user_weights(context.problem, standard, &relaxed.multipliers, &point)
+        });
     findings
 }

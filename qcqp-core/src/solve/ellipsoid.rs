@@ -1,7 +1,7 @@
 //! The short way for one ellipsoid: a Krylov solve, a proof of one term, and one check.
 
 use super::Context;
-use crate::certificate::{Certificate, Claim, Identity, Step, Term, check};
+use crate::certificate::{Certificate, Claim, Identity, Point, Step, Term, check};
 use crate::domain::Ellipsoid;
 use crate::krylov::{Minimiser, Pencil};
 use crate::linalg::ROUNDOFF;
@@ -25,8 +25,9 @@ pub fn solve(context: Context<'_>) -> Option<Solution> {
     budget.reserve(pencil.memory()).ok()?;
     let found = pencil.minimise(budget)?;
 
-    let certificate =
-        Certificate::new(problem, context.options.tolerances, claim(context, &pencil, &found));
+    let point = Point::new(problem, &found.point);
+    let claim = claim(context, &pencil, &found, &point);
+    let certificate = Certificate::new(problem, context.options.tolerances, claim);
     let verified = check(problem, &certificate).ok().filter(|verified| verified.is_rigorous())?;
     // A cone's dual is for its norm, where the multiplier is for the square of that.
     let weight = match &problem.named()[0].condition {
@@ -34,13 +35,26 @@ pub fn solve(context: Context<'_>) -> Option<Solution> {
         _ => ellipsoid.orientation * found.multiplier,
     };
     let duals = DualValues::of_scalars(vec![weight]).into_rates(problem);
-    Solution::new(problem, (certificate, verified), domain(&pencil, &found), Some(duals), false)
+    let active = context.active_constraints(&found.point);
+    Solution::new(
+        problem,
+        (certificate, verified),
+        domain(&pencil, &found),
+        (Some(duals), active),
+        false,
+    )
 }
 
-fn claim(context: Context<'_>, pencil: &Pencil<'_>, found: &Minimiser) -> Claim {
+fn claim(
+    context: Context<'_>,
+    pencil: &Pencil<'_>,
+    found: &Minimiser,
+    judged: &Point<'_>,
+) -> Claim {
     let Minimiser { ref point, multiplier, least_curvature, largest_curvature } = *found;
-    let value = pencil.objective.value(point);
-    let (room, depth) = (context.allowed_gap(value), pencil.ellipsoid.radius.powi(2));
+    let value = judged.value().mid;
+    let room = context.gap_above_floor(value, judged.gap_floor(context.options.tolerances.gap));
+    let depth = pencil.ellipsoid.radius.powi(2);
     // Near the hard case the remainder is singular. A little more of the constraint lifts it clear of
     // the checker's allowance for rounding, and costs the bound at most that little times the depth.
     let allowance = 16.0 * (point.len() as f64 + 8.0).powi(2) * ROUNDOFF;
@@ -48,7 +62,8 @@ fn claim(context: Context<'_>, pencil: &Pencil<'_>, found: &Minimiser) -> Claim 
     let wanting = (needed - 0.5 * (multiplier + least_curvature)).max(0.0);
     let margin = wanting.min(MARGIN.1 * room / depth);
     let weight = pencil.ellipsoid.orientation * (multiplier + margin);
-    let identity = Identity { origin: point.clone(), terms: vec![Term::Fact { fact: 0, weight }] };
+    let terms = vec![Term::Fact { fact: 0, weight }];
+    let identity = Identity { origin: point.clone(), terms, ..Identity::default() };
     Claim::Optimal {
         point: point.clone(),
         bound: value - pencil.sign * (DROP * room + 2.0 * margin * depth),

@@ -78,7 +78,7 @@ impl Exact {
             let (findings, reached) = self.solve_with(context, scope, part.clone());
             let reached = reached
                 .map(|point| part.frame.own_point(&point))
-                .filter(|_| !findings.is_settled(context));
+                .filter(|_| !findings.is_settled());
             let slacks = reached
                 .iter()
                 .flat_map(|point| waiting.iter().map(|cut| cut.function.value(point)).enumerate());
@@ -107,7 +107,7 @@ impl Exact {
             .then(|| lift.solve_compressed(scope, &standard, context.budget))
             .flatten();
         for _ in 0..=MAX_ZOOMS + usize::from(compressed.is_some()) {
-            if findings.is_settled(context) {
+            if findings.is_settled() {
                 break;
             }
             let solve =
@@ -153,7 +153,7 @@ impl Exact {
             }
             harvest.gather(&relaxed, &mut findings);
             break_ties(&harvest, &relaxed, &solve, &mut findings);
-            if findings.is_settled(context) || is_partial {
+            if findings.is_settled() || is_partial {
                 return (findings, reached);
             }
             if !prover.enclosure().is_complete && relaxed.status != Status::Unbounded {
@@ -161,7 +161,7 @@ impl Exact {
             }
             let best = findings.best.as_ref().map(|best| standard.frame.own_point(&best.point));
             let target = best.unwrap_or_else(|| relaxed.mean(standard.dimension));
-            if findings.is_settled(context)
+            if findings.is_settled()
                 || relaxed.status == Status::Infeasible
                 || !zoom(&mut standard, &target)
             {
@@ -204,9 +204,7 @@ fn break_ties(
 ) {
     let (standard, mut rng) = (harvest.standard, fastrand::Rng::with_seed(2));
     for tilt in TILTS {
-        if findings.is_settled(harvest.context)
-            || !matches!(relaxed.status, Status::Solved | Status::Stalled)
-        {
+        if findings.is_settled() || !matches!(relaxed.status, Status::Solved | Status::Stalled) {
             return;
         }
         let pull = Quadratic::bowl(tilt, &random_vector(&mut rng, standard.dimension));

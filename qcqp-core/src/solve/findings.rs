@@ -1,85 +1,12 @@
 //! What a route has found, before the checker has had its say.
 
-use super::Context;
-use crate::certificate::{Curve, Goal, Rigour, worst_violation};
-use crate::linalg::{all_finite, largest, roots};
-use crate::options::Question;
+use super::{Context, Incumbent};
+use crate::certificate::{Curve, Goal, Rigour};
 use crate::outcome::Reason;
-use crate::problem::{Constraint, Problem, Quadratic};
-use crate::prover::{Bound, Proof, Scope};
+use crate::presolve::Halt;
+use crate::problem::Quadratic;
+use crate::prover::{Bound, Leeway, Proof, Scope};
 use crate::recover::DualValues;
-use crate::tolerance;
-
-/// An entry of a point may have drifted if it is larger than this.
-const DRIFTED: f64 = 1e3;
-
-/// A feasible point in the user's variables.
-#[derive(Clone, Debug)]
-pub struct Incumbent {
-    pub point: Vec<f64>,
-    /// The objective, as one to minimise.
-    pub value: f64,
-    /// The value, with a charge for using the feasibility tolerance.
-    merit: f64,
-}
-
-impl Incumbent {
-    /// `None` unless the point is feasible.
-    pub fn new(context: Context<'_>, mut point: Vec<f64>) -> Option<Self> {
-        all_finite(&point).then_some(())?;
-        round_to_bounds(context.problem, &mut point);
-        let violation =
-            worst_violation(context.problem, &point, context.options.tolerances.feasibility);
-        let value = context.problem.sense().sign() * context.problem.objective().value(&point);
-        let merit = value + (10.0 * violation).min(1.0) * context.allowed_gap(value);
-        (violation <= 1.0 && value.is_finite()).then_some(Self { point, value, merit })
-    }
-
-    pub fn beats(&self, other: Option<&Self>) -> bool {
-        other.is_none_or(|other| self.merit < other.merit)
-    }
-}
-
-/// Puts a variable that rounding has left a hair outside its bounds, or off a binary's value, right.
-fn round_to_bounds(problem: &Problem, point: &mut [f64]) {
-    let size = largest(&*point).min(1.0);
-    for (_, constraint) in problem.constraints() {
-        let (function, is_missed): (_, fn(f64) -> bool) = match constraint {
-            Constraint::AtMostZero(f) => (f, |value| value > 0.0),
-            Constraint::AtLeastZero(f) => (f, |value| value < 0.0),
-            Constraint::Zero(f) => (f, |_| true),
-            Constraint::Cone { .. } | Constraint::Semidefinite(_) => continue,
-        };
-        if function.monomial_count() <= 1
-            && let Some((variable, [square, linear, constant])) = function.univariate()
-            && is_missed(function.value(point))
-        {
-            let is_near = |root: &f64| {
-                (root - point[variable]).abs() <= tolerance::NOISE * root.abs().max(size)
-            };
-            let root = roots(square, 0.5 * linear, constant).find(is_near);
-            point[variable] = root.unwrap_or(point[variable]);
-        }
-    }
-}
-
-impl Context<'_> {
-    pub fn allowed_gap(self, value: f64) -> f64 {
-        self.options.tolerances.allowed_gap(self.problem.objective(), value)
-    }
-
-    /// The value that a point has to beat to matter. A question of sign is answered by a bound
-    /// above zero, and by any clearly negative point.
-    pub fn to_beat(self, best: Option<&Incumbent>) -> Option<f64> {
-        let value = best.map(|best| best.value);
-        let gap = || self.allowed_gap(0.0);
-        match (self.options.question, value) {
-            (Question::Optimum, _) => value,
-            (Question::Sign, Some(value)) if value < -gap() => Some(f64::MIN),
-            (Question::Sign, _) => Some(value.unwrap_or(f64::INFINITY).min(gap())),
-        }
-    }
-}
 
 #[derive(Clone, Debug)]
 pub enum Verdict {
@@ -87,6 +14,25 @@ pub enum Verdict {
     Open(Option<Bound>, Reason),
     Empty(Proof),
     Unbounded(Curve),
+}
+
+impl Verdict {
+    /// What a bound shows. It holds only up to where its proof set the other points aside.
+    pub fn of(Bound { value, proof }: Bound, reason: Reason) -> Self {
+        match value.min(proof.cutoff) {
+            f64::INFINITY => Self::Empty(proof),
+            value => Self::Open(Some(Bound { value, proof }), reason),
+        }
+    }
+}
+
+impl From<Halt> for Verdict {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Empty(proof) => Self::Empty(proof),
+            Halt::Stopped(reason) => Self::Open(None, reason),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -114,27 +60,12 @@ impl Default for Findings {
 impl Findings {
     /// Keeps the point if it is feasible and the best so far.
     pub fn offer_point(&mut self, context: Context<'_>, point: Vec<f64>) -> bool {
-        self.offer(Incumbent::new(context, point))
+        self.offer(Incumbent::new(context, &point))
     }
 
     pub fn offer(&mut self, incumbent: Option<Incumbent>) -> bool {
         let better = incumbent.filter(|incumbent| incumbent.beats(self.best.as_ref()));
         better.map(|better| self.best = Some(better)).is_some()
-    }
-
-    /// Zeroes each large entry of the best point that has only drifted along a flat direction. A check
-    /// to a tolerance is centred on that point, and can fail far out.
-    pub fn undo_drift(&mut self, context: Context<'_>) {
-        let Some(best) = &mut self.best else { return };
-        for index in (0..best.point.len()).take_while(|_| !context.budget.is_spent()) {
-            if best.point[index].abs() > DRIFTED {
-                let mut point = best.point.clone();
-                point[index] = 0.0;
-                let nearer =
-                    Incumbent::new(context, point).filter(|nearer| !best.beats(Some(nearer)));
-                nearer.into_iter().for_each(|nearer| *best = nearer);
-            }
-        }
     }
 
     /// A constant objective is its own bound, so any feasible point settles it.
@@ -144,25 +75,43 @@ impl Findings {
             return false;
         }
         let value = scope.problem().sense().sign() * function.affine().constant();
-        self.prove_unconstrained(scope, value, &vec![0.0; scope.problem().dimension()])
+        self.prove_unconstrained(
+            scope,
+            value,
+            &vec![0.0; scope.problem().dimension()],
+            Rigour::Rigorous,
+        )
     }
 
     /// Where a convex objective is least at the best point anyway, it needs no multipliers, whose
     /// rounding could only spoil the proof.
-    pub fn settle_unconstrained(&mut self, context: Context<'_>, scope: &Scope<'_>) {
-        if let Some(Incumbent { point, value, .. }) =
-            self.best.clone().filter(|_| !self.is_settled(context))
+    pub fn settle_unconstrained(&mut self, scope: &Scope<'_>, least: Rigour) {
+        if let Some(Incumbent { point, value, gap, .. }) =
+            self.best.clone().filter(|_| !self.is_beyond_doubt())
         {
-            self.prove_unconstrained(scope, value - 0.5 * context.allowed_gap(value), &point);
+            self.prove_unconstrained(scope, value - 0.5 * gap, &point, least);
         }
     }
 
     /// Offers the bound `value` if the objective is above it everywhere.
-    fn prove_unconstrained(&mut self, scope: &Scope<'_>, value: f64, origin: &[f64]) -> bool {
+    fn prove_unconstrained(
+        &mut self,
+        scope: &Scope<'_>,
+        value: f64,
+        origin: &[f64],
+        least: Rigour,
+    ) -> bool {
         let (sign, function) = (scope.problem().sense().sign(), scope.problem().objective());
         let goal = Goal::Beyond { sign, function, level: sign * value };
-        let proof = scope.plain_identity(goal, Vec::new(), origin, None);
-        proof.map(|proof| self.offer_bound(Bound { value, proof })).is_some()
+        let proof = scope.plain_identity(goal, Vec::new(), origin, Leeway::Tolerance);
+        let is_of_use = |proof: &Proof| {
+            proof.rigour == Rigour::Rigorous || least == Rigour::ToTolerance && !self.is_settled()
+        };
+        let Some(proof) = proof.filter(is_of_use) else { return false };
+        if matches!(self.verdict, Verdict::Open(..)) {
+            self.verdict = Verdict::Open(Some(Bound { value, proof }), Reason::Numerical);
+        }
+        true
     }
 
     pub fn bound(&self) -> Option<&Bound> {
@@ -186,20 +135,36 @@ impl Findings {
         }
     }
 
-    /// Whether there is nothing left to find.
-    pub fn is_settled(&self, context: Context<'_>) -> bool {
-        match (&self.verdict, &self.best) {
-            (Verdict::Open(Some(bound), _), Some(best)) => {
-                best.value - bound.value <= context.allowed_gap(best.value)
+    /// Gives up the weaker of a point and a proof that contradict each other. Both have to be about
+    /// the whole problem. True if it was the point.
+    pub fn reconcile(&mut self) -> bool {
+        let (bound, rigour) = match &self.verdict {
+            Verdict::Open(Some(bound), _) => (bound.value, bound.proof.rigour),
+            Verdict::Empty(proof) => (f64::INFINITY, proof.rigour),
+            Verdict::Open(None, _) | Verdict::Unbounded(_) => return false,
+        };
+        match self.best.as_ref().filter(|best| best.beats_bound(bound)) {
+            Some(best) if best.is_clean && rigour == Rigour::ToTolerance => {
+                self.verdict = Verdict::Open(None, Reason::Numerical);
+                false
             }
+            Some(_) => self.best.take().is_some(),
+            None => false,
+        }
+    }
+
+    /// Whether there is nothing left to find.
+    pub fn is_settled(&self) -> bool {
+        match (&self.verdict, &self.best) {
+            (Verdict::Open(Some(bound), _), Some(best)) => best.value - bound.value <= best.gap,
             (Verdict::Open(..), _) => false,
             (Verdict::Empty(_) | Verdict::Unbounded(_), _) => true,
         }
     }
 
     /// Whether it is settled, and no second try could make its proof more rigorous.
-    pub fn is_beyond_doubt(&self, context: Context<'_>) -> bool {
-        self.is_settled(context)
+    pub fn is_beyond_doubt(&self) -> bool {
+        self.is_settled()
             && match &self.verdict {
                 Verdict::Open(Some(Bound { proof, .. }), _) | Verdict::Empty(proof) => {
                     proof.rigour == Rigour::Rigorous
@@ -209,14 +174,13 @@ impl Findings {
     }
 
     /// The better of two tries from the same scope.
-    pub fn or_better(mut self, context: Context<'_>, mut other: Self) -> Self {
-        let grade =
-            |findings: &Self| (findings.is_settled(context), findings.is_beyond_doubt(context));
+    pub fn or_better(mut self, mut other: Self) -> Self {
+        let grade = |findings: &Self| (findings.is_settled(), findings.is_beyond_doubt());
         if grade(&other) > grade(&self) {
             other.weights = other.weights.or(self.weights);
             return other;
         }
-        if !self.is_settled(context) {
+        if !self.is_settled() {
             self.offer(other.best.take());
             other.bound().cloned().into_iter().for_each(|bound| self.offer_bound(bound));
         }
@@ -226,24 +190,21 @@ impl Findings {
     /// The same findings, with the scope's steps in front of the proof.
     pub fn after(mut self, scope: &Scope<'_>) -> Self {
         self.verdict = match self.verdict {
-            Verdict::Open(bound, reason) => Verdict::Open(
-                bound.map(|Bound { value, proof }| Bound { value, proof: scope.finish(proof) }),
-                reason,
+            Verdict::Open(Some(Bound { value, proof }), reason) => {
+                Verdict::of(Bound { value, proof: scope.finish(proof) }, reason)
+            }
+            Verdict::Empty(proof) => Verdict::of(
+                Bound { value: f64::INFINITY, proof: scope.finish(proof) },
+                Reason::Numerical,
             ),
-            Verdict::Empty(proof) => Verdict::Empty(scope.finish(proof)),
-            unbounded @ Verdict::Unbounded(_) => unbounded,
+            without_proof => without_proof,
         };
         self
     }
 
-    pub fn of_split(
-        context: Context<'_>,
-        on: impl Into<Quadratic>,
-        above: Self,
-        below: Self,
-    ) -> Self {
+    pub fn of_split(on: impl Into<Quadratic>, above: Self, below: Self) -> Self {
         let reason = [&above, &below].into_iter().find_map(|half| match &half.verdict {
-            Verdict::Open(_, reason) if !half.is_settled(context) => Some(reason.clone()),
+            Verdict::Open(_, reason) if !half.is_settled() => Some(reason.clone()),
             _ => None,
         });
         let as_bound = |verdict| match verdict {

@@ -1,21 +1,20 @@
 //! From one solved relaxation to a point and a proof.
 
-use super::Context;
 use super::findings::{Findings, Verdict};
+use super::{Context, Incumbent};
 use crate::certificate::Rigour;
 use crate::conic::Status;
 use crate::linalg::{self, largest};
 use crate::presolve::{FreeVariables, Standard};
 use crate::problem::Affine;
-use crate::prover::{Attempt, Multipliers, Prover, rebalance, sharpen};
+use crate::prover::{
+    Attempt, Bound, Leeway, Multipliers, Proof, Prover, best_of, rebalance, sharpen,
+};
 use crate::recover::{Polished, candidates, find_curve, polish};
 use crate::relax::Relaxed;
 use crate::tolerance;
 
 const MAX_CANDIDATES: usize = 12;
-
-/// A point this far out, in normalised coordinates, may be on its way to infinity.
-const DISTANT: f64 = 1e3;
 
 /// The Lagrangian is formed densely up to this dimension.
 const LARGEST_DENSE: usize = 4000;
@@ -45,17 +44,20 @@ impl Harvest<'_, '_> {
             Status::Unbounded => self.escape(relaxed, findings),
             Status::Solved | Status::Stalled => {
                 let polished = self.points(relaxed, findings);
-                let distant =
-                    polished.as_ref().is_none_or(|polished| largest(&polished.point) > DISTANT);
+                let distant = polished
+                    .as_ref()
+                    .is_none_or(|polished| largest(&polished.point) > tolerance::DISTANT);
                 if self.outer.is_some_and(|outer| outer.escape.is_some())
                     || (distant && !self.prover.enclosure().is_complete)
                 {
                     self.escape(relaxed, findings);
                 }
-                if !findings.is_settled(self.context) {
+                if !findings.is_settled() {
                     self.prove(relaxed, polished.as_ref(), findings);
                 }
-                if relaxed.status == Status::Stalled && findings.best.is_none() {
+                if relaxed.status == Status::Stalled
+                    && !findings.best.as_ref().is_some_and(|best| best.is_clean)
+                {
                     self.refute(relaxed, findings);
                 }
             }
@@ -76,7 +78,11 @@ impl Harvest<'_, '_> {
             self.prover
                 .refute(&rebalance(self.standard, ray, &Affine::default(), &origin)?, &origin)
         });
-        if let Some(proof) = proof.filter(|_| findings.best.is_none()) {
+        let stands = |proof: &Proof| match &findings.best {
+            Some(best) => !best.is_clean && proof.rigour == Rigour::Rigorous,
+            None => true,
+        };
+        if let Some(proof) = proof.filter(stands) {
             findings.verdict = Verdict::Empty(proof);
         }
     }
@@ -104,7 +110,8 @@ impl Harvest<'_, '_> {
             .map(|user| standard.frame.own_direction(&user))
             .collect();
         let start = standard.frame.own_point(&start);
-        let start = if largest(&start) > DISTANT { linalg::scaled(0.0, &start) } else { start };
+        let start =
+            if largest(&start) > tolerance::DISTANT { linalg::scaled(0.0, &start) } else { start };
         if let Some(curve) =
             find_curve(self.context.problem, standard, &start, &directions, self.context.budget)
         {
@@ -115,9 +122,10 @@ impl Harvest<'_, '_> {
     /// Polishes candidates until one meets the relaxation's value, and returns the best.
     pub fn points(&self, relaxed: &Relaxed, findings: &mut Findings) -> Option<Polished> {
         let (standard, mut own, mut best) = (self.standard, Findings::default(), None);
-        let enough = standard.user_value(relaxed.value);
-        let enough = enough
-            + (0.1 * self.context.allowed_gap(enough)).max(tolerance::GEOMETRY * standard.unit);
+        let is_enough = |best: &Incumbent| {
+            let room = (0.1 * best.gap).max(tolerance::GEOMETRY * standard.unit);
+            best.is_clean && best.value <= standard.user_value(relaxed.value) + room
+        };
         let starts = candidates(standard, relaxed);
         let tries = tolerance::ACTIVE_GUESSES
             .iter()
@@ -131,7 +139,7 @@ impl Harvest<'_, '_> {
             if own.offer_point(self.context, standard.frame.user_point(&polished.point)) {
                 best = Some(polished);
             }
-            if own.best.as_ref().is_some_and(|best| best.value <= enough) {
+            if own.best.as_ref().is_some_and(is_enough) {
                 break;
             }
         }
@@ -146,18 +154,17 @@ impl Harvest<'_, '_> {
         polished: Option<&Polished>,
         findings: &mut Findings,
     ) -> Option<()> {
-        let (value, at) = (findings.best.as_ref()?.value, &polished?.point[..]);
+        let (best, at) = (findings.best.as_ref()?, &polished?.point[..]);
         let multipliers = &sharpen(self.standard, &relaxed.multipliers, at)?;
-        let attempt = Attempt { multipliers, at, value, room: self.context.allowed_gap(value) };
-        self.prover.bound(&attempt, Rigour::Rigorous).map(|bound| findings.offer_bound(bound))
+        let attempt = Attempt { multipliers, at, value: best.value, room: best.gap };
+        self.prover.bound(&attempt, Leeway::None).map(|bound| findings.offer_bound(bound))
     }
 
     /// Proves the best point optimal if it can, and otherwise proves the relaxation's own value.
     pub fn prove(&self, relaxed: &Relaxed, polished: Option<&Polished>, findings: &mut Findings) {
         let (standard, estimate) = (self.standard, self.standard.user_value(relaxed.value));
         if let Some((best, polished)) = findings.best.as_ref().zip(polished) {
-            let (value, at) = (best.value, &polished.point[..]);
-            let room = self.context.allowed_gap(value);
+            let (value, room, at) = (best.value, best.gap, &polished.point[..]);
             let sharpened = sharpen(standard, &relaxed.multipliers, at);
 
             let attempts = || {
@@ -165,14 +172,18 @@ impl Harvest<'_, '_> {
                 choices.map(|multipliers| Attempt { multipliers, at, value, room })
             };
             // A tolerance could hide a better point far away, so the conic solver has to agree.
-            let agreed = match largest(at) > DISTANT {
+            let agreed = match largest(at) > tolerance::DISTANT {
                 true => (value - estimate).abs() <= 0.5 * room,
                 false => (value - estimate).abs() <= room.max(tolerance::TIGHT * standard.unit),
             };
             let lenient = || agreed && self.is_lenient();
-            let prove = |least| attempts().find_map(|attempt| self.prover.bound(&attempt, least));
+            let prove = |leeway| {
+                let proved =
+                    |attempt| self.prover.bound(&attempt, leeway).map(|b| (b.value, b.proof));
+                best_of(attempts(), proved).map(|(value, proof)| Bound { value, proof })
+            };
             if let Some(bound) =
-                prove(Rigour::Rigorous).or_else(|| lenient().then(|| prove(Rigour::ToTolerance))?)
+                prove(Leeway::None).or_else(|| lenient().then(|| prove(Leeway::Tolerance))?)
             {
                 return findings.offer_bound(bound);
             }
@@ -183,7 +194,7 @@ impl Harvest<'_, '_> {
     /// Proves as much of the relaxation's own value as its multipliers give.
     pub fn prove_value(&self, relaxed: &Relaxed, findings: &mut Findings) {
         let (standard, value) = (self.standard, self.standard.user_value(relaxed.value));
-        let room = self.context.allowed_gap(value);
+        let room = self.context.allowed_gap(findings.best.as_ref(), value);
         let is_short =
             |findings: &Findings| findings.bound().is_none_or(|bound| bound.value < value - room);
         if is_short(findings) && standard.dimension <= LARGEST_DENSE {
@@ -195,7 +206,7 @@ impl Harvest<'_, '_> {
         let at = &relaxed.mean(standard.dimension);
         if is_short(findings)
             && relaxed.status == Status::Solved
-            && largest(at) <= DISTANT
+            && largest(at) <= tolerance::DISTANT
             && self.is_lenient()
         {
             let attempt = Attempt {
@@ -205,7 +216,7 @@ impl Harvest<'_, '_> {
                 room: room.max(tolerance::GEOMETRY * standard.unit),
             };
             self.prover
-                .bound(&attempt, Rigour::ToTolerance)
+                .bound(&attempt, Leeway::Tolerance)
                 .into_iter()
                 .for_each(|bound| findings.offer_bound(bound));
         }

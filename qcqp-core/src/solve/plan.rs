@@ -4,10 +4,13 @@ use super::Context;
 use super::exact::Exact;
 use super::findings::{Findings, Verdict};
 use super::{apex, direct};
+use crate::certificate::Rigour;
 use crate::conic::ConicProgram;
 use crate::domain::{self, Domain, Halves, Obstacle, ObstacleKind, Recognised};
 use crate::outcome::Reason;
-use crate::presolve::{self, Effort, FreeVariables, Presolved, Standard, eliminate_free_variables};
+use crate::presolve::{
+    self, Effort, FreeVariables, Halt, Standard, dense_memory, eliminate_free_variables,
+};
 use crate::problem::{Affine, Constraint, Problem};
 use crate::prover::{Proof, Scope};
 use crate::relax::{MatrixLift, convex_program, prepare_convex};
@@ -18,6 +21,11 @@ const SMALL_CONVEX: usize = 200;
 
 /// Past this size a dense convex objective over one quadric is far cheaper by the reduced lift.
 const DENSE_CONVEX: usize = 100;
+
+/// With no more quadrics than this a domain may be exact. Finding out, and reducing its lift, takes
+/// about this many operations times the cube of the dimension.
+const FEW_QUADRICS: usize = 8;
+const RECOGNITION_COST: f64 = 12.0;
 
 /// Past these sizes a matrix program is looked for first, since its lift is the smaller one: for one
 /// matrix of variables with several quadratic constraints, and for any problem.
@@ -30,10 +38,10 @@ const MOST_APEX_PLANES: usize = 3;
 /// Each cone that is written as a quadratic holds its apex in full, and so does its proof.
 const MOST_APEX_ENTRIES: usize = 20_000_000;
 
-/// Presolve and the reduced lift hold about ten dense square matrices at once.
-pub fn dense_memory(dimension: usize) -> f64 {
-    80.0 * (dimension as f64).powi(2)
-}
+/// A route that ends short hands on to the search up to this size, and for this many nodes. Its
+/// relaxation was exact, so more would only meet the same rounding again.
+const LARGEST_HANDED_ON: usize = 300;
+const NODES_HANDED_ON: u64 = 200;
 
 /// Whether presolve could find no simpler domain than the matrix program that the problem looks like.
 fn is_plainly_a_matrix_program(problem: &Problem) -> bool {
@@ -76,10 +84,39 @@ impl<'p> Plan<'p> {
         plan
     }
 
+    /// Takes the route. The search takes over from one that ends short with no limit reached, and
+    /// starts again if its own point turns out to beat its bound.
+    pub fn solve(&self, context: Context<'_>) -> Findings {
+        let mut findings = self.piece.solve(context);
+        let has_lost_point = findings.reconcile();
+        let is_searched = matches!(self.piece.route, Route::Search) && !has_lost_point;
+        let is_stuck =
+            matches!(findings.verdict, Verdict::Open(_, Reason::Numerical | Reason::NoBound));
+        let fits = context.budget.reserve(dense_memory(context.problem.dimension())).is_ok();
+        let is_small = context.problem.dimension() <= LARGEST_HANDED_ON;
+        if findings.is_settled() || is_searched || !(is_stuck && fits && is_small) {
+            return findings;
+        }
+        let rigorous = findings.bound().filter(|bound| bound.proof.rigour == Rigour::Rigorous);
+        let proved_bound = rigorous.map_or(f64::NEG_INFINITY, |bound| bound.value);
+        let budget = &if has_lost_point {
+            context.budget.clone()
+        } else {
+            context.budget.nested(NODES_HANDED_ON)
+        };
+        let (context, scope) = (
+            Context { proved_bound, budget, ..context },
+            Scope::new(context.problem, context.budget),
+        );
+        let searched = search::solve(context, &scope, findings.best.clone());
+        findings.or_better(searched)
+    }
+
     /// Scopes whose lifts with all products together relax the feasible set, and whether they do so
     /// exactly, for every quadratic objective. The problem's own has to be strictly concave.
     pub fn cover(context: Context<'p>) -> (Vec<Scope<'p>>, bool) {
-        let Piece { scope, route } = Self::lifted(context, Scope::new(context.problem), true).piece;
+        let Piece { scope, route } =
+            Self::lifted(context, Scope::new(context.problem, context.budget), true).piece;
         let is_exact = |route: &Route<'_>| {
             matches!(
                 route,
@@ -91,13 +128,13 @@ impl<'p> Plan<'p> {
                 let both = halves.iter().all(|half| is_exact(&half.route));
                 (halves.map(|half| half.scope).into(), both)
             }
-            Route::Matrix(..) => (vec![Scope::new(context.problem)], false),
+            Route::Matrix(..) => (vec![Scope::new(context.problem, context.budget)], false),
             route => (vec![scope], is_exact(&route)),
         }
     }
 
     fn as_stated(context: Context<'p>) -> Self {
-        let scope = Scope::new(context.problem);
+        let scope = Scope::new(context.problem, context.budget);
         if is_plainly_a_matrix_program(context.problem)
             && let Ok(plan) = Self::matrix(scope.clone())
         {
@@ -140,6 +177,10 @@ impl<'p> Plan<'p> {
         Self { domain, piece: Piece { scope, route } }
     }
 
+    fn refused(scope: Scope<'p>, reason: Reason) -> Self {
+        Self::of(Domain::too_large(), scope, Route::Refused(reason))
+    }
+
     fn is_plainly_convex(&self) -> bool {
         let scope = &self.piece.scope;
         matches!(&self.piece.route, Route::Convex(standard) if standard.dimension > 0)
@@ -161,15 +202,11 @@ impl<'p> Plan<'p> {
         {
             return plan;
         }
-        if let Err(reason) = context.budget.fits(dense_memory(dimension)) {
-            let obstacle = Obstacle::new(ObstacleKind::TooLarge, &given, []);
-            return Self::of(Domain::General(obstacle), given, Route::Refused(reason));
-        }
-
         let mut scope = given.clone();
         let mut standard = match presolve::presolve(&mut scope, Effort::Thorough) {
-            Presolved::Empty(proof) => return Self::of(Domain::Empty, scope, Route::Empty(proof)),
-            Presolved::Reduced(standard) => standard,
+            Ok(standard) => standard,
+            Err(Halt::Empty(proof)) => return Self::of(Domain::Empty, scope, Route::Empty(proof)),
+            Err(Halt::Stopped(reason)) => return Self::refused(given, reason),
         };
         let all_cones = |standard: &mut Standard| {
             standard.matrices.iter().all(|given| given.matrix.is_affine())
@@ -183,6 +220,13 @@ impl<'p> Plan<'p> {
             let at_fault = standard.matrices.iter().map(|given| given.source);
             let obstacle = Obstacle::new(ObstacleKind::MatrixConstraint, &scope, at_fault);
             return Self::of(Domain::General(obstacle), given, Route::Search);
+        }
+        if standard.quadrics.len() <= FEW_QUADRICS
+            && let Err(reason) = context
+                .budget
+                .allow_operations(RECOGNITION_COST * (standard.dimension as f64).powi(3))
+        {
+            return Self::refused(given, reason);
         }
         let mut outer = None;
         let mut obstacle = match Self::vector(context, &mut scope, &mut standard, &mut outer) {
@@ -209,8 +253,9 @@ impl<'p> Plan<'p> {
         standard: &mut Standard,
         outer: &mut Option<FreeVariables>,
     ) -> Result<(Domain, Route<'p>), Obstacle> {
-        if let Some(free) =
-            (standard.quadrics.len() <= 8).then(|| eliminate_free_variables(standard)).flatten()
+        if let Some(free) = (standard.quadrics.len() <= FEW_QUADRICS)
+            .then(|| eliminate_free_variables(standard))
+            .flatten()
         {
             outer.get_or_insert(free);
         }
@@ -250,12 +295,12 @@ impl Piece<'_> {
                 let half = |scope| Plan::lifted(context, scope, false).piece.solve(context);
                 if has_room { apex::avoid(context, scope, standard, whole, half) } else { whole }
             }
-            Route::Search => search::solve(context, scope),
+            Route::Search => search::solve(context, scope, None),
             Route::Lift(exact) => self.solve_lift(context, exact),
             Route::Matrix(standard, lift) => direct::solve_matrix(context, scope, standard, lift),
             Route::Split(plane, halves) => {
                 let [above, below] = halves.each_ref().map(|half| half.solve(context));
-                Findings::of_split(context, plane.clone(), above, below)
+                Findings::of_split(plane.clone(), above, below)
             }
         };
         findings.settle_constant(scope);
@@ -278,7 +323,7 @@ impl Piece<'_> {
     /// lift, whose normalised coordinates and products supply both accuracy and a margin.
     fn solve_convex(&self, context: Context<'_>, standard: &Standard) -> Findings {
         let first = direct::solve_convex(context, &self.scope, standard);
-        if first.is_beyond_doubt(context)
+        if first.is_beyond_doubt()
             || !(1..=12).contains(&standard.dimension)
             || self.scope.fact_count() > 64
             || standard.matrices.iter().any(|given| given.matrix.side() > 6)
@@ -287,7 +332,7 @@ impl Piece<'_> {
         }
         let context = Context { budget: &context.budget.nested(1), ..context };
         let lifted = Plan::lifted(context, self.scope.fork(), true).piece.solve(context);
-        first.or_better(context, lifted)
+        first.or_better(lifted)
     }
 
     pub fn programs(&self, context: Context<'_>) -> Result<Vec<ConicProgram>, Reason> {

@@ -2,7 +2,7 @@
 
 use nalgebra::DVector;
 
-use crate::certificate::worst_violation;
+use crate::certificate::Point;
 use crate::options::Question;
 use crate::{Certificate, Curve, Error, Options, Outcome, Problem, Sense, Unfinished};
 
@@ -33,8 +33,7 @@ impl Problem {
         }
         let mut options = options.clone();
         options.question = Question::Sign;
-        let (outcome, gap) =
-            (self.run(&options)?, options.tolerances.allowed_gap(self.objective(), 0.0));
+        let outcome = self.run(&options)?;
         let (point, certificate) = match &outcome {
             Outcome::Infeasible(_) => (None, None),
             Outcome::Optimal(solution) => {
@@ -42,14 +41,15 @@ impl Problem {
             }
             Outcome::Unfinished(best) => (best.vars().cloned(), best.certificate()),
             Outcome::Unbounded(witness) => {
-                (witness.curve().and_then(|curve| self.below(curve, -gap, &options)), None)
+                (witness.curve().and_then(|curve| self.below(curve, &options)), None)
             }
         };
-        let value = point.as_ref().map_or(f64::INFINITY, |x| self.objective().value(x.as_slice()));
         let bound = certificate.and_then(Certificate::bound).unwrap_or(f64::NEG_INFINITY);
         Ok(match (point, certificate.cloned(), outcome) {
             (_, Some(proof), _) if bound >= 0.0 => Nonnegativity::Nonnegative(proof),
-            (Some(point), ..) if value < -gap => Nonnegativity::Negative(point),
+            (Some(point), ..) if self.is_negative_at(point.as_slice(), &options) => {
+                Nonnegativity::Negative(point)
+            }
             (.., Outcome::Optimal(least)) => Nonnegativity::Borderline(least.certificate().clone()),
             (.., Outcome::Unfinished(unfinished)) => Nonnegativity::Undecided(unfinished),
             // The curve falls so slowly that it overflows first.
@@ -58,11 +58,16 @@ impl Problem {
         })
     }
 
-    /// A point of the curve at which the objective is below `level`.
-    fn below(&self, curve: &Curve, level: f64, options: &Options) -> Option<DVector<f64>> {
+    /// Whether the point is feasible, with a value below zero by more than the gap.
+    fn is_negative_at(&self, x: &[f64], options: &Options) -> bool {
+        let (point, tolerances) = (Point::new(self, x), options.tolerances);
+        point.value().mid < -tolerances.gap * point.gap_floor(tolerances.gap)
+            && point.check_feasible(tolerances.feasibility).is_ok()
+    }
+
+    /// A point of the curve at which the objective is negative.
+    fn below(&self, curve: &Curve, options: &Options) -> Option<DVector<f64>> {
         let mut points = (0..f64::MAX_EXP).map(|doublings| curve.at(2f64.powi(doublings)));
-        let is_feasible =
-            |x: &[f64]| worst_violation(self, x, options.tolerances.feasibility) <= 1.0;
-        points.find(|x| self.objective().value(x) < level && is_feasible(x)).map(DVector::from_vec)
+        points.find(|x| self.is_negative_at(x, options)).map(DVector::from_vec)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use qcqp::{Domain, Outcome, Problem};
+use qcqp::{Domain, Outcome, Problem, Verified};
 use serde::{Serialize, Serializer};
 
 use crate::output::{Number, field, number_or_none};
@@ -15,12 +15,15 @@ pub struct Report {
     objective: Option<f64>,
     bound: Option<f64>,
     rigorous: Option<bool>,
+    point_proved: Option<bool>,
     #[serde(serialize_with = "as_text")]
     domain: Domain,
     exact: bool,
     x: Option<Point>,
     #[serde(skip)]
     is_unattained: bool,
+    #[serde(skip)]
+    verified: Option<Verified>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -55,8 +58,10 @@ impl Report {
                 objective: Some(solution.objective()),
                 bound: Some(solution.bound()),
                 rigorous: Some(solution.is_rigorous()),
+                point_proved: Some(solution.is_point_proved()),
                 x: Some(named(solution.vars().as_slice())),
                 is_unattained: solution.is_unattained(),
+                verified: Some(solution.verified()),
                 ..Self::bare(Status::Optimal, solution.domain().clone())
             },
             Outcome::Infeasible(certificate) => without_point(Status::Infeasible, certificate),
@@ -65,6 +70,11 @@ impl Report {
                 reason: Some(run.reason().to_string()),
                 objective: run.objective(),
                 bound: run.bound(),
+                verified: run.verified(),
+                rigorous: run.verified().map(|verified| verified.is_rigorous()),
+                point_proved: run
+                    .vars()
+                    .map(|_| run.verified().is_some_and(|v| v.is_point_proved())),
                 x: run.vars().map(|values| named(values.as_slice())),
                 ..Self::bare(Status::Unfinished, run.domain().clone())
             },
@@ -78,25 +88,29 @@ impl Report {
             objective: None,
             bound: None,
             rigorous: None,
+            point_proved: None,
             exact: domain.is_exact(),
             domain,
             x: None,
             is_unattained: false,
+            verified: None,
         }
     }
 }
 
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut text = match (&self.reason, self.rigorous) {
-            (Some(reason), _) => format!("{:?}: {reason}", self.status),
-            (None, Some(true)) => format!("{:?}, with a rigorous certificate", self.status),
-            (None, _) => format!("{:?}, checked to a tolerance", self.status),
+        let mut text = match (&self.reason, self.rigorous, self.point_proved) {
+            (Some(reason), ..) => format!("{:?}: {reason}", self.status),
+            (None, Some(true), Some(false)) => format!("{:?}, with a rigorous bound", self.status),
+            (None, Some(true), _) => format!("{:?}, with a rigorous certificate", self.status),
+            (None, ..) => format!("{:?}, checked to a tolerance", self.status),
         };
         if let Status::Optimal | Status::Unfinished = self.status {
             let name = if self.status == Status::Optimal { "objective" } else { "best value" };
             text += &field(name, number_or_none(self.objective));
             text += &field("bound", number_or_none(self.bound));
+            text.extend(self.verified.map(|verified| field("proof", verified)));
         }
         text += &field("domain", &self.domain);
         if let Some(reference) = self.domain.reference() {

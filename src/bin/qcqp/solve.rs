@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::{Arg, ArgMatches, Command, value_parser};
-use qcqp::{Options, Outcome, Reason};
+use qcqp::{Options, Outcome, Reason, file};
 
 use crate::exit::Exit;
 use crate::report::Report;
@@ -22,9 +22,15 @@ pub fn command() -> Command {
         option("node-limit", "NODES")
             .value_parser(value_parser!(u64))
             .help("Stops a search after this many nodes"),
+        option("memory-limit", "MIB")
+            .value_parser(value_parser!(u64))
+            .help("Refuses to read or to do what would need more mebibytes than this"),
         option("gap", "GAP")
-            .value_parser(gap)
+            .value_parser(tolerance)
             .help("How far, relatively, an optimal value may be from the bound"),
+        option("feasibility", "SHARE")
+            .value_parser(tolerance)
+            .help("How far a point may miss a constraint, as a share of that constraint's range"),
         arguments::path("certificate", "Writes the proof, for `qcqp verify`")
             .long("certificate")
             .value_name("OUT"),
@@ -38,9 +44,9 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
     limit.ok_or("expected a number of seconds, such as 2.5")
 }
 
-fn gap(text: &str) -> std::result::Result<f64, &'static str> {
-    let gap = text.parse().ok().filter(|&gap| gap > 0.0 && gap < 1.0);
-    gap.ok_or("expected a number above 0 and below 1, such as 1e-4")
+fn tolerance(text: &str) -> std::result::Result<f64, &'static str> {
+    let share = text.parse().ok().filter(|&share| share > 0.0 && share < 1.0);
+    share.ok_or("expected a number above 0 and below 1, such as 1e-4")
 }
 
 fn options(arguments: &ArgMatches) -> Options {
@@ -51,16 +57,23 @@ fn options(arguments: &ArgMatches) -> Options {
     if let Some(&nodes) = arguments.get_one("node-limit") {
         options = options.node_limit(nodes);
     }
+    if let Some(&mebibytes) = arguments.get_one::<u64>("memory-limit") {
+        options = options.memory_limit(mebibytes.saturating_mul(1 << 20));
+    }
     if let Some(&gap) = arguments.get_one("gap") {
         options = options.gap(gap);
+    }
+    if let Some(&share) = arguments.get_one("feasibility") {
+        options = options.feasibility(share);
     }
     options
 }
 
 pub fn run(arguments: &ArgMatches) -> Result {
     let proof_path = arguments::output_path(arguments, "certificate")?;
-    let problem = arguments::problem(arguments)?;
-    let outcome = watch::run(&problem, options(arguments))?;
+    let options = options(arguments);
+    let problem = file::read_within(arguments::required_path(arguments, "FILE")?, &options)?;
+    let outcome = watch::run(&problem, options)?;
 
     // Each is tried whatever becomes of the other: the solve may have taken hours.
     let report = Report::new(&problem, &outcome);

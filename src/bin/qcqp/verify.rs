@@ -11,6 +11,7 @@ pub fn command() -> Command {
     Command::new("verify").about("Checks a certificate against a problem, without solving").args([
         arguments::problem_file(),
         arguments::path("CERTIFICATE", "What `qcqp solve --certificate` wrote").required(true),
+        arguments::switch("rigorous", "Fails if the proof holds only to a tolerance"),
     ])
 }
 
@@ -18,6 +19,10 @@ pub fn run(arguments: &ArgMatches) -> Result {
     let problem = arguments::problem(arguments)?;
     let certificate = file::read_certificate(arguments::required_path(arguments, "CERTIFICATE")?)?;
     let (text, exit) = match problem.verify(&certificate) {
+        Ok(verified) if arguments.get_flag("rigorous") && !verified.is_rigorous() => (
+            "Rejected: the proof holds only to a tolerance, and `--rigorous` was given".to_owned(),
+            Exit::Rejected,
+        ),
         Ok(verified) => (describe(&problem, &certificate, verified)?, Exit::Success),
         Err(Error::Rejected(rejection)) => (format!("Rejected: {rejection}"), Exit::Rejected),
         Err(error) => return Err(error.into()),
@@ -26,9 +31,12 @@ pub fn run(arguments: &ArgMatches) -> Result {
 }
 
 fn describe(problem: &Problem, certificate: &Certificate, verified: Verified) -> Result<String> {
-    let mut text = String::from(match verified.is_rigorous() {
-        true => "Verified rigorously: the claim holds with all rounding accounted for",
-        false => {
+    let mut text = String::from(match (verified.is_rigorous(), certificate.point()) {
+        (true, Some(_)) if !verified.is_point_proved() => {
+            "Verified rigorously for the bound, and to a tolerance for the point"
+        }
+        (true, _) => "Verified rigorously: the claim holds with all rounding accounted for",
+        (false, _) => {
             "Verified only to a tolerance: this is evidence for the claim, not a rigorous proof"
         }
     });
@@ -48,14 +56,24 @@ fn describe(problem: &Problem, certificate: &Certificate, verified: Verified) ->
     }
     if let Some(point) = certificate.point() {
         let (value, slack) = (problem.objective_at(point)?, verified.feasibility_tolerance());
-        let feasible = format_args!("feasible to a relative {slack:e}");
+        let feasible = match verified.is_point_proved() {
+            true => "an exactly feasible point is proved to lie at or next to it",
+            false => "no exactly feasible point is proved",
+        };
         text += &field(
             "point",
-            format_args!("its objective is {}, and it is {feasible}", Number(value)),
+            format_args!(
+                "its objective is {}, and it is feasible to a relative {slack:e}",
+                Number(value)
+            ),
         );
+        text += &field("", feasible);
     }
     if verified.is_optimal() {
         text += &field("gap", format_args!("at most a relative {:e}", verified.gap_tolerance()));
+        if let Some(floor) = verified.gap_floor() {
+            text += &format!(", of a value that is taken to be at least {} in size", Number(floor));
+        }
     }
     Ok(text)
 }

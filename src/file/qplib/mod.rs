@@ -5,6 +5,7 @@ mod records;
 use super::bound::Interval;
 use super::draft::{Draft, Kind, Monomial, Row, Terms};
 use super::error::Quoted;
+use super::limits::Memory;
 use super::{Error, Result, limits, number};
 use crate::Sense;
 use records::{Records, Vector, index};
@@ -14,9 +15,11 @@ pub fn opens(text: &str) -> bool {
     Records::new(text).header().is_ok()
 }
 
-pub fn read(text: &str) -> Result<Draft> {
+pub fn read(text: &str, memory: Memory) -> Result<Draft> {
     let mut records = Records::new(text);
-    Content::read(&mut records).map_err(|error| error.at(records.line))?.into_draft()
+    let content = Content::read(&mut records).map_err(|error| error.at(records.line))?;
+    memory.fits_problem(content.variables, content.rows, 0)?;
+    content.into_draft()
 }
 
 /// The whole file. It takes memory for what is listed, and none yet for the sizes that are stated.

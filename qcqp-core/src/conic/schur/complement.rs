@@ -4,6 +4,7 @@ use faer::Mat;
 
 use super::program::{Coefficients, DenseProgram, symmetrised};
 use crate::linalg::{product, vectorised};
+use crate::options::Budget;
 
 /// Products are taken this many at a time, so that what they gather stays in cache.
 const CHUNK: usize = 96;
@@ -64,12 +65,18 @@ impl DenseProgram {
         terms
     }
 
-    /// Its lower triangle. What lies above the diagonal is of no use.
-    pub(super) fn schur(&self, primal: &Mat<f64>, inverse: &Mat<f64>) -> Mat<f64> {
+    /// Its lower triangle. What lies above the diagonal is of no use. `None` if time runs out.
+    pub(super) fn schur(
+        &self,
+        primal: &Mat<f64>,
+        inverse: &Mat<f64>,
+        budget: &Budget,
+    ) -> Option<Mat<f64>> {
         let (count, terms) = (self.rows.len(), self.terms());
         let (left, right) = (self.extended(primal), self.extended(inverse));
         let mut schur = Mat::zeros(count, count);
         for chunk in terms.chunks(CHUNK) {
+            (!budget.is_spent()).then_some(())?;
             let gathered = Gathered::new(chunk, [&left, &right]);
             let (last, mut sums) = (chunk[chunk.len() - 1].row, vec![0.0; chunk.len()]);
             let earlier = &terms[..terms.partition_point(|term| term.row <= last)];
@@ -91,6 +98,7 @@ impl DenseProgram {
         }
         for (l, row) in self.rows.iter().enumerate() {
             if let Coefficients::Dense(row) = row {
+                (!budget.is_spent()).then_some(())?;
                 let half = product(primal.as_ref(), row.as_ref());
                 let image = symmetrised(product(half.as_ref(), inverse.as_ref()));
                 for (k, value) in self.apply(&image).into_iter().enumerate() {
@@ -98,6 +106,6 @@ impl DenseProgram {
                 }
             }
         }
-        schur
+        Some(schur)
     }
 }

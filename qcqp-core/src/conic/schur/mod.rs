@@ -17,14 +17,11 @@ pub use program::{Coefficients, DenseProgram};
 
 use super::{ConeType, Status};
 use crate::linalg::{self, Cholesky, add_scaled, dot, largest, moved, product, symmetric_product};
-use crate::options::Budget;
+use crate::options::{Budget, OPERATIONS_A_SECOND};
 use cones::{Scaling, longest_step};
 use program::{inner, symmetrised};
 
 const MAX_ITERATIONS: usize = 80;
-
-/// About what one core does in dense products.
-const OPERATIONS_A_SECOND: f64 = 5e10;
 
 /// The relative residuals and gap at which it stops, and those at which a stall still counts as solved.
 const ACCURACY: (f64, f64) = (1e-9, 1e-7);
@@ -84,13 +81,14 @@ impl<'a> Newton<'a> {
         cones: &'a [Range<usize>],
         point: &'a Point,
         residuals: &'a Residuals,
+        budget: &Budget,
     ) -> Option<Self> {
         let whitening = Cholesky::new(point.remainder.clone())?.whitening();
         let inverse = symmetric_product(whitening.as_ref(), whitening.transpose());
         let scaling = Scaling::new(cones, &point.slack, &point.dual);
         // Dependent rows, and rounding near the optimum, can leave the complement just indefinite.
         let factor = [1e-15, 1e-12, 1e-8].into_iter().find_map(|share| {
-            let mut schur = program.schur(&point.primal, &inverse);
+            let mut schur = program.schur(&point.primal, &inverse, budget)?;
             scaling.add_square(&mut schur);
             (0..schur.nrows())
                 .for_each(|k| schur[(k, k)] = schur[(k, k)] * (1.0 + share) + f64::MIN_POSITIVE);
@@ -210,7 +208,9 @@ pub fn solve_with_schur(
     let size = point.remainder[(0, 0)];
     let (mut best, mut least, mut stalls, mut status) = (point.clone(), f64::INFINITY, 0, None);
 
-    let step_time = schur_step_time(program.side(), program.rows.len());
+    let dense_rows =
+        program.rows.iter().filter(|row| matches!(row, Coefficients::Dense(_))).count();
+    let step_time = schur_step_time(program.side(), program.rows.len(), dense_rows);
 
     for _ in 0..MAX_ITERATIONS {
         let residuals = point.residuals(program);
@@ -238,7 +238,7 @@ pub fn solve_with_schur(
             break;
         }
 
-        let Some(newton) = Newton::new(program, &cones, &point, &residuals) else { break };
+        let Some(newton) = Newton::new(program, &cones, &point, &residuals, budget) else { break };
         let predictor = newton.step(0.0, None);
         if budget.is_spent() {
             break;
@@ -273,7 +273,10 @@ pub fn solve_with_schur(
 }
 
 /// About how long one step takes. A large one is not begun if it would end past the time limit.
-pub fn schur_step_time(side: usize, rows: usize) -> Duration {
-    let work = 30.0 * (side as f64).powi(3) + (rows as f64).powi(3);
+pub fn schur_step_time(side: usize, rows: usize, dense_rows: usize) -> Duration {
+    let [side, rows, dense_rows] = [side, rows, dense_rows].map(|count| count as f64);
+    // Each dense row is transformed, and then read against every other row at the speed of memory.
+    let of_dense_rows = dense_rows * side * side * (4.0 * side + 30.0 * dense_rows + 8.0 * rows);
+    let work = 20.0 * side.powi(3) + 0.6 * rows.powi(3) + of_dense_rows;
     Duration::from_secs_f64((work / OPERATIONS_A_SECOND).min(1e9))
 }

@@ -47,7 +47,7 @@ impl<'p> LinearNode<'p> {
 
 impl Node for LinearNode<'_> {
     fn nesting(&self) -> usize {
-        self.depth + self.level.map_or(0, |level| level.count)
+        self.depth
     }
 
     fn bytes(&self) -> usize {

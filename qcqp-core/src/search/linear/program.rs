@@ -11,7 +11,7 @@ use crate::certificate::{Goal, Term};
 use crate::conic::{RowWeights, Simplex};
 use crate::linalg::largest;
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Proof, Scope};
+use crate::prover::{Leeway, Proof, Scope};
 
 /// What is left on a column with no bound has to be this small beside what it was summed from.
 const CANCELLED: f64 = 1e-13;
@@ -242,7 +242,8 @@ impl<'a> Program<'a> {
         let covers = self.ranges.iter().zip(&proved.covers).filter_map(cover);
         let terms = proved.terms.iter().cloned().chain(covers).map(|term| term.scaled(scale));
         let origin: Vec<_> = self.ranges.iter().map(|range| range.middle).collect();
-        let centre = Some(&origin[..]).filter(|_| !self.ranges.iter().all(Range::is_bounded));
-        scope.plain_identity(goal, terms.collect(), &origin, centre)
+        let is_bounded = self.ranges.iter().all(Range::is_bounded);
+        let leeway = if is_bounded { Leeway::None } else { Leeway::Tolerance };
+        scope.plain_identity(goal, terms.collect(), &origin, leeway)
     }
 }

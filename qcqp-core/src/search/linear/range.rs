@@ -6,6 +6,9 @@ use crate::search::propagate::Limit;
 /// A range is scaled as if it were at least this share of its variable's size.
 const THINNEST: f64 = 1e-10;
 
+/// One that is a single value is scaled as if it were this share, so that no big M can make it count.
+const CLOSED: f64 = 1e-24;
+
 /// The simplex method needs a box, so a range that lacks a bound is cut off at this many times its
 /// other one. No proof can rest on such an end.
 const MAKESHIFT: f64 = 1e4;
@@ -38,7 +41,8 @@ impl Range {
         let far = MAKESHIFT * middle.abs().max(1.0);
         let ends @ [low, high] =
             [known[0].unwrap_or(middle - far), known[1].unwrap_or(middle + far)];
-        let half = (middle - low).max(high - middle).max(THINNEST * middle.abs().max(1.0));
+        let least = if low == high { CLOSED } else { THINNEST };
+        let half = (middle - low).max(high - middle).max(least * middle.abs().max(1.0));
         Self { limits, ends, middle, half }
     }
 

@@ -4,7 +4,7 @@ use super::program::Program;
 use crate::certificate::Term;
 use crate::conic::RowWeights;
 use crate::linalg::largest;
-use crate::problem::Affine;
+use crate::problem::{Affine, Problem};
 use crate::search::blame::{MISSED_WEIGHT, shares};
 use crate::search::branch::place_between;
 use crate::solve::Incumbent;
@@ -44,6 +44,7 @@ pub fn is_nearly_feasible(program: &Program<'_>, solution: &[f64]) -> bool {
 }
 
 pub fn choose(
+    problem: &Problem,
     program: &Program<'_>,
     solution: &[f64],
     weights: &RowWeights,
@@ -87,6 +88,7 @@ pub fn choose(
     };
     // A range with one end is searched in steps that double.
     let at = match range.limits {
+        _ if problem.binary(variable).is_some() => range.middle,
         [Some(only), None] | [None, Some(only)] => {
             only.limit + only.slope.signum() * only.limit.abs().max(1.0)
         }

@@ -11,9 +11,10 @@ use crate::certificate::Goal;
 use crate::conic::RowWeights;
 use crate::problem::{Affine, Quadratic};
 use crate::prover::{Bound, Scope};
+use crate::search::discrete::close_ranges;
 use crate::search::propagate::Intervals;
 use crate::search::{confine, cutoff, points, timed};
-use crate::solve::{Context, Findings, Verdict};
+use crate::solve::{Context, Findings, Incumbent, Verdict};
 
 /// The most passes of narrowing at the root and below it.
 const MAX_PASSES: (usize, usize) = (12, 3);
@@ -33,8 +34,6 @@ const STAND_BACK: (f64, f64) = (1e-3, 1e-6);
 pub struct Level {
     fact: usize,
     value: f64,
-    /// How many levels have been set on the way here. Each nests the proof one deeper.
-    pub count: usize,
 }
 
 /// One node's linear work.
@@ -74,6 +73,7 @@ impl<'a> Work<'a, '_> {
             if gain == 0.0 {
                 self.prove_bound(&program, &weights, !is_last);
                 return split::choose(
+                    self.context.problem,
                     &program,
                     &solution,
                     &weights,
@@ -88,6 +88,7 @@ impl<'a> Work<'a, '_> {
     /// The node's program at its optimum. `None` if it is proved to have no solution.
     fn solved(&mut self) -> Option<Program<'a>> {
         self.renew_level();
+        close_ranges(&mut self.scope);
         let ranges = Intervals::of(&self.scope).limits().iter().copied().map(Range::new).collect();
         let mut program =
             Program::new(self.layout, &self.scope, ranges, self.level.map(|level| level.fact));
@@ -109,14 +110,12 @@ impl<'a> Work<'a, '_> {
     }
 
     fn renew_level(&mut self) -> Option<()> {
-        let value = self.findings.best.as_ref()?.value;
-        let is_stale = |level: Level| value < level.value - self.context.allowed_gap(value);
-        self.level.is_none_or(is_stale).then_some(())?;
-        let fact = confine(self.context, &mut self.scope, value, 0.0)?;
+        let best @ &Incumbent { value, gap, .. } = self.findings.best.as_ref()?;
+        self.level.is_none_or(|level| value < level.value - gap).then_some(())?;
+        let fact = confine(&mut self.scope, best, 0.0);
         // It is no bound on a variable, and is added to the program by its number.
         self.scope.retire(fact);
-        self.level =
-            Some(Level { fact, value, count: self.level.map_or(1, |level| level.count + 1) });
+        self.level = Some(Level { fact, value });
         Some(())
     }
 
@@ -137,10 +136,8 @@ impl<'a> Work<'a, '_> {
             let start = dive(context, &self.scope, program, seed, &mut self.findings);
             points::from_point(context, &start, seed, &mut self.findings);
         }
-        let after = self.findings.best.as_ref().map(|best| best.value);
-        after.is_some_and(|after| {
-            before.is_none_or(|before| after < before - context.allowed_gap(after))
-        })
+        let after = self.findings.best.as_ref();
+        after.is_some_and(|after| before.is_none_or(|before| after.value < before - after.gap))
     }
 
     /// Proves the program's value if that closes the node, or if it is `wanted` anyway. True if closed.
@@ -151,7 +148,10 @@ impl<'a> Work<'a, '_> {
         let Some(proved) = proved.filter(|proved| wanted || proved.value >= limit) else {
             return false;
         };
-        let room = self.context.allowed_gap(proved.value).max(proved.value - limit);
+        let room = self
+            .context
+            .allowed_gap(self.findings.best.as_ref(), proved.value)
+            .max(proved.value - limit);
         let rough = 1e-6 * program.objective.gradient_norm();
         let attempt = |margin: f64| {
             let value = proved.value - margin;
@@ -200,7 +200,7 @@ impl<'a> Work<'a, '_> {
         let (share, limit) = (share(least)?, sign * range.middle + range.half * (least - margin));
         let bound = Quadratic::from(target.with_constant(-limit));
         let prove =
-            || program.prove(&self.scope, Goal::nonnegative(&bound), &proved, (range.half, margin));
+            || program.prove(&self.scope, Goal::Lemma(&bound), &proved, (range.half, margin));
         let proof = timed(&mut self.proving, prove)?;
         self.scope.add_lemma(bound, proof);
         range.face(sign).into_iter().for_each(|face| self.scope.retire(face.fact));

@@ -1,13 +1,21 @@
 //! Curves that show a problem to be unbounded.
 
+mod nearby;
+
 use serde::{Deserialize, Serialize};
 
-use super::tolerances::{CURVE_DESCENT, CURVE_FLAT};
-use super::{Fact, Rejection, Remainder, Rigour};
+use crate::certificate::tolerances::{CURVE_DESCENT, CURVE_FLAT};
+use crate::certificate::{Fact, Rejection, Remainder, Rigour};
 use crate::linalg::{Ball, UNDERFLOW};
 use crate::problem::{Affine, Problem, Quadratic, QuadraticMatrix};
 
-/// The curve `start + t·direction + t²·bend + inverse/t`, feasible for every `t > 0`.
+/// How many powers a quadratic has along a curve, from −2 to 4.
+const POWERS: usize = 7;
+
+/// The curve `start + u·direction + u²·bend + inverse/u` with `u = from + t`, feasible for every `t > 0`.
+///
+/// That is so to rounding. A rigorous check proves that it, or a curve next to it, is exactly feasible
+/// for all large `t`.
 ///
 /// A ray is not always enough: a parabola needs the bend, and a hyperbola the inverse.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +25,8 @@ pub struct Curve {
     pub(crate) start: Vec<f64>,
     pub(crate) direction: Vec<f64>,
     pub(crate) bend: Vec<f64>,
+    #[serde(default, skip_serializing_if = "crate::certificate::is_zero")]
+    pub(crate) from: f64,
 }
 
 /// A coefficient, with the sum of the absolute values of its terms.
@@ -54,7 +64,7 @@ type Trace = [Coefficient; 4];
 
 /// A quadratic function along the curve: the powers −2 to 4 of `t`.
 #[derive(Default)]
-struct Series([Coefficient; 7]);
+struct Series([Coefficient; POWERS]);
 
 impl Series {
     fn add_product(&mut self, factor: f64, left: Trace, right: Trace) {
@@ -63,12 +73,22 @@ impl Series {
         }
     }
 
-    /// Nonnegative coefficients make a function nonnegative for every `t > 0`.
-    fn nonnegative(&self) -> Option<Rigour> {
-        self.0.iter().try_fold(Rigour::Rigorous, |rigour, c| match c.value.is_nonnegative() {
-            true => Some(rigour),
-            false => c.is_flat().then_some(Rigour::ToTolerance),
-        })
+    /// Whether the function is nonnegative for every `u > from`. It is if `u²` times it, as a
+    /// polynomial in `u − from`, has no negative coefficient.
+    fn nonnegative(&self, from: f64) -> Option<Rigour> {
+        let holds = |mut coefficients: [Ball; POWERS]| {
+            // Horner's rule, once for each coefficient.
+            for power in (0..POWERS).flat_map(|lowest| (lowest..POWERS - 1).rev()) {
+                coefficients[power] += coefficients[power + 1] * from;
+            }
+            coefficients.into_iter().all(Ball::is_nonnegative)
+        };
+        // A coefficient that may be zero is not counted on, as `u` would magnify it without limit.
+        let unless_flat = |c: Coefficient| if c.is_flat() { Ball::default() } else { c.value };
+        if holds(self.0.map(|c| c.value)) {
+            return Some(Rigour::Rigorous);
+        }
+        holds(self.0.map(unless_flat)).then_some(Rigour::ToTolerance)
     }
 
     /// Whether the function grows without limit, given how well the curve is known to be feasible.
@@ -90,6 +110,7 @@ impl Series {
 impl Curve {
     /// The point at `t > 0`, with the variables in order and matrices by columns.
     pub fn at(&self, t: f64) -> Vec<f64> {
+        let t = self.from + t;
         let near = self.inverse.iter().zip(&self.start);
         let far = self.direction.iter().zip(&self.bend);
         let over_t = |inverse: f64| if inverse == 0.0 { 0.0 } else { inverse / t };
@@ -126,10 +147,9 @@ impl Curve {
 
     /// Each power of `t` has to have a positive semidefinite matrix of coefficients.
     fn keeps_semidefinite(&self, matrix: &QuadraticMatrix) -> Option<Rigour> {
-        let origin = vec![0.0; matrix.side()];
         let series: Vec<_> = matrix.functions().map(|entry| self.series(1.0, entry)).collect();
-        (0..7).try_fold(Rigour::Rigorous, |rigour, power| {
-            let (mut form, mut sizes) = (Remainder::new(&origin), origin.clone());
+        (0..POWERS).try_fold(Rigour::Rigorous, |rigour, power| {
+            let (mut form, mut sizes) = (Remainder::new(matrix.side()), vec![0.0; matrix.side()]);
             for (&((i, j), _), series) in matrix.entries().iter().zip(&series) {
                 let Coefficient { value, magnitude } = series.0[power];
                 form.add_monomial(i, j, value * if i == j { 1.0 } else { 2.0 });
@@ -147,7 +167,9 @@ impl Curve {
 
     fn satisfies(&self, fact: &Fact<'_>) -> Option<Rigour> {
         let sides = match fact {
-            Fact::Signed { sign, function } => return self.series(*sign, function).nonnegative(),
+            Fact::Signed { sign, function } => {
+                return self.series(*sign, function).nonnegative(self.from);
+            }
             Fact::Matrix(matrix) => return self.keeps_semidefinite(matrix),
             Fact::Zero(function) => [self.series(1.0, function), self.series(-1.0, function)],
             Fact::Cone { rows, height } | Fact::Support { rows, height, .. } => {
@@ -158,17 +180,23 @@ impl Curve {
                 [form, self.series(1.0, &(*height).clone().into())]
             }
         };
-        Some(sides[0].nonnegative()?.min(sides[1].nonnegative()?))
+        Some(sides[0].nonnegative(self.from)?.min(sides[1].nonnegative(self.from)?))
     }
 
     pub(crate) fn check(&self, problem: &Problem) -> Result<Rigour, Rejection> {
         self.parts().into_iter().try_for_each(|part| problem.validate_point(part))?;
+        if !(self.from >= 0.0 && self.from.is_finite()) {
+            return Err(Rejection::OutOfRange { name: "curve's beginning", value: self.from });
+        }
         let mut feasible = Rigour::Rigorous;
         for (name, constraint) in problem.constraints() {
             let leaves = || Rejection::CurveInfeasible { constraint: name.to_owned() };
             feasible = feasible.min(self.satisfies(&Fact::of(constraint)).ok_or_else(leaves)?);
         }
         let gain = self.series(-problem.sense().sign(), problem.objective());
-        gain.grows(feasible).ok_or(Rejection::CurveBounded)
+        match gain.grows(feasible).ok_or(Rejection::CurveBounded)? {
+            Rigour::ToTolerance if self.has_exact_neighbour(problem) => Ok(Rigour::Rigorous),
+            rigour => Ok(rigour),
+        }
     }
 }

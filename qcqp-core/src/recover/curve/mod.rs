@@ -4,6 +4,8 @@
 //! the vectors. Gauss–Newton steps from a few starts drive those coefficients to the right signs.
 //! The checker judges the result.
 
+mod exact;
+
 use super::polish;
 use crate::certificate::{Curve, Rigour};
 use crate::linalg::{self, add_scaled, dot, largest, least_squares, norm, random_vector};
@@ -11,6 +13,7 @@ use crate::options::Budget;
 use crate::presolve::{Relation, Standard};
 use crate::problem::{Problem, Quadratic};
 use crate::tolerance;
+use exact::exact_direction;
 
 /// Indices of the curve's four vectors, which go with the powers −1 to 2.
 const INVERSE: usize = 0;
@@ -19,7 +22,7 @@ const DIRECTION: usize = 2;
 const BEND: usize = 3;
 
 /// The vectors that a curve may use, and the power of `t` with which the objective falls.
-const SHAPES: [(&[usize], i32); 7] = [
+const SHAPES: [(&[usize], i32); 9] = [
     (&[START, DIRECTION], 2),
     (&[START, DIRECTION], 1),
     (&[INVERSE, START, DIRECTION], 2),
@@ -27,16 +30,28 @@ const SHAPES: [(&[usize], i32); 7] = [
     (&[START, DIRECTION, BEND], 3),
     (&[START, DIRECTION, BEND], 2),
     (&[START, DIRECTION, BEND], 1),
+    (&[START, DIRECTION, BEND], 4),
+    (&[INVERSE, START, DIRECTION, BEND], 1),
 ];
 
-const RANDOM_STARTS: usize = 6;
+const RANDOM_STARTS: usize = 16;
 const MAX_STEPS: usize = 120;
 
 /// A start is given up when this many steps do not halve its miss.
 const PATIENCE: usize = 10;
 
-/// The room that inequalities are first asked for. A curve that has it is checked rigorously.
+/// The room that inequalities are first asked for, and that which decides a function's sign.
 const ROOM: f64 = 0.1;
+const DECISIVE: f64 = 0.01;
+
+/// Where along a curve it may begin to be feasible.
+const BEGINNINGS: [f64; 6] = [0.0, 1.0, 16.0, 256.0, 65536.0, 4294967296.0];
+
+/// A curve that misses by more than this is not worth checking.
+const SETTLED: f64 = 1e-5;
+
+/// Shares of a curve's size below which its entries are taken for zero, tried in turn.
+const NOISES: [f64; 4] = [1e-6, 1e-9, 1e-13, 0.0];
 
 /// Vectors longer than this are chasing a limit that no curve attains.
 const LONGEST: f64 = 1e5;
@@ -91,23 +106,24 @@ impl Search<'_> {
     ) -> (Vec<f64>, Vec<Vec<f64>>) {
         let mut rows = Vec::new();
         for (function, relation) in &self.constraints {
-            for (_, value, gradient) in coefficients(function, vectors, used) {
+            // From the highest power down, since a positive coefficient outweighs all below it.
+            for (_, value, gradient) in coefficients(function, vectors, used).into_iter().rev() {
                 match relation {
                     Relation::Zero => rows.push((-value, gradient)),
-                    Relation::NonNegative if value < 0.5 * room || value <= 0.0 => {
-                        rows.push((room - value, gradient))
-                    }
-                    Relation::NonNegative => {}
+                    Relation::NonNegative if value > DECISIVE * norm(&gradient).min(1.0) => break,
+                    Relation::NonNegative => rows.push((room - value, gradient)),
                 }
             }
         }
         // A fall that is linear in `t` may have only a small linear term to come from.
         let slope = self.standard.objective.largest_slope();
         let rate = if falling == 1 && slope > 0.0 { slope } else { 1.0 };
-        for (power, value, gradient) in coefficients(&self.standard.objective, vectors, used) {
-            if power > falling && value >= 0.0 || power == falling && value > -0.5 * rate {
-                rows.push((if power == falling { -rate } else { 0.0 } - value, gradient));
+        let objective = coefficients(&self.standard.objective, vectors, used);
+        for (power, value, gradient) in objective.into_iter().rev().take_while(|c| c.0 >= falling) {
+            if value < -0.5 * rate {
+                break;
             }
+            rows.push((if power == falling { -rate } else { 0.0 } - value, gradient));
         }
         let lengths = rows.into_iter().map(|(miss, gradient)| (norm(&gradient), miss, gradient));
         lengths
@@ -147,7 +163,7 @@ impl Search<'_> {
                 .zip(step.chunks(dimension))
                 .for_each(|(&part, step)| add_scaled(&mut vectors[part], length, step));
         }
-        Some(vectors)
+        (largest(&self.misses(&vectors, shape, room).0) <= SETTLED + room).then_some(vectors)
     }
 
     /// The curve in the user's variables, if the checker takes it as it is or with its noise zeroed.
@@ -167,16 +183,42 @@ impl Search<'_> {
                     if part == START { frame.user_point(&own) } else { frame.user_direction(&own) };
                 snapped(&user, largest(&user))
             };
-            let curve = Curve {
-                inverse: part(INVERSE),
-                start: part(START),
-                direction: part(DIRECTION),
-                bend: part(BEND),
-            };
-            curve.check(self.problem).ok().map(|rigour| (curve, rigour))
+            let (inverse, start, bend) = (part(INVERSE), part(START), part(BEND));
+            let curve = Curve { inverse, start, direction: part(DIRECTION), bend, from: 0.0 };
+            let first = self.earliest(curve.clone());
+            // Whole numbers may make a curve rigorous. They seldom mend one, and are tried once for that.
+            if first.as_ref().map_or(noise < NOISES[0], |found| found.1 == Rigour::Rigorous) {
+                return first;
+            }
+            let exact = exact_direction(self.problem, &curve.direction)
+                .and_then(|direction| self.earliest(Curve { direction, ..curve }));
+            first.into_iter().chain(exact).max_by_key(|found| found.1)
         };
-        [1e-6, 1e-9, 1e-13, 0.0].into_iter().filter_map(attempt).max_by_key(|found| found.1)
+        best_of(NOISES.into_iter().filter_map(attempt))
     }
+
+    /// The curve from as early on as the checker takes it.
+    fn earliest(&self, mut curve: Curve) -> Option<(Curve, Rigour)> {
+        let mut check_from = |from: f64| {
+            curve.from = from;
+            curve.check(self.problem).ok()
+        };
+        check_from(BEGINNINGS[BEGINNINGS.len() - 1])?;
+        let rigour = BEGINNINGS.into_iter().find_map(check_from)?;
+        Some((curve, rigour))
+    }
+}
+
+/// The first rigorous curve, or else the first.
+fn best_of(curves: impl Iterator<Item = (Curve, Rigour)>) -> Option<(Curve, Rigour)> {
+    let mut fallback = None;
+    for found in curves {
+        if found.1 == Rigour::Rigorous {
+            return Some(found);
+        }
+        fallback.get_or_insert(found);
+    }
+    fallback
 }
 
 /// A conic solver's ray, with its start moved onto the polyhedron and its direction onto the
@@ -239,7 +281,7 @@ pub fn find_curve(
             if budget.is_spent()
                 || best
                     .as_ref()
-                    .is_some_and(|found| found.1 == Rigour::Rigorous || attempt > 0 || room == 0.0)
+                    .is_some_and(|found| found.1 == Rigour::Rigorous || attempt > given.len())
             {
                 return best.map(|found| found.0);
             }

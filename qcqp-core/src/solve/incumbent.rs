@@ -1,0 +1,90 @@
+//! The best feasible point so far.
+
+use super::Context;
+use super::repair::repaired;
+use crate::certificate::Point;
+use crate::linalg::{all_finite, largest};
+use crate::tolerance;
+
+/// A point is not taken if its misses could have bought more than this share of the gap.
+const MOST_PURCHASE: f64 = 0.25;
+
+/// A variable is on its way to infinity only if it can move by this share of its size.
+const ROOM_TO_ESCAPE: f64 = 0.05;
+
+/// A point that misses by more than rounding has to be better by this share of the gap.
+const PRICE_OF_MISSING: f64 = 0.1;
+
+/// So has one that is far out, since a proof about it has fewer digits to work with.
+const PRICE_OF_DISTANCE: f64 = 0.05;
+
+/// A point that the checker takes for feasible.
+#[derive(Clone, Debug)]
+pub struct Incumbent {
+    /// In the coordinates that the problem is solved in.
+    pub point: Vec<f64>,
+    /// In the given variables, where it was judged.
+    pub given: Vec<f64>,
+    /// The objective, as one to minimise, with what its misses could have bought added back.
+    pub value: f64,
+    /// The gap to aim for, and the least that a gap is relative to near this point.
+    pub gap: f64,
+    pub floor: f64,
+    /// Whether it misses no constraint by more than rounding.
+    pub is_clean: bool,
+}
+
+impl Incumbent {
+    /// The feasible point at or next to `point`, if there is one.
+    pub fn new(context: Context<'_>, point: &[f64]) -> Option<Self> {
+        all_finite(point).then_some(())?;
+        let (problem, tolerances) = (context.posed.given, context.options.tolerances);
+        let given = repaired(context, point)?;
+        let judged = Point::new(problem, &given);
+        judged.check_feasible(tolerances.feasibility).ok()?;
+
+        let purchase = judged.purchase();
+        let value = problem.sense().sign() * judged.value().mid + purchase;
+        let point = context.posed.own_point(&given);
+        // On the way to infinity the objective may flatten out, and give the gap nothing to go by.
+        let least = if is_escaping(context, &judged, &point) { context.unit_floor() } else { 0.0 };
+        let floor = context.floor_at(&judged).max(least);
+        let (gap, is_clean) = (context.gap_above_floor(value, floor), judged.is_clean());
+        let found = Self { point, given, value, gap, floor, is_clean };
+        let is_sound = value.is_finite() && gap.is_finite() && purchase <= MOST_PURCHASE * gap;
+        (is_sound && !found.beats_bound(context.proved_bound)).then_some(found)
+    }
+
+    /// Whether it may be on its way to infinity, or have drifted along a flat direction.
+    pub fn is_distant(&self) -> bool {
+        largest(&self.point) > tolerance::DISTANT
+    }
+
+    fn merit(&self) -> f64 {
+        let prices = [(!self.is_clean, PRICE_OF_MISSING), (self.is_distant(), PRICE_OF_DISTANCE)];
+        self.value
+            + self.gap * prices.iter().filter(|price| price.0).map(|price| price.1).sum::<f64>()
+    }
+
+    pub fn beats(&self, other: Option<&Self>) -> bool {
+        other.is_none_or(|other| self.merit() < other.merit())
+    }
+
+    /// Whether it is better than `bound` by more than the gap, which no feasible point can be.
+    pub fn beats_bound(&self, bound: f64) -> bool {
+        self.value < bound - (1.0 - MOST_PURCHASE) * self.gap
+    }
+}
+
+/// Whether some variable is far out, with nothing near it that would hold it there.
+fn is_escaping(context: Context<'_>, judged: &Point<'_>, point: &[f64]) -> bool {
+    let is_free_there = |i: usize| {
+        judged
+            .near_length(i)
+            .is_none_or(|length| length > ROOM_TO_ESCAPE * point[i].abs() * context.posed.unit(i))
+    };
+    let has_no_bound =
+        |i: usize| context.posed.bounds[i][usize::from(point[i] > 0.0)].is_infinite();
+    (0..point.len())
+        .any(|i| point[i].abs() > tolerance::DISTANT && has_no_bound(i) && is_free_there(i))
+}

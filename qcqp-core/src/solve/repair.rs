@@ -1,0 +1,206 @@
+//! From a nearly feasible point to one that misses the given constraints by rounding only.
+
+use super::Context;
+use crate::certificate::{Point, Residual};
+use crate::linalg::{SparseRow, least_norm};
+use crate::problem::Constraint;
+
+/// A point that misses by more than this, in normalised coordinates, is not worth repairing.
+const REPAIRABLE: f64 = 1e-6;
+
+/// A variable this near a bound is put on it, and one this near its centre at that.
+const ON_BOUND: f64 = 1e-9;
+const AT_CENTRE: f64 = 1e-13;
+
+/// A step that cancels all but this share of a variable is taken to cancel all of it.
+const CANCELLED: f64 = 1e-9;
+
+/// A miss this small is not worth a move of more than the next.
+const SLIGHT_MISS: f64 = 1e-14;
+const SLIGHT_MOVE: f64 = 1e-8;
+
+const MAX_STEPS: usize = 24;
+
+/// Newton's method is given up after this many steps in a row that do not halve the miss.
+const PATIENCE: usize = 4;
+
+/// Distances by which a point is moved inside its inequalities, tried in turn.
+const INSIDE: [f64; 3] = [1e-14, 1e-12, 1e-10];
+
+/// A point in the given variables.
+#[derive(Clone)]
+struct Repair<'a> {
+    context: Context<'a>,
+    x: Vec<f64>,
+    /// What a step in each variable is measured against. It is zero for one that has to stay.
+    sizes: Vec<f64>,
+}
+
+impl<'a> Repair<'a> {
+    fn new(context: Context<'a>, z: &[f64]) -> Self {
+        let posed = context.posed;
+        let mut x = posed.given_point(z);
+        posed.given.round_discrete(&mut x);
+        let mut sizes: Vec<_> = (0..z.len()).map(|i| posed.unit(i) * z[i].abs().max(1.0)).collect();
+        posed.given.binaries().for_each(|(index, _)| sizes[index] = 0.0);
+        Self { context, x, sizes }
+    }
+
+    fn residuals(&self) -> Vec<Residual> {
+        Residual::all(self.context.posed.given, &self.x)
+    }
+
+    /// Puts each variable that is outside a bound, or within `share` of its size of one, on it for good.
+    fn pin_to_bounds(&mut self, share: f64) {
+        let movable = self.x.iter_mut().zip(&mut self.sizes).zip(&self.context.posed.bounds);
+        for ((x, size), &[low, high]) in movable.filter(|entry| *entry.0.1 > 0.0) {
+            let (room, bound) =
+                if *x - low < high - *x { (*x - low, low) } else { (high - *x, high) };
+            if room < share * *size || low == high {
+                (*x, *size) = (bound, 0.0);
+            }
+        }
+    }
+
+    /// Makes the variables that are near a bound slow to move, so that few steps cross one.
+    fn keep_off_bounds(&mut self) {
+        for ((x, size), [low, high]) in
+            self.x.iter().zip(&mut self.sizes).zip(&self.context.posed.bounds)
+        {
+            *size *= ((x - low).min(high - x) / *size).clamp(ON_BOUND, 1.0).sqrt().max(0.0);
+        }
+    }
+
+    fn distance_to(&self, x: &[f64]) -> f64 {
+        let moves =
+            x.iter().zip(&self.x).zip(&self.sizes).map(|((a, b), size)| (a - b).abs() / size);
+        moves.fold(0.0, f64::max)
+    }
+
+    fn with_constraints<'r>(
+        &self,
+        residuals: &'r [Residual],
+    ) -> impl Iterator<Item = (&'a Constraint, &'r Residual)> + use<'a, 'r> {
+        let pairs = self.context.posed.given.constraints().zip(residuals);
+        pairs.flat_map(|((_, constraint), residual)| {
+            residual.parts().map(move |part| (constraint, part))
+        })
+    }
+
+    fn row(&self, residual: &Residual) -> SparseRow {
+        let terms = residual.tangent.terms().iter().filter(|term| self.sizes[term.0] > 0.0);
+        terms.map(|&(i, slope)| (i, slope * self.sizes[i])).collect()
+    }
+
+    /// The worst miss beyond rounding, as a share of the constraint's change over the sizes.
+    fn worst_miss(&self, residuals: &[Residual]) -> f64 {
+        let constraints = self.with_constraints(residuals);
+        let share = |(constraint, residual): (&Constraint, &Residual)| {
+            let slopes = residual.tangent.with_constant(0.0).magnitude(|i| self.sizes[i]);
+            let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(&self.sizes));
+            Some(residual.violation / (slopes + bend)).filter(|share| *share >= 0.0)
+        };
+        let missed = constraints.filter(|entry| entry.1.is_missed());
+        missed.map(|entry| share(entry).unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
+    }
+
+    /// The shortest step after which each chosen constraint has the room that `wanted` gives it.
+    fn step(
+        &mut self,
+        residuals: &[Residual],
+        wanted: impl Fn(&Constraint, &Residual) -> Option<f64>,
+    ) -> Option<()> {
+        let equation = |(constraint, residual): (&Constraint, &Residual)| {
+            let is_floor =
+                matches!(constraint, Constraint::AtLeastZero(_) | Constraint::Semidefinite(_));
+            let target = wanted(constraint, residual)? * if is_floor { 1.0 } else { -1.0 };
+            Some((self.row(residual), target - residual.tangent.constant()))
+        };
+        let constraints = self.with_constraints(residuals);
+        let (rows, target): (Vec<_>, Vec<_>) = constraints.filter_map(equation).unzip();
+        let step = least_norm(&rows, &target, self.x.len())?;
+        for ((x, size), step) in self.x.iter_mut().zip(&self.sizes).zip(step) {
+            let moved = *x + size * step;
+            let is_zero =
+                *size > 0.0 && moved.abs() < (CANCELLED * x.abs()).max(f64::EPSILON * size);
+            *x = if is_zero { 0.0 } else { moved };
+        }
+        Some(())
+    }
+
+    /// Newton's method on the constraints that are missed, or have been. Returns the iterate with the
+    /// least miss, and that miss, which is measured as `start` measures it.
+    fn converge(mut self, start: &Self) -> (f64, Vec<f64>) {
+        let (mut best, mut setbacks) = ((f64::INFINITY, Vec::new()), 0);
+        for step in 0..MAX_STEPS {
+            let residuals = self.residuals();
+            let miss = start.worst_miss(&residuals);
+            setbacks = if miss > 0.5 * best.0 { setbacks + 1 } else { 0 };
+            // Where gradients are dependent, mending the data's own rounding could lead far away.
+            if best.0 <= SLIGHT_MISS && start.distance_to(&self.x) > SLIGHT_MOVE {
+                break;
+            }
+            if miss < best.0 {
+                best = (miss, self.x.clone());
+            }
+            let is_hopeless = step == 0 && miss > REPAIRABLE;
+            if miss == 0.0
+                || is_hopeless
+                || setbacks >= PATIENCE
+                || self.context.budget.is_overdue()
+            {
+                break;
+            }
+            let held = |constraint: &Constraint, residual: &Residual| {
+                // A bound that is only touched may be left. One that is crossed pins its variable.
+                (!residual.has_room() && constraint.as_bound().is_none()).then_some(0.0)
+            };
+            if self.step(&residuals, held).is_none() {
+                break;
+            }
+            self.pin_to_bounds(0.0);
+        }
+        best
+    }
+}
+
+/// The point of the given problem next to `z` that misses least, if that is within the tolerance.
+pub fn repaired(context: Context<'_>, z: &[f64]) -> Option<Vec<f64>> {
+    let plain = Repair::new(context, z);
+    let without_noise = z.iter().map(|&z| if z.abs() < AT_CENTRE { 0.0 } else { z });
+    let mut tidy = Repair::new(context, &without_noise.collect::<Vec<_>>());
+    tidy.pin_to_bounds(ON_BOUND);
+    let mut best = tidy.converge(&plain);
+    if best.0 > 0.0 && best.0 <= REPAIRABLE {
+        let mut free = plain.clone();
+        free.pin_to_bounds(0.0);
+        free.keep_off_bounds();
+        best = std::cmp::min_by(best, free.converge(&plain), |a, b| a.0.total_cmp(&b.0));
+    }
+    (best.0 <= context.options.tolerances.feasibility).then_some(best.1)
+}
+
+/// Points ever farther inside the inequalities that leave `z` no room.
+///
+/// Where more of those meet than there are variables, only a point inside them can be proved.
+pub fn moved_inside<'a>(
+    context: Context<'a>,
+    z: &[f64],
+) -> impl Iterator<Item = Vec<f64>> + use<'a> {
+    let start = Repair::new(context, z);
+    let residuals = start.residuals();
+    INSIDE.into_iter().take_while(move |_| !context.budget.is_spent()).filter_map(move |distance| {
+        let wanted = |constraint: &Constraint, residual: &Residual| {
+            let length = crate::linalg::norm(start.row(residual).iter().map(|entry| &entry.1));
+            let room = distance * length + 2.0 * residual.rounding;
+            match constraint {
+                Constraint::Zero(_) => Some(0.0),
+                _ => (-residual.violation < room).then_some(room),
+            }
+        };
+        let mut moved = start.clone();
+        moved.step(&residuals, wanted)?;
+        moved.pin_to_bounds(0.0);
+        Point::new(context.posed.given, &moved.x).is_clean().then_some(moved.x)
+    })
+}
