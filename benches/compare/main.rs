@@ -9,6 +9,7 @@
 
 mod generated;
 mod published;
+mod sparse;
 mod summary;
 
 use std::path::{Path, PathBuf};
@@ -226,6 +227,7 @@ fn main() -> ExitCode {
     let request = Request::new(&arguments);
     let all: Vec<_> = generated::work()
         .into_iter()
+        .chain(sparse::work())
         .chain(request.folder.iter().flat_map(|folder| published::work(folder)))
         .collect();
     if let Some(work) = all.iter().find(|work| Some(&work.name) == request.only.as_ref()) {
