@@ -2,9 +2,8 @@
 //!
 //! A remainder has no margin along a variable that lacks a square, so each of that variable's
 //! coefficients has to vanish exactly. Those conditions are linear in the weights. Where they are
-//! independent, weights that meet them exactly lie next to the stated ones (Jansson, "On verified
-//! numerical computations in convex programming"), and the rest of the remainder is tested for all
-//! weights that near.
+//! independent, weights that meet them exactly lie next to the stated ones (as in Jansson's VSDP), and
+//! the rest of the remainder is tested for all weights that near.
 
 use std::collections::BTreeMap;
 
