@@ -160,7 +160,9 @@ fn a_point_has_to_be_feasible_and_near_its_bound() {
     assert!(old(&[9e-7]).is_proved());
     assert!(matches!(old(&[1.1e-6]).rejection(), Rejection::Gap { .. }));
     assert!(matches!(old(&[-9e-9]).rejection(), Rejection::Gap { .. }));
-    assert!(old(&[-1e-20]).is_proved(), "that version's points have noise on their zeros");
+    let proof = [identity(&[fact(0, 1.0)])];
+    let noisy = json!({"optimal": {"point": [-1e-20], "bound": -1e-9, "proof": proof}});
+    assert!(Pair { version: 1, ..Pair::new(problem.clone(), noisy) }.verify().is_ok());
     assert!(matches!(old(&[-1.1e-8]).rejection(), Rejection::PointInfeasible { .. }));
     assert!(matches!(pair(&[]).rejection(), Rejection::Malformed(_)));
     let lax = Pair { tolerances: json!({"gap": 1.0, "feasibility": 1e-8}), ..pair(&[0.5]) };

@@ -48,7 +48,8 @@ impl Verified {
     }
 
     /// The least that the certificate lets that gap be relative to, if it states one. The solver
-    /// does so only for a point on its way to an optimum that is not attained.
+    /// does so only where the point gives the gap nothing to go by, as on the way to an optimum that is
+    /// not attained.
     pub fn gap_floor(&self) -> Option<f64> {
         Some(self.tolerances.floor).filter(|&floor| floor > 0.0)
     }
@@ -94,9 +95,12 @@ fn check_point(
     })?;
 
     let value = point.value();
+    // In version 1 no point beat its bound, unless that comes of putting its binaries on their values.
+    let has_old_gap = is_version_1
+        && (sign * value.mid >= sign * bound || point.problem().binaries().next().is_some());
     let is_within_gap = |distance: f64| {
         point.is_within_gap(distance, tolerances)
-            || is_version_1 && version1::is_within_gap(point, distance, gap)
+            || has_old_gap && version1::is_within_gap(point, distance, gap)
     };
     // Far from zero, cancellation can hide most of a value, so its error counts too.
     let beyond = |value: Ball, level: f64| (value + Ball::from(-level)) * sign;

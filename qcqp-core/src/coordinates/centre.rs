@@ -222,6 +222,27 @@ impl<'a> Survey<'a> {
     }
 }
 
+/// Whether a constraint marks the origin for every variable, as a ball about it does. No point is then
+/// far from the origin beside its distance from the marks.
+fn marks_origin(constraint: &Constraint, dimension: usize) -> bool {
+    let mut is_marked = vec![false; dimension];
+    if let Constraint::Cone { rows, height } = constraint {
+        for row in rows.iter().chain([height]).filter(|row| row.constant() == 0.0) {
+            if let &[(variable, _)] = row.terms() {
+                is_marked[variable] = true;
+            }
+        }
+    } else if let Some(function) = constraint.function().filter(|f| f.affine().terms().is_empty()) {
+        let mut is_diagonal = true;
+        function.for_each_monomial(|i, j, _| {
+            is_diagonal &= i == j;
+            is_marked[i] = true;
+        });
+        return is_diagonal && !is_marked.contains(&false);
+    }
+    !is_marked.contains(&false)
+}
+
 /// A centre from the constraints, for the variables that their bounds leave room to be far away.
 pub fn improved(
     problem: &Problem,
@@ -233,6 +254,9 @@ pub fn improved(
     let units: Vec<_> =
         (0..units.len()).map(|i| if is_placed(i) { 0.0 } else { units[i] }).collect();
     (units.len() <= MOST_VARIABLES && units.iter().any(|&unit| unit > 0.0)).then_some(())?;
+    if problem.constraints().any(|(_, constraint)| marks_origin(constraint, units.len())) {
+        return None;
+    }
     let mut survey = Survey { units, marks: Vec::new(), round: Vec::new(), radius: 0.0 };
     problem.constraints().for_each(|(_, constraint)| survey.add_constraint(constraint, bounds));
     survey.add_centre(problem.objective(), HINT_WEIGHT);

@@ -222,10 +222,10 @@ impl Intervals {
                 MARGINS.into_iter().filter(|&margin| margin > 0.0 || products.is_empty()),
                 |margin| {
                     let extra = margin * if size > 0.0 { size } else { slope.abs() };
-                    let lemma = Quadratic::from(Affine::new(
-                        [(target, slope)],
-                        most + (products.len() + 1) as f64 * extra,
-                    ));
+                    let constant = most + (products.len() + 1) as f64 * extra;
+                    // A limit that overflows bounds nothing, and would be derived again and again.
+                    (constant / slope).is_finite().then_some(())?;
+                    let lemma = Quadratic::from(Affine::new([(target, slope)], constant));
                     let covers = products.iter().map(|&(left, right, weight, unit)| {
                         Term::Product { left, right, weight: (weight + extra) * unit }
                     });

@@ -21,7 +21,7 @@ fn checked(
 /// The tolerances to claim optimality under. They state the point's floor only if that is needed.
 fn tolerances_for(context: Context<'_>, best: &Incumbent, bound: f64) -> Tolerances {
     let (tolerances, distance) = (context.options.tolerances, (best.value - bound).abs());
-    let is_needed = best.is_distant()
+    let is_needed = best.borrows_floor
         && !Point::new(context.posed.given, &best.given).is_within_gap(2.0 * distance, tolerances);
     Tolerances { floor: if is_needed { best.floor } else { 0.0 }, ..tolerances }
 }

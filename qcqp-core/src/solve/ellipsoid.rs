@@ -13,6 +13,9 @@ use crate::{Backend, Domain, Solution, tolerance};
 /// The share of the allowed gap that the bound gives up in any case.
 const DROP: f64 = 1e-3;
 
+/// A value below this share of the objective's change over the ellipsoid is near zero.
+const NEAR_ZERO: f64 = 1.0 / 32.0;
+
 /// The least and the most of it that a margin takes, where one is needed.
 const MARGIN: (f64, f64) = (0.01, 0.4);
 
@@ -53,8 +56,11 @@ fn claim(
 ) -> Claim {
     let Minimiser { ref point, multiplier, least_curvature, largest_curvature } = *found;
     let value = judged.value().mid;
-    let room = context.gap_above_floor(value, judged.gap_floor(context.options.tolerances.gap));
     let depth = pencil.ellipsoid.radius.powi(2);
+    // The floor takes several passes over the objective, and only a value near zero needs it.
+    let is_near_zero = value.abs() < NEAR_ZERO * (largest_curvature + multiplier.abs()) * depth;
+    let floor = if is_near_zero { judged.gap_floor(context.options.tolerances.gap) } else { 0.0 };
+    let room = context.gap_above_floor(value, floor);
     // Near the hard case the remainder is singular. A little more of the constraint lifts it clear of
     // the checker's allowance for rounding, and costs the bound at most that little times the depth.
     let allowance = 16.0 * (point.len() as f64 + 8.0).powi(2) * ROUNDOFF;

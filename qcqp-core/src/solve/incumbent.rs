@@ -4,6 +4,7 @@ use super::Context;
 use super::repair::repaired;
 use crate::certificate::Point;
 use crate::linalg::{all_finite, largest};
+use crate::problem::{Constraint, Problem, Quadratic};
 use crate::tolerance;
 
 /// A point is not taken if its misses could have bought more than this share of the gap.
@@ -11,6 +12,9 @@ const MOST_PURCHASE: f64 = 0.25;
 
 /// A variable is on its way to infinity only if it can move by this share of its size.
 const ROOM_TO_ESCAPE: f64 = 0.05;
+
+/// A value below this share of its function's change over a unit length is a conic solver's zero.
+const COLLAPSED: f64 = 1e-6;
 
 /// A point that misses by more than rounding has to be better by this share of the gap.
 const PRICE_OF_MISSING: f64 = 0.1;
@@ -30,6 +34,8 @@ pub struct Incumbent {
     /// The gap to aim for, and the least that a gap is relative to near this point.
     pub gap: f64,
     pub floor: f64,
+    /// Whether that floor comes from the coordinates, so that the certificate has to state it.
+    pub borrows_floor: bool,
     /// Whether it misses no constraint by more than rounding.
     pub is_clean: bool,
 }
@@ -46,11 +52,15 @@ impl Incumbent {
         let purchase = judged.purchase();
         let value = problem.sense().sign() * judged.value().mid + purchase;
         let point = context.posed.own_point(&given);
-        // On the way to infinity the objective may flatten out, and give the gap nothing to go by.
-        let least = if is_escaping(context, &judged, &point) { context.unit_floor() } else { 0.0 };
-        let floor = context.floor_at(&judged).max(least);
+        // The gap has nothing to go by where the objective flattens out on the way to infinity, or
+        // where a whole row of a matrix vanishes, which a point can only approach.
+        let own_floor = context.floor_at(&judged);
+        let is_collapsed = own_floor.max(value.abs()) < COLLAPSED * context.unit_floor()
+            && has_vanishing_row(context.problem, &point);
+        let borrows_floor = is_collapsed || is_escaping(context, &judged, &point);
+        let floor = if borrows_floor { own_floor.max(context.unit_floor()) } else { own_floor };
         let (gap, is_clean) = (context.gap_above_floor(value, floor), judged.is_clean());
-        let found = Self { point, given, value, gap, floor, is_clean };
+        let found = Self { point, given, value, gap, floor, borrows_floor, is_clean };
         let is_sound = value.is_finite() && gap.is_finite() && purchase <= MOST_PURCHASE * gap;
         (is_sound && !found.beats_bound(context.proved_bound)).then_some(found)
     }
@@ -87,4 +97,14 @@ fn is_escaping(context: Context<'_>, judged: &Point<'_>, point: &[f64]) -> bool 
         |i: usize| context.posed.bounds[i][usize::from(point[i] > 0.0)].is_infinite();
     (0..point.len())
         .any(|i| point[i].abs() > tolerance::DISTANT && has_no_bound(i) && is_free_there(i))
+}
+
+/// Whether an entry on the diagonal of a matrix constraint is about zero, and so its whole row.
+fn has_vanishing_row(problem: &Problem, point: &[f64]) -> bool {
+    let vanishes = |((i, j), entry): &((usize, usize), Quadratic)| {
+        i == j && entry.value(point).abs() < COLLAPSED * entry.largest_coefficient()
+    };
+    problem.constraints().any(|(_, constraint)| {
+        matches!(constraint, Constraint::Semidefinite(matrix) if matrix.entries().iter().any(vanishes))
+    })
 }

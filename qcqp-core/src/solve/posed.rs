@@ -85,6 +85,9 @@ impl<'g> Posed<'g> {
     fn spread(&self) -> f64 {
         *self.spread.get_or_init(|| {
             let widths: Vec<_> = self.bounds.iter().map(|[low, high]| high - low).collect();
+            if widths.iter().all(|width| width.is_infinite()) {
+                return f64::INFINITY;
+            }
             let middle =
                 |&[low, high]: &[f64; 2]| Some(low.midpoint(high)).filter(|x| x.is_finite());
             let middle: Vec<_> =
