@@ -31,6 +31,26 @@ fn version_1_files_open_verify_and_save_unchanged() {
 }
 
 #[test]
+fn version_2_files_open_verify_and_save_unchanged() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    for (name, field) in [
+        ("far-concave", "centre"),
+        ("free-infeasible", "factors"),
+        ("units-free-lp", "flat"),
+        ("free-outside-parabola", "cutoff"),
+        ("free-ray", "from"),
+    ] {
+        let problem = qcqp::file::read(root.join(format!("cases/faults/{name}.lp"))).unwrap();
+        let saved = root.join(format!("certificates/fixtures/version2/{name}.json"));
+        let text = std::fs::read_to_string(saved).unwrap();
+        let certificate = Certificate::from_json(&text).unwrap();
+        assert!(text.contains(&format!("\"{field}\":")), "{name}");
+        assert!(problem.verify(&certificate).unwrap().is_rigorous(), "{name}");
+        assert_eq!(certificate.to_json(), text.trim_end());
+    }
+}
+
+#[test]
 fn the_fixtures_use_the_whole_format() {
     let text: String = FIXTURES.iter().flat_map(|files| [files.0, files.1]).collect();
     let names = "optimal bound infeasible unbounded lemma vanishing support orthogonal split identity \

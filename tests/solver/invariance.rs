@@ -9,11 +9,14 @@ use qcqp::{Options, Outcome, Problem, Sense};
 /// Terms in `y = (1, x)` with whole coefficients.
 type Terms = Vec<(usize, usize, i64)>;
 
+/// A function, and what makes a constraint of it.
+type Row = (Terms, fn(Quadratic) -> Constraint);
+
 /// A problem in small whole numbers, which a change of units and origin leaves exact.
 struct Plain {
     dimension: usize,
     objective: Terms,
-    constraints: Vec<(Terms, fn(Quadratic) -> Constraint)>,
+    constraints: Vec<Row>,
 }
 
 fn function(rng: &mut Rng, dimension: usize, products: usize) -> Terms {
@@ -30,7 +33,7 @@ fn draw(seed: u64) -> Plain {
     let (dimension, family) = (rng.usize(2..=4), seed % 4);
     let mut y: Vec<_> = (0..=dimension).map(|_| rng.i64(-3..=3)).collect();
     y[0] = 1;
-    let mut constraints: Vec<(Terms, fn(Quadratic) -> Constraint)> = Vec::new();
+    let mut constraints: Vec<Row> = Vec::new();
     let mut require = |mut terms: Terms, room: i64, relation: fn(Quadratic) -> Constraint| {
         let value: i64 = terms.iter().map(|&(i, j, c)| c * y[i] * y[j]).sum();
         terms.push((0, 0, room - value));

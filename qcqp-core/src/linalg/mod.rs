@@ -16,3 +16,15 @@ pub use least_squares::{Sign, least_squares, signed_least_squares};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum, WideSums};
 pub use symmetric::{Entry, Factored, SymmetricEntries, components, solve_symmetric};
 pub use vector::*;
+
+/// Sorts terms by key, and adds up those that share one.
+pub fn merge_by<K: Ord + Copy, V: Copy>(terms: &mut Vec<(K, V)>, add: impl Fn(&mut V, V)) {
+    terms.sort_by_key(|term| term.0);
+    terms.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        if same {
+            add(&mut kept.1, next.1);
+        }
+        same
+    });
+}

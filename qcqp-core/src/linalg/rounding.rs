@@ -43,14 +43,7 @@ impl Ball {
 
     /// Sorts terms by index, and adds up those that share one.
     pub fn merge(terms: &mut Vec<(usize, Self)>) {
-        terms.sort_by_key(|term| term.0);
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            if same {
-                kept.1 += next.1;
-            }
-            same
-        });
+        super::merge_by(terms, |sum, term| *sum += term);
     }
 
     /// Whether every number in the ball is at least zero.

@@ -245,13 +245,6 @@ impl Problem {
 
 /// Sorts terms by key, adds up those that share one, and drops zeros.
 pub(crate) fn merge<K: Ord + Copy>(terms: &mut Vec<(K, f64)>) {
-    terms.sort_by_key(|term| term.0);
-    terms.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
-        if same {
-            kept.1 += next.1;
-        }
-        same
-    });
+    crate::linalg::merge_by(terms, |sum, term| *sum += term);
     terms.retain(|term| term.1 != 0.0);
 }

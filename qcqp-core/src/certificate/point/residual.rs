@@ -18,14 +18,7 @@ impl Tangent {
             return Self::of_affine(function.affine(), x);
         }
         let (value, mut terms) = function.wide_tangent(x);
-        terms.sort_by_key(|term| term.0);
-        terms.dedup_by(|next, kept| {
-            let same = next.0 == kept.0;
-            if same {
-                kept.1.add_sum(next.1);
-            }
-            same
-        });
+        crate::linalg::merge_by(&mut terms, |sum, term| sum.add_sum(term));
         let slopes = terms.into_iter().map(|(i, slope)| (i, slope.ball()));
         Self { value: value.ball(), slopes: slopes.filter(|term| !term.1.is_zero()).collect() }
     }
