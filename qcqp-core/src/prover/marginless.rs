@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::exact::exact_factors;
-use super::sections::{entry_count, taken_apart, turn, turning_rates};
+use super::sections::{entry_count, taken_apart, turn, turning_rates, with_zeros};
 use crate::certificate::{Condition, Fact, Goal, Identity, Rigour, Site, Term};
 use crate::linalg::{SparseRow, largest, least_norm};
 use crate::options::Budget;
@@ -24,6 +24,9 @@ const CANCELLED: f64 = 16.0 * f64::EPSILON;
 
 /// A term below this share of each coefficient that it enters may be left over from a barrier.
 const SLIGHT: f64 = 1e-7;
+
+/// Terms below these shares of the largest are taken for the solver's noise, in turn.
+const NOISE: [f64; 2] = [1e-9, 1e-6];
 
 /// The share by which the curved terms are moved, to take a singular remainder off its boundary.
 const NUDGE: f64 = 1e-8;
@@ -170,6 +173,19 @@ impl Mender<'_> {
             .filter(|kept| kept.len() < terms.len())
     }
 
+    /// The terms without those that are slight beside the largest. Where a part of the problem plays no
+    /// role, its multipliers are all noise, and cancel no better than they are large.
+    fn without_noise(self, terms: &[Term], share: f64) -> Option<Vec<Term>> {
+        let cleaned: Vec<_> = terms.iter().map(|term| with_zeros(term, share.sqrt())).collect();
+        let mut sizes = vec![0.0f64; terms.len()];
+        for &(k, part) in self.conditions(&cleaned)?.iter().flat_map(|c| &c.parts) {
+            sizes[k] = sizes[k].max(part.mid.abs());
+        }
+        let least = share * largest(&sizes);
+        let kept = cleaned.into_iter().zip(sizes).filter(|e| e.1 == 0.0 || e.1 > least);
+        Some(kept.map(|entry| entry.0).collect::<Vec<_>>()).filter(|kept| kept != terms)
+    }
+
     fn nudged(self, terms: &[Term], share: f64) -> Option<Vec<Term>> {
         let is_curved = |term: &Term| matches!(*term, Term::Fact { fact, .. } if !self.site.facts[fact].is_affine());
         let moved = |term: &Term| term.scaled(if is_curved(term) { 1.0 + share } else { 1.0 });
@@ -198,11 +214,13 @@ impl Mender<'_> {
     /// The best that the checker can be brought to make of terms near these. Exact weights are sought
     /// only if rigour is `wanted`.
     pub fn mend(self, terms: &[Term], wanted: Rigour) -> Option<(Identity, Rigour)> {
-        let starts: [&dyn Fn() -> Option<Vec<Term>>; 4] = [
+        let starts: [&dyn Fn() -> Option<Vec<Term>>; 6] = [
             &|| Some(terms.to_vec()),
             &|| self.without_slight(terms),
             &|| self.nudged(terms, NUDGE),
             &|| self.nudged(terms, -NUDGE),
+            &|| self.without_noise(terms, NOISE[0]),
+            &|| self.without_noise(terms, NOISE[1]),
         ];
         let adjusted = starts.into_iter().filter_map(|start| self.adjusted(start()?));
         let found =

@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use crate::certificate::{Fact, Term};
-use crate::linalg::{moved, norm};
+use crate::linalg::{largest, moved, norm};
 
 /// A section is taken apart if it has up to this many vectors.
 const MOST_VECTORS: usize = 12;
 
 /// The rates at which moving the entries of a section's vectors changes some of its coefficients,
-/// as a coefficient's place, an entry's number and the rate. Each vector moves in proportion to its length.
+/// as a coefficient's place, an entry's number and the rate. Each vector moves in proportion to
+/// its length, and its zeros stay.
 pub fn turning_rates(
     term: &Term,
     facts: &[Fact<'_>],
@@ -24,7 +25,7 @@ pub fn turning_rates(
         let mut add = |place: (usize, usize), coefficient: f64| {
             for (k, vector) in vectors.iter().enumerate().filter(|_| is_wanted(place)) {
                 let rate = weight * coefficient * lengths[k] * if a == b { 1.0 } else { 2.0 };
-                for (moving, other) in [(a, b), (b, a)] {
+                for (moving, other) in [(a, b), (b, a)].into_iter().filter(|e| vector[e.0] != 0.0) {
                     *rates.entry((place, k * matrix.side() + moving)).or_default() +=
                         rate * vector[other];
                 }
@@ -52,6 +53,17 @@ pub fn turn(term: &mut Term, moves: &[f64]) {
             *vector = moved(vector, norm(&*vector), moves);
         }
     }
+}
+
+/// The term, with zeros for the entries of a section's vectors that are below `share` of the largest.
+pub fn with_zeros(term: &Term, share: f64) -> Term {
+    let mut term = term.clone();
+    if let Term::Section { vectors, .. } = &mut term {
+        let least = share * largest(vectors.iter().flatten());
+        vectors.iter_mut().flatten().filter(|v| v.abs() < least).for_each(|v| *v = 0.0);
+        vectors.retain(|vector| largest(vector) > 0.0);
+    }
+    term
 }
 
 /// A section as terms whose weights alone can turn its vectors towards one another. Weights are all
