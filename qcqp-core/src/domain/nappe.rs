@@ -175,8 +175,9 @@ pub fn choose_nappe(scope: &Scope<'_>, standard: &mut Standard, index: usize) ->
         let pairs = (0..cuts.len()).flat_map(|b| (0..b).map(move |a| vec![cuts[a], cuts[b]]));
         let side = involved.iter().filter(|&&involved| involved).count();
         let tries = (MOST_WORK / side.max(1).saturating_pow(3)).clamp(3, MOST_TRIES);
-        let mut signs = cuts.iter().map(|&k| vec![k]).chain(pairs).take(tries);
-        let found = signs.find_map(|cuts| nappe(scope, standard, index, &cuts));
+        let signs = cuts.iter().map(|&k| vec![k]).chain(pairs).take(tries);
+        let mut in_time = signs.take_while(|_| !standard.is_overdue());
+        let found = in_time.find_map(|cuts| nappe(scope, standard, index, &cuts));
         standard.quadrics[index].set_cone(found);
     }
     standard.quadrics[index].cone().is_some()
