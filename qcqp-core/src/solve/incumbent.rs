@@ -16,6 +16,9 @@ const ROOM_TO_ESCAPE: f64 = 0.05;
 /// A value below this share of its function's change over a unit length is a conic solver's zero.
 const COLLAPSED: f64 = 1e-6;
 
+/// One below this share is the square of a polished point's error.
+const NOISE: f64 = 1e-20;
+
 /// A point that misses by more than rounding has to be better by this share of the gap.
 const PRICE_OF_MISSING: f64 = 0.1;
 
@@ -52,11 +55,12 @@ impl Incumbent {
         let purchase = judged.purchase();
         let value = problem.sense().sign() * judged.value().mid + purchase;
         let point = context.posed.own_point(&given);
-        // The gap has nothing to go by where the objective flattens out on the way to infinity, or
-        // where a whole row of a matrix vanishes, which a point can only approach.
+        // The gap has nothing to go by where the objective flattens out on the way to infinity. Nor
+        // has it where noise is all that keeps the point off a constraint, or a matrix's row off zero.
         let own_floor = context.floor_at(&judged);
-        let is_collapsed = own_floor.max(value.abs()) < COLLAPSED * context.unit_floor()
-            && has_vanishing_row(context.problem, &point);
+        let is_below = |share: f64| own_floor.max(value.abs()) < share * context.unit_floor();
+        let is_collapsed =
+            is_below(NOISE) || is_below(COLLAPSED) && has_vanishing_row(context.problem, &point);
         let borrows_floor = is_collapsed || is_escaping(context, &judged, &point);
         let floor = if borrows_floor { own_floor.max(context.unit_floor()) } else { own_floor };
         let (gap, is_clean) = (context.gap_above_floor(value, floor), judged.is_clean());
