@@ -134,9 +134,12 @@ pub fn least_squares(
     let (mut total, mut combined) = (nominal, Expr::zeros(cols, 1));
     for (k, NormBound { weights, radius }) in bounds.iter().enumerate() {
         let share = builder.vector(&format!("z[{k}]"), weights.nrows())?;
-        let length = builder.scalar(&format!("length[{k}]"))?;
-        builder.constrain(&format!("bounds[{k}]"), share.norm().at_most(&length))?;
-        total += length * *radius;
+        // With no radius the share costs nothing, and a cone over it would have no multiplier.
+        if *radius > 0.0 {
+            let length = builder.scalar(&format!("length[{k}]"))?;
+            builder.constrain(&format!("bounds[{k}]"), share.norm().at_most(&length))?;
+            total += length * *radius;
+        }
         combined += Expr::from(weights).t() * share;
     }
     let split = builder.constrain("split", combined.equals(&x))?;
