@@ -58,6 +58,10 @@ struct ConeManual;
 struct SearchManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/runs.md")]
+struct RunManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/files.md")]
 struct FileManual;
 

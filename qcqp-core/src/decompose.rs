@@ -21,31 +21,13 @@
 use faer::MatRef;
 use nalgebra::{DMatrix, DVector};
 
-use crate::Error;
-use crate::linalg::{Eigen, dot, largest, times};
+pub use crate::error::DecomposeError;
+use crate::error::Error;
+use crate::linalg::{self, Eigen, dot, largest, times};
 use crate::recover;
 
 const CONDITION: f64 = 1e-9;
 const RANK: f64 = 1e-13;
-
-/// An argument that does not meet a decomposition's conditions.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message explains its fields")]
-pub enum DecomposeError {
-    /// An argument has the wrong size.
-    #[error("`{name}` is {}×{}, but has to be {}×{}", found.0, found.1, needed.0, needed.1)]
-    Shape { name: &'static str, found: (usize, usize), needed: (usize, usize) },
-    /// An argument holds NaN or an infinity.
-    #[error("`{name}` has the entry {value}; every entry has to be finite")]
-    NotFinite { name: &'static str, value: f64 },
-    /// A matrix differs from its transpose by more than rounding.
-    #[error("`{name}` is not symmetric: its entries [{row}, {col}] and [{col}, {row}] differ")]
-    NotSymmetric { name: &'static str, row: usize, col: usize },
-    /// A condition of the theorem fails.
-    #[error("the decomposition needs {condition}, but that is missed by a relative {by:e}")]
-    Condition { condition: &'static str, by: f64 },
-}
 
 fn require(condition: &'static str, miss: f64, scale: f64) -> Result<(), DecomposeError> {
     match miss <= CONDITION * scale {
@@ -189,5 +171,5 @@ pub fn reduce_rank(x: &DMatrix<f64>, constraints: &[DMatrix<f64>]) -> Result<DMa
     let (_, vectors) = factor(x)?;
     let own = |c| symmetric("constraints", c, x.nrows()).map(|c| view(&c).to_owned());
     let kept: Result<Vec<_>, _> = constraints.iter().map(own).collect();
-    Ok(assemble(x, &recover::reduce_rank(vectors, &kept?)))
+    Ok(assemble(x, &linalg::reduce_rank(vectors, &kept?)))
 }

@@ -237,3 +237,31 @@ fn short_files_that_state_too_much_end_cleanly() {
         assert!(folder.run("explain large.json", 0)[0].contains("the limit is 2 GiB"));
     }
 }
+
+#[test]
+fn the_log_goes_to_standard_error_and_tells_each_stage() {
+    let folder = Folder::with(SAMPLES[0].1);
+    let [plain, _] = folder.run("solve model.lp", 0);
+    let [out, log] = folder.run("solve model.lp --log", 0);
+    assert_eq!(out, plain);
+    let mut rest = log.as_str();
+    let told = ["presolve: ", "domain: ", "search: branch", "best value", "search: answered"];
+    for expected in told.into_iter().chain(["check: passed", "result: optimal", "seconds"]) {
+        rest = rest.split_once(expected).unwrap_or_else(|| panic!("no `{expected}` in {log}")).1;
+    }
+
+    let convex = Folder::with("min x + [ y^2 ]\nst\n x + y >= 1\nend");
+    let [brief, full] = ["--log", "--log --log"].map(|flags| {
+        let [_, log] = convex.run(&format!("solve model.lp {flags}"), 0);
+        log
+    });
+    assert!(brief.contains("iterations") && !brief.contains("iteration 1,"), "{brief}");
+    assert!(full.contains("iteration 1, gap"), "{full}");
+}
+
+#[test]
+fn the_json_has_the_nodes_and_the_seconds() {
+    let searched = Folder::with(SAMPLES[0].1).json("", 0);
+    assert!(searched["nodes"].as_u64() >= Some(1) && searched["seconds"].as_f64() > Some(0.0));
+    assert_eq!(Folder::with("min x\nst\n x <= -1\nend").json("", 3)["nodes"], 0);
+}

@@ -51,6 +51,21 @@ fn checked_value(case: &Case, outcome: &Outcome) -> Result<Option<f64>, String> 
     }
 }
 
+/// Whether `low` is clearly below `high`. Either may be infinite.
+fn beats(low: f64, high: f64) -> bool {
+    let is_finite = low.is_finite() && high.is_finite();
+    low < high && (!is_finite || high - low > 2e-6 * (1.0 + low.abs().min(high.abs())))
+}
+
+#[test]
+fn infinite_values_are_compared_too() {
+    let (unbounded, infeasible) = (f64::NEG_INFINITY, f64::INFINITY);
+    assert!(beats(unbounded, infeasible) && beats(unbounded, 0.0) && beats(0.0, infeasible));
+    assert!(
+        !beats(infeasible, infeasible) && !beats(unbounded, unbounded) && !beats(1.0, 1.0 + 1e-7)
+    );
+}
+
 fn try_one(name: &str, family: Family, seed: u64, tally: &mut Tally) {
     let mut draw = Draw::seeded(seed);
     let plain = family(&mut draw);
@@ -83,9 +98,6 @@ fn try_one(name: &str, family: Family, seed: u64, tally: &mut Tally) {
             Err(fault) => tally.wrong.push(format!("{name}, seed {seed}, {form}: {fault}")),
         }
     }
-    let beats = |low: f64, high: f64| {
-        low < high && (high - low).abs() / (1.0 + low.abs().min(high.abs())) > 2e-6
-    };
     if values
         .iter()
         .any(|&value| beats(sampled, value) || values.iter().any(|&other| beats(other, value)))

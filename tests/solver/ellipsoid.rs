@@ -6,17 +6,28 @@ use qcqp::{Backend, Options, Problem, Solution, qcqp};
 use crate::case::{Case, Function, agrees};
 use crate::draw::Draw;
 use crate::models::Step;
+use crate::strategies::sole_strategy;
 
 const N: usize = 60;
 
-/// Solves with too little memory for presolve, so that only the direct path can answer.
+fn solve_by(strategy: &[&str], problem: &Problem, options: Options) -> Solution {
+    let solution = problem.run(&options).unwrap().into_solution().unwrap();
+    assert!(strategy.contains(&sole_strategy(solution.statistics())), "{}", solution.statistics());
+    solution
+}
+
+/// It also has too little memory for a dense matrix of presolve's.
 fn solve_directly(problem: &Problem) -> Solution {
     let options = Options::default().memory_limit(79 * problem.dimension().pow(2) as u64);
-    problem.run(&options).unwrap().into_solution().unwrap()
+    solve_by(&["Krylov"], problem, options)
 }
 
 fn solve_by_the_lift(problem: &Problem) -> Solution {
-    problem.run(&Options::default().backend(Backend::Clarabel)).unwrap().into_solution().unwrap()
+    solve_by(
+        &["lift", "compressed lift", "convex"],
+        problem,
+        Options::default().backend(Backend::Clarabel),
+    )
 }
 
 #[test]

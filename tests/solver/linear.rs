@@ -1,11 +1,12 @@
 //! Sparse bilinear and concave problems, which the search bounds by linear programs.
 
 use qcqp::nalgebra::{DMatrix, DVector};
-use qcqp::{Error, Options, Outcome, qcqp};
+use qcqp::{Certificate, Options, Outcome, Problem, qcqp};
 
 use crate::case::agrees;
 use crate::degenerate::{assert_value, problem};
 use crate::draw::Draw;
+use crate::strategies::sole_strategy;
 
 qcqp! {
     struct Concave {
@@ -98,9 +99,11 @@ fn products_of_variables_with_one_bound_are_settled() {
 #[test]
 fn products_that_cannot_all_hold_are_refuted() {
     let crowded = problem!(x: 3, subject to {
-        0 <= x <= 1; x[0] * x[1] >= 0.3; x[1] * x[2] >= 0.3; x[0] * x[2] >= 0.3; sum(x) <= 1.64;
+        0 <= x <= 1; x[0] * x[1] == 0.3; x[1] * x[2] == 0.3; x[0] * x[2] == 0.3; sum(x) <= 1.64;
     });
-    let Err(Error::Infeasible(proof)) = crowded.solve() else { panic!("3·√0.3 is above 1.64") };
+    let (outcome, statistics) = crowded.run_with_statistics(&Options::default()).unwrap();
+    let Outcome::Infeasible(proof) = outcome else { panic!("3·√0.3 is above 1.64") };
+    assert_eq!(sole_strategy(&statistics), "search");
     assert!(crowded.verify(&proof).unwrap().is_rigorous());
 }
 
@@ -110,20 +113,17 @@ fn a_term_that_is_tiny_only_beside_the_others_is_not_rounding() {
     let far_out = problem!(x: 4, minimize x[0]; subject to {
         x >= 0; x[0] == x[1]^2; x[1] == x[2]^2; x[2] * x[3] >= 1e4; x[3] <= 1;
     });
-    let outcome = far_out.run(&options).unwrap();
-    assert!(matches!(outcome, Outcome::Optimal(_) | Outcome::Unfinished(_)), "{outcome}");
-    assert!(
-        outcome.certificate().and_then(|proof| proof.bound()).is_none_or(|bound| bound <= 1e16)
-    );
+    let bound_of = |problem: &Problem| {
+        let outcome = problem.run(&options).unwrap();
+        outcome.certificate().and_then(Certificate::bound).unwrap_or_else(|| panic!("{outcome}"))
+    };
+    assert!((0.0..=1e16).contains(&bound_of(&far_out)));
 
     // With x[0] = 1, the value is −1 at x[3] = 1e18.
     let costly = problem!(x: 5, minimize x[3] * x[4] - x[0]; subject to {
         x >= 0; x[0]^2 == x[0]; x[1..3] <= 1e9; x[1] * x[2] + x[3] >= 2e18 * x[0];
     });
-    let outcome = costly.run(&options).unwrap();
-    assert!(
-        outcome.certificate().and_then(|proof| proof.bound()).is_none_or(|bound| bound <= -1.0)
-    );
+    assert!((-1.001..=-1.0).contains(&bound_of(&costly)));
 }
 
 #[test]

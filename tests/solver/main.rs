@@ -15,3 +15,4 @@ mod models;
 mod printing;
 mod search;
 mod sizes;
+mod strategies;

@@ -6,6 +6,7 @@ use qcqp::{Backend, Domain, ObstacleKind, Options, qcqp};
 use crate::case::agrees;
 use crate::draw::Draw;
 use crate::models::Budgets;
+use crate::strategies::sole_strategy;
 
 qcqp! {
     struct Procrustes {
@@ -114,5 +115,7 @@ fn a_subspace_gives_what_the_whole_lift_does() {
         let part = problem.run(&Options::default().memory_limit(1 << 20)).unwrap();
         let [whole, part] = [whole, part].map(|outcome| outcome.into_solution().unwrap());
         assert!(agrees(part.objective(), whole.objective()) && part.is_rigorous(), "{part}");
+        let strategies = [&whole, &part].map(|solution| sole_strategy(solution.statistics()));
+        assert_eq!(strategies, ["matrix lift", "matrix subspace"]);
     }
 }

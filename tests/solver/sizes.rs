@@ -6,17 +6,20 @@ use qcqp::{ConeType, Domain, Options, Outcome, Reason, qcqp};
 use crate::case::{Case, Function, agrees};
 use crate::draw::Draw;
 use crate::models::Step;
+use crate::strategies::sole_strategy;
 
 const N: usize = 150;
 
-/// Solves the case, and checks that no semidefinite block of its program is larger than `side`.
-fn solve_reduced(case: &Case, side: usize) -> qcqp::Solution {
+/// Solves the case, and checks that no semidefinite block of its program is larger than `side`,
+/// and which strategy answers.
+fn solve_reduced(case: &Case, side: usize, strategy: &str) -> qcqp::Solution {
     let problem = case.problem();
     for block in problem.explain().programs()[0].blocks() {
         assert!(!matches!(block.cone(), ConeType::Semidefinite { side: found } if found > side));
     }
     let solution = problem.solve().unwrap();
     assert!(case.violation(solution.vars()) < 1e-8 && solution.is_rigorous(), "{solution}");
+    assert_eq!(sole_strategy(solution.statistics()), strategy);
     solution
 }
 
@@ -28,7 +31,7 @@ fn the_hard_case_takes_the_least_eigenvalue() {
         Function { a, b: DVector::zeros(N), c: 0.0 },
         vec![Function::ball(&DVector::zeros(N), 2.0)],
     );
-    assert!(agrees(solve_reduced(&case, 0).objective(), 4.0 * least));
+    assert!(agrees(solve_reduced(&case, 0, "Krylov").objective(), 4.0 * least));
 }
 
 #[test]
@@ -38,7 +41,7 @@ fn an_indefinite_constraint_is_diagonalised_with_the_objective() {
     let objective =
         Function { a: draw.definite(N) - &constraint.a * 0.7, b: draw.vector(N), c: 0.0 };
     assert_eq!(
-        solve_reduced(&Case::new(objective, vec![constraint]), 0).domain(),
+        solve_reduced(&Case::new(objective, vec![constraint]), 0, "lift").domain(),
         &Domain::OneInequality
     );
 }
@@ -54,7 +57,10 @@ fn an_ellipsoid_with_a_slab() {
         draw.function(N),
         vec![ellipsoid, Function::cut(&normal, 0.4), Function::cut(&-normal, -0.3)],
     );
-    assert_eq!(solve_reduced(&case, 3).domain(), &Domain::EllipsoidWithCaps { caps: 2 });
+    assert_eq!(
+        solve_reduced(&case, 3, "compressed lift").domain(),
+        &Domain::EllipsoidWithCaps { caps: 2 }
+    );
 }
 
 #[test]
@@ -70,7 +76,7 @@ fn a_cone_with_a_slab() {
         axis,
         offset: 0.0,
     });
-    assert_eq!(solve_reduced(&case, 3).domain(), &Domain::ConeWithSlab);
+    assert_eq!(solve_reduced(&case, 3, "compressed lift").domain(), &Domain::ConeWithSlab);
 }
 
 #[test]
@@ -88,6 +94,7 @@ fn sixty_caps_including_those_on_both_ends_of_the_best_axis() {
             .solve()
             .unwrap();
     assert_eq!(solution.domain(), &Domain::EllipsoidWithCaps { caps: 60 });
+    assert_eq!(sole_strategy(solution.statistics()), "cap by cap");
     assert!(agrees(solution.objective(), -2.0 * 0.64 - 0.36), "{solution}");
 }
 
@@ -112,6 +119,7 @@ fn a_sparse_convex_problem_stays_sparse_up_to_its_proof() {
             && solution.is_rigorous()
             && solution.duals().is_some()
     );
+    assert_eq!(sole_strategy(solution.statistics()), "convex");
 }
 
 #[test]

@@ -167,3 +167,58 @@ pub(crate) fn check(problem: &Problem, certificate: &Certificate) -> Result<Veri
     let optimal = matches!(certificate.claim, Claim::Optimal { .. });
     Ok(Verified { rigour, point, tolerances, optimal })
 }
+
+/// A certificate that has passed, with the problem that it is about.
+pub(crate) struct Checked<'p> {
+    problem: &'p Problem,
+    certificate: Certificate,
+    verified: Verified,
+}
+
+impl<'p> Checked<'p> {
+    /// A certificate that is rejected comes back with the reason.
+    pub fn new(
+        problem: &'p Problem,
+        certificate: Certificate,
+    ) -> Result<Self, Box<(Rejection, Certificate)>> {
+        match check(problem, &certificate) {
+            Ok(verified) => Ok(Self { problem, certificate, verified }),
+            Err(rejection) => Err(Box::new((rejection, certificate))),
+        }
+    }
+
+    pub fn problem(&self) -> &'p Problem {
+        self.problem
+    }
+
+    pub fn certificate(&self) -> &Certificate {
+        &self.certificate
+    }
+
+    pub fn verified(&self) -> Verified {
+        self.verified
+    }
+
+    pub fn into_parts(self) -> (Certificate, Verified) {
+        (self.certificate, self.verified)
+    }
+
+    /// Claims optimality for another point, if that one is proved. From version 2 on, the proof of
+    /// the bound does not depend on the point, so it need not be checked again.
+    pub fn take_if_proved(&mut self, other: Vec<f64>) -> bool {
+        let Self { problem, certificate, .. } = &*self;
+        let Claim::Optimal { bound, .. } = certificate.claim else { return false };
+        let is_proved = certificate.edition != Edition::First
+            && problem.validate_point(&other).is_ok()
+            && check_point(
+                &Point::new(problem, &other),
+                certificate,
+                problem.sense().sign(),
+                bound,
+            ) == Ok(Rigour::Rigorous);
+        if is_proved && let Claim::Optimal { point, .. } = &mut self.certificate.claim {
+            (*point, self.verified.point) = (other, Some(Rigour::Rigorous));
+        }
+        is_proved
+    }
+}

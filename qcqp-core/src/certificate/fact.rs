@@ -43,6 +43,15 @@ impl<'a> Fact<'a> {
         Self::Zero(Cow::Owned(function.into()))
     }
 
+    /// A scalar fact's function, and the sign that makes it nonnegative.
+    pub fn scalar(&self) -> Option<(f64, &Quadratic)> {
+        match self {
+            Self::Signed { sign, function } => Some((*sign, function)),
+            Self::Zero(function) => Some((1.0, function)),
+            Self::Cone { .. } | Self::Support { .. } | Self::Matrix(_) => None,
+        }
+    }
+
     pub fn is_affine(&self) -> bool {
         match self {
             Self::Signed { function, .. } | Self::Zero(function) => function.is_affine(),

@@ -23,7 +23,7 @@ mod walk;
 use serde::{Deserialize, Serialize};
 
 pub use check::Verified;
-pub(crate) use check::{Rigour, check};
+pub(crate) use check::{Checked, Rigour, check};
 pub use curve::Curve;
 pub(crate) use exact::Polynomial;
 pub(crate) use fact::Fact;
@@ -87,6 +87,17 @@ impl Certificate {
     pub(crate) fn new(problem: &Problem, tolerances: Tolerances, claim: Claim) -> Self {
         let (centre, edition) = (Vec::new(), Edition::default());
         Self { problem: problem.fingerprint(), tolerances, centre, claim, edition }
+    }
+
+    /// The claim of its bound alone.
+    pub(crate) fn without_point(self) -> Self {
+        let claim = match self.claim {
+            Claim::Optimal { bound, proof, .. } | Claim::Bound { bound, proof, .. } => {
+                Claim::Bound { point: None, bound, proof }
+            }
+            other => other,
+        };
+        Self { claim, ..self }
     }
 
     /// The bound that it claims on the objective, if it claims one.

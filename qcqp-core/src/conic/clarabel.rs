@@ -8,9 +8,9 @@ use clarabel::solver::{
 };
 
 use super::quiet::catch_quietly;
+use super::solver::{ConicSolver, Finish, Iteration, Monitor};
 use super::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status};
 use crate::linalg::all_finite;
-use crate::options::Budget;
 use crate::problem::Affine;
 use crate::tolerance;
 
@@ -67,8 +67,29 @@ fn settings() -> DefaultSettings<f64> {
     }
 }
 
+pub struct Clarabel;
+
+impl ConicSolver for Clarabel {
+    type Program = ConicProgram;
+    type Solution = ConicSolution;
+
+    const NAME: &'static str = "Clarabel";
+
+    fn describe(program: &ConicProgram) -> String {
+        program.summary()
+    }
+
+    fn iterate(
+        &self,
+        program: &ConicProgram,
+        monitor: &Monitor,
+    ) -> Option<(ConicSolution, Finish)> {
+        solve(program, monitor.clone())
+    }
+}
+
 /// `None` if Clarabel refuses the data, panics, or ends on numbers that are not finite.
-pub fn solve_with_clarabel(program: &ConicProgram, budget: &Budget) -> Option<ConicSolution> {
+fn solve(program: &ConicProgram, monitor: Monitor) -> Option<(ConicSolution, Finish)> {
     let count = program.variables.len();
     let mut curvature = Vec::new();
     program.objective.for_each_monomial(|i, j, value| {
@@ -93,13 +114,16 @@ pub fn solve_with_clarabel(program: &ConicProgram, budget: &Budget) -> Option<Co
         });
     }
 
-    let budget = budget.clone();
     let solution = catch_quietly(move || {
         let (curvature, matrix) =
             (compressed(count, count, curvature), compressed(offsets.len(), count, entries));
         let mut solver =
             DefaultSolver::new(&curvature, &slope, &matrix, &offsets, &cones, settings()).ok()?;
-        solver.set_termination_callback(move |_: &DefaultInfo<f64>| budget.is_spent());
+        solver.set_termination_callback(move |info: &DefaultInfo<f64>| {
+            let (number, infeasibility) =
+                (info.iterations.into(), info.res_primal.max(info.res_dual));
+            !monitor.goes_on(Iteration { number, gap: info.gap_rel, infeasibility })
+        });
         solver.solve();
         Some(solver.solution)
     })??;
@@ -123,10 +147,7 @@ pub fn solve_with_clarabel(program: &ConicProgram, budget: &Budget) -> Option<Co
         })
         .collect();
     let value = solution.obj_val_dual + program.objective.affine().constant();
-    (all_finite(&solution.x) && all_finite(&solution.z)).then_some(ConicSolution {
-        status,
-        value,
-        primal: solution.x,
-        multipliers,
-    })
+    let finish = Finish { status, iterations: solution.iterations.into() };
+    (all_finite(&solution.x) && all_finite(&solution.z))
+        .then_some((ConicSolution { status, value, primal: solution.x, multipliers }, finish))
 }

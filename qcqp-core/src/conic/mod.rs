@@ -8,15 +8,20 @@ mod quiet;
 mod refine;
 mod schur;
 mod simplex;
+mod solver;
 
-pub(crate) use clarabel::{clarabel_memory, solve_with_clarabel};
+use std::fmt::{self, Display, Formatter};
+
+pub(crate) use clarabel::clarabel_memory;
 pub use program::{ConeType, ConicBlock, ConicProgram};
 pub(crate) use refine::refine_multipliers;
 pub(crate) use schur::{
-    Coefficients, DenseProgram, DenseSolution, schur_memory, schur_step_time, solve_with_schur,
+    Coefficients, DenseProgram, DenseSolution, Schur, schur_memory, schur_step_time,
 };
-
 pub(crate) use simplex::{RowWeights, Simplex};
+pub(crate) use solver::ConicSolver;
+
+use crate::run::{Budget, Reason};
 
 /// How a conic solve ended. It is a hint: only the checker decides what is proved.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +35,24 @@ pub(crate) enum Status {
     Stalled,
 }
 
+impl Status {
+    /// Whether the values are a point, if only a rough one, and not a ray.
+    pub fn has_point(self) -> bool {
+        matches!(self, Self::Solved | Self::Stalled)
+    }
+}
+
+impl Display for Status {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Solved => "solved",
+            Self::Infeasible => "infeasible",
+            Self::Unbounded => "unbounded",
+            Self::Stalled => "stopped near its best",
+        })
+    }
+}
+
 pub(crate) struct ConicSolution {
     pub status: Status,
     /// The dual value, which estimates a lower bound.
@@ -37,4 +60,11 @@ pub(crate) struct ConicSolution {
     pub primal: Vec<f64>,
     /// One list for each block.
     pub multipliers: Vec<Vec<f64>>,
+}
+
+impl ConicProgram {
+    /// Solves the program by the back end that suits it.
+    pub(crate) fn solve(&self, budget: &Budget) -> Result<ConicSolution, Reason> {
+        clarabel::Clarabel.solve(self, budget)
+    }
 }

@@ -37,6 +37,9 @@ const PASSES: usize = 3;
 const MOST_VARIABLES: usize = 2000;
 const MOST_PRODUCTS: usize = 200_000;
 
+/// A distance has to be this many times what the weakly weighted rows could have pulled the point by.
+const ABOVE_PULL: f64 = 100.0;
+
 fn on_grid(value: f64, size: f64) -> f64 {
     let step = power_of_two_near(GRID * size);
     if value.abs() > FAR * size { (value / step).round() * step } else { 0.0 }
@@ -210,7 +213,7 @@ impl<'a> Survey<'a> {
         let in_units =
             point.iter().zip(&self.units).filter(|e| *e.1 > 0.0).map(|(x, unit)| x / unit);
         let rounding = RESOLUTION * in_units.fold(0.0, |most, z: f64| z.abs().max(most));
-        let pull = |weight: f64| 100.0 * weight * distances(weight).fold(0.0, f64::max);
+        let pull = |weight: f64| ABOVE_PULL * weight * distances(weight).fold(0.0, f64::max);
         let noise = rounding.max(pull(HINT_WEIGHT)).max(pull(SURFACE_WEIGHT));
         let of_hints = || {
             distances(HINT_WEIGHT)

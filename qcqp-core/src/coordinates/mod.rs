@@ -7,9 +7,13 @@
 mod centre;
 mod units;
 
+use std::fmt::{self, Display, Formatter};
+
 use crate::certificate::{Curve, Identity, Step, Term};
-use crate::options::Budget;
+use crate::linalg::largest;
 use crate::problem::{Affine, Constraint, Problem, Quadratic, Sense};
+use crate::run::Budget;
+use crate::text::{Number, counted};
 
 /// Units depend on the centre and the centre on the units, so they are found in turn this often.
 const ROUNDS: usize = 2;
@@ -19,6 +23,20 @@ const ROUNDS: usize = 2;
 pub struct Coordinates {
     pub centre: Vec<f64>,
     pub units: Vec<f64>,
+}
+
+impl Display for Coordinates {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let least = self.units.iter().copied().fold(f64::INFINITY, f64::min);
+        let moved = counted(self.centre.iter().filter(|&&x| x != 0.0).count(), "variable");
+        let most = largest(&self.units);
+        write!(
+            f,
+            "units from {:.2} to {:.2}, and a new origin for {moved}",
+            Number(least),
+            Number(most)
+        )
+    }
 }
 
 impl Coordinates {

@@ -6,8 +6,8 @@
 //! Outliers, such as a big M or a bound of 10⁹, are weighed down.
 
 use crate::linalg::{add_scaled, dot};
-use crate::options::Budget;
 use crate::problem::{Affine, Constraint, Problem, Quadratic};
+use crate::run::Budget;
 
 /// Bounds are often far wider than the values that matter, so a range counts for this little.
 const RANGE_WEIGHT: f64 = 0.1;
@@ -38,6 +38,9 @@ const MOST_EXPONENT: f64 = 300.0;
 
 /// A form with more monomials than this for each square is represented by its squares.
 const MONOMIALS_A_SQUARE: usize = 8;
+
+/// A gap within this share of either end of a cluster counts for no more than its part beyond that.
+const EDGE: f64 = 0.1;
 
 /// The equation `level + Σ added − subtracted = 0`, over some of the unknowns.
 struct Observation {
@@ -230,7 +233,7 @@ pub fn rounded(problem: &Problem, exponents: &[f64]) -> Vec<f64> {
         // It is cut at its widest gap, if that leaves a fair part on each side.
         let gap = |at: usize| {
             let [below, above] = [at - 1, at].map(|k| (exponents[cluster[k]] - least) / spread);
-            above.min(0.9) - below.max(0.1)
+            above.min(1.0 - EDGE) - below.max(EDGE)
         };
         let widest = (1..cluster.len()).max_by(|&a, &b| gap(a).total_cmp(&gap(b))).unwrap_or(1);
         let (lower, upper) = cluster.split_at(widest);

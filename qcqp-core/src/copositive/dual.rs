@@ -3,17 +3,15 @@
 use faer::Mat;
 use nalgebra::DMatrix;
 
-use super::hierarchy::{from_faer, numerical};
+use super::hierarchy::{from_faer, stalled};
 use super::{Hierarchy, HierarchyError};
-use crate::Sense;
-use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, ConicSolution, Status, clarabel_memory, solve_with_clarabel,
-};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status, clarabel_memory};
+use crate::error::Error;
+use crate::form::semidefinite_factor;
 use crate::linalg::{from_columns, power_of_two_near, upper_triangle};
 use crate::model::Expr;
-use crate::presolve::semidefinite_factor;
-use crate::problem::Affine;
-use crate::{Error, Options};
+use crate::problem::{Affine, Sense};
+use crate::run::Options;
 
 /// Whether a matrix is in a [`Hierarchy`]'s inner cone.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,9 +65,9 @@ impl Hierarchy {
                 .chain(zero.map(|row| block(ConeType::Zero, vec![row])))
                 .collect(),
         };
-        let solution = solve_with_clarabel(&program, &budget);
-        budget.reserve(0.0).map_err(stopped)?;
-        solution.ok_or_else(numerical)
+        let solution = program.solve(&budget);
+        budget.allow_more().map_err(stopped)?;
+        solution.map_err(stopped)
     }
 
     /// The matrix of the inner cone that a solution's multipliers stand for.
@@ -105,10 +103,10 @@ impl Hierarchy {
         let is_apart =
             inner_product(&separator, &matrix) < -options.tolerances.gap * separator.norm_max();
         match solution.status {
-            Status::Infeasible => Err(numerical()),
+            Status::Infeasible => Err(stalled()),
             _ if is_apart => Ok(Membership::Outside(from_faer(&separator))),
             _ if solution.value >= -10.0 * options.tolerances.gap => Ok(Membership::Inside),
-            _ => Err(numerical()),
+            _ => Err(stalled()),
         }
     }
 
@@ -149,7 +147,7 @@ impl Hierarchy {
             {
                 Ok(Optimum { value: inner_product(&cost, &matrix), matrix: from_faer(&matrix) })
             }
-            Status::Solved | Status::Stalled => Err(numerical()),
+            Status::Solved | Status::Stalled => Err(stalled()),
         }
     }
 }

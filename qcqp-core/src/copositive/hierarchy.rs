@@ -6,44 +6,13 @@ use nalgebra::DMatrix;
 
 use super::Measure;
 use super::measure::{exponents, localised};
+use crate::error::{Error, HierarchyError, ModelError};
 use crate::linalg::{Cholesky, ROUNDOFF, congruence, eigenvalues, upper_triangle};
-use crate::model::{Expr, ModelError};
-use crate::{Error, Reason};
+use crate::model::Expr;
+use crate::run::Reason;
 
 /// The most polynomials in a basis, and the most numbers in all of a hierarchy's matrices (1 GiB).
-const MOST_POLYNOMIALS: f64 = 2000.0;
 const MOST_ENTRIES: f64 = (1u64 << 27) as f64;
-
-/// Why a [`Hierarchy`] cannot be built or used.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "each message explains its fields")]
-pub enum HierarchyError {
-    /// The measure has no variables.
-    #[error("a hierarchy needs a cone of at least one dimension, with at least one generator")]
-    Empty,
-    /// The degree needs too large a basis.
-    #[error(
-        "degree {degree} needs {matrices} matrices of side {side}; the limits are a side of \
-         {MOST_POLYNOMIALS} and 1 GiB in all"
-    )]
-    TooLarge { degree: u32, side: u64, matrices: u64 },
-    /// A moment is NaN or infinite.
-    #[error("a moment that degree {degree} needs is not finite")]
-    NotFinite { degree: u32 },
-    /// The moment matrix is not safely positive definite.
-    #[error(
-        "at degree {degree} the moments are too badly conditioned, or are those of no measure \
-         with an interior; use a lower degree"
-    )]
-    IllConditioned { degree: u32 },
-    /// No matrix of the inner cone meets the equalities.
-    #[error("no matrix in the inner cone of degree {degree} meets the equalities")]
-    Infeasible { degree: u32 },
-    /// The cost falls without limit.
-    #[error("the cost has no least value over the inner cone of degree {degree}")]
-    Unbounded { degree: u32 },
-}
 
 /// One level of Lasserre's hierarchies: an outer cone `C_d` that contains the copositive matrices,
 /// and its dual, an inner cone of completely positive ones. Both converge as the degree grows.
@@ -70,8 +39,9 @@ pub struct Hierarchy {
     products: Vec<Mat<f64>>,
 }
 
-pub(super) fn numerical() -> Error {
-    Error::Unfinished { reason: Reason::Numerical, objective: None, bound: None }
+/// The error for a solve or a factorisation that broke down.
+pub(super) fn stalled() -> Error {
+    Error::Unfinished { reason: Reason::SolverStalled, objective: None, bound: None }
 }
 
 fn to_faer(matrix: &DMatrix<f64>) -> Mat<f64> {
@@ -95,7 +65,9 @@ impl Hierarchy {
         let factors = (1..=few.min(64.0) as u32).map(|k| 1.0 + many / f64::from(k));
         let (side, matrices) = (factors.product::<f64>().round(), 0.5 * count * (count + 1.0));
         // A small matrix takes about as much as 64 numbers.
-        if side > MOST_POLYNOMIALS || matrices * (side * side).max(64.0) > MOST_ENTRIES {
+        if side > HierarchyError::MOST_POLYNOMIALS
+            || matrices * (side * side).max(64.0) > MOST_ENTRIES
+        {
             let (side, matrices) = (side as u64, matrices as u64);
             return Err(HierarchyError::TooLarge { degree, side, matrices }.into());
         }
@@ -139,7 +111,7 @@ impl Hierarchy {
     pub fn simplex_bound(&self, matrix: &DMatrix<f64>) -> Result<f64, Error> {
         let (matrix, side) = (self.checked(matrix)?, self.dimension());
         let total = Cholesky::new(self.localize(&Mat::from_fn(side, side, |_, _| 1.0)));
-        let basis = total.ok_or_else(numerical)?.whitening();
+        let basis = total.ok_or_else(stalled)?.whitening();
         least(&congruence(self.localize(&matrix).as_ref(), basis.as_ref()))
     }
 
@@ -196,5 +168,5 @@ impl Hierarchy {
 }
 
 fn least(symmetric: &Mat<f64>) -> Result<f64, Error> {
-    eigenvalues(symmetric.as_ref()).and_then(|values| values.first().copied()).ok_or_else(numerical)
+    eigenvalues(symmetric.as_ref()).and_then(|values| values.first().copied()).ok_or_else(stalled)
 }

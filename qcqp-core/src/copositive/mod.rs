@@ -10,12 +10,16 @@ mod measure;
 
 use nalgebra::{DMatrix, DVector};
 
+pub use crate::error::HierarchyError;
 pub use dual::{Membership, Optimum};
-pub use hierarchy::{Hierarchy, HierarchyError};
+pub use hierarchy::Hierarchy;
 pub use measure::Measure;
 
+use crate::error::Error;
 use crate::model::{Builder, Expr};
-use crate::{Error, Nonnegativity, Options, Problem};
+use crate::problem::Problem;
+use crate::run::Options;
+use crate::solve::Nonnegativity;
 
 /// The problem of minimising `xᵀAx` over the unit simplex, which [`test()`]'s certificates are for.
 pub fn on_simplex(matrix: &DMatrix<f64>) -> Result<Problem, Error> {

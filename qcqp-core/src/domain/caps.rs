@@ -7,10 +7,13 @@
 use super::normalise::{reach, rescale_paraboloid, round_cone, to_unit_ball};
 use super::{Domain, Obstacle, ObstacleKind};
 use crate::certificate::{Fact, Goal, Term};
-use crate::presolve::{ConeKind, Row, Squares, Standard};
+use crate::form::{ConeKind, Row, Scope, Squares, Standard};
 use crate::problem::Quadratic;
-use crate::prover::{Leeway, Scope};
+use crate::prover::Leeway;
 use crate::tolerance;
+
+/// Weights of a product that is added to a quadric to make it an ellipsoid, tried in turn.
+const PRODUCT_WEIGHTS: [f64; 4] = [1.0, 0.1, 1e-2, 1e-4];
 
 pub fn recognise(scope: &mut Scope<'_>, standard: &mut Standard) -> Result<Domain, Obstacle> {
     if to_unit_ball(standard, 0, 1.0).is_none() {
@@ -92,7 +95,7 @@ fn supply_margin(scope: &mut Scope<'_>, standard: &Standard) -> Option<()> {
     };
     let own = standard.frame.own_affine(&rising);
     let product = Quadratic::product(&own, &cut.function);
-    let (weight, peak) = [1.0, 0.1, 1e-2, 1e-4].into_iter().find_map(|share| {
+    let (weight, peak) = PRODUCT_WEIGHTS.into_iter().find_map(|share| {
         let weight = share / own.gradient_norm();
         let squares = Squares::new(
             &Quadratic::combination([(1.0, quadric.form()), (weight, &product)]),

@@ -4,7 +4,7 @@
 
 use super::Domain;
 use super::normalise::to_unit_ball;
-use crate::presolve::{Relation, Row, Standard, proportion};
+use crate::form::{Relation, Row, Standard, proportion};
 use crate::problem::Quadratic;
 use crate::tolerance;
 

@@ -6,10 +6,9 @@
 use super::nappe::{Sections, choose_nappe};
 use super::normalise::{reach, rescale, round_cone};
 use super::{Domain, Obstacle, ObstacleKind, sources};
+use crate::form::{Cone, Scope, Standard, opposite_pairs};
 use crate::linalg::norm;
-use crate::presolve::{Cone, Standard, opposite_pairs};
 use crate::problem::Affine;
-use crate::prover::Scope;
 use crate::tolerance;
 
 /// What a cut does to the cone.

@@ -5,8 +5,8 @@
 
 use std::borrow::Cow;
 
+use crate::form::{Cone, ConeKind, Relation};
 use crate::linalg::{Factored, SymmetricEntries, scaled};
-use crate::presolve::{Cone, ConeKind, Relation};
 use crate::problem::{Constraint, Problem, Quadratic};
 
 /// An ellipsoid whose squared radius is a smaller share of its terms than this may be a point, or

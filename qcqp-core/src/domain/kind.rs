@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::Obstacle;
+use super::{Obstacle, ObstacleKind};
 use crate::text::counted;
 
 /// The kind of set that a problem's constraints describe, whatever their spelling.
@@ -69,12 +69,17 @@ pub enum Domain {
 }
 
 impl Domain {
+    /// What is said of a problem that the limits leave no room to recognise.
+    pub(crate) fn too_large() -> Self {
+        Self::General(Obstacle::named(ObstacleKind::TooLarge, Vec::new()))
+    }
+
     /// Whether the optimum comes from convex programs alone, with no search.
     pub fn is_exact(&self) -> bool {
         self.obstacle().is_none()
     }
 
-    /// The condition that fails, for a domain that is not exact.
+    /// The condition that fails, for a domain that is not guaranteed to be exact.
     pub fn obstacle(&self) -> Option<&Obstacle> {
         match self {
             Self::General(obstacle) => Some(obstacle),

@@ -10,11 +10,19 @@ use faer::Mat;
 
 use super::{Domain, Obstacle, ObstacleKind, sources};
 use crate::certificate::{Fact, Step};
-use crate::presolve::{Standard, as_given, proportion};
+use crate::form::{MatrixFunction, Scope, Standard, proportion};
+use crate::presolve::as_given;
 use crate::problem::Quadratic;
-use crate::prover::{Atom, Factor, Scope};
-use crate::relax::{MatrixFunction, MatrixLift};
+use crate::prover::{Atom, Factor};
 use crate::tolerance;
+
+/// A form's functions, as functions of a matrix.
+pub struct MatrixProgram {
+    /// For each column of the matrix, the form's variables in it.
+    pub columns: Vec<Vec<usize>>,
+    pub objective: MatrixFunction,
+    pub constraints: Vec<(Atom, MatrixFunction)>,
+}
 
 /// A way to read the variables as a matrix with `order` columns.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -67,7 +75,7 @@ impl Layout {
         Some(MatrixFunction { form, slope, constant: function.affine().constant() })
     }
 
-    fn lift(self, standard: &Standard) -> Option<MatrixLift> {
+    fn program(self, standard: &Standard) -> Option<MatrixProgram> {
         let objective = self.read(&standard.objective)?;
         let cuts =
             standard.cuts.iter().enumerate().map(|(k, row)| (Atom::Linear(Factor::Cut(k)), row));
@@ -82,7 +90,7 @@ impl Layout {
             Some((Atom::Quadric(k), is_ball.then(|| self.read(quadric.form()))??))
         });
         let constraints = quadrics.chain(rows).collect::<Option<_>>()?;
-        Some(MatrixLift::new(standard, self.columns(), &objective, constraints))
+        Some(MatrixProgram { columns: self.columns(), objective, constraints })
     }
 }
 
@@ -110,22 +118,23 @@ fn layouts(scope: &Scope<'_>) -> (Vec<Layout>, usize) {
 /// On a miss, the obstacle if the problem was declared as a matrix program with too many constraints.
 pub fn recognise(
     scope: &mut Scope<'_>,
-) -> Result<(Domain, Standard, MatrixLift), Option<Obstacle>> {
+) -> Result<(Domain, Standard, MatrixProgram), Option<Obstacle>> {
     let (layouts, declared) = layouts(scope);
-    if let Some((standard, lift)) = layouts.iter().find_map(|&layout| orthogonal(scope, layout)) {
-        return Ok((Domain::Orthogonal, standard, lift));
+    if let Some((standard, program)) = layouts.iter().find_map(|&layout| orthogonal(scope, layout))
+    {
+        return Ok((Domain::Orthogonal, standard, program));
     }
     let standard = as_given(scope);
     let constraints = sources(&standard).count();
     let exact = layouts.iter().filter(|layout| constraints <= layout.order);
-    if let Some((order, lift)) =
-        exact.into_iter().find_map(|layout| Some((layout.order, layout.lift(&standard)?)))
+    if let Some((order, program)) =
+        exact.into_iter().find_map(|layout| Some((layout.order, layout.program(&standard)?)))
     {
-        return Ok((Domain::MatrixProgram { order }, standard, lift));
+        return Ok((Domain::MatrixProgram { order }, standard, program));
     }
     let near = layouts[..declared]
         .iter()
-        .find(|layout| constraints <= 4 * layout.order && layout.lift(&standard).is_some());
+        .find(|layout| constraints <= 4 * layout.order && layout.program(&standard).is_some());
     Err(near.map(|layout| {
         Obstacle::new(ObstacleKind::ExceedsOrder { order: layout.order }, scope, sources(&standard))
     }))
@@ -153,7 +162,7 @@ fn gram_facts(scope: &Scope<'_>, layout: Layout) -> Option<Vec<usize>> {
     .map(|_| facts)
 }
 
-fn orthogonal(scope: &mut Scope<'_>, layout: Layout) -> Option<(Standard, MatrixLift)> {
+fn orthogonal(scope: &mut Scope<'_>, layout: Layout) -> Option<(Standard, MatrixProgram)> {
     (layout.rows == layout.order).then_some(())?;
     let (rows, columns) = (gram_facts(scope, layout.transposed()), gram_facts(scope, layout));
     (rows.is_some() || columns.is_some()).then(|| layout.read(scope.problem().objective()))??;
@@ -171,7 +180,7 @@ fn orthogonal(scope: &mut Scope<'_>, layout: Layout) -> Option<(Standard, Matrix
     };
     scope.retire_all_but(&kept);
     let standard = as_given(scope);
-    layout.lift(&standard).map(|lift| (standard, lift))
+    layout.program(&standard).map(|program| (standard, program))
 }
 
 fn is_repeat(function: &Quadratic, of: &Quadratic) -> bool {

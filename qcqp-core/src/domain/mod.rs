@@ -15,22 +15,21 @@ mod obstacle;
 mod polygon;
 mod polyhedron;
 mod quadric;
-mod redundancy;
 mod similar;
 
+pub(crate) use complementary::product_of;
 pub(crate) use ellipsoid::Ellipsoid;
 pub use kind::Domain;
-pub(crate) use matrix::recognise as recognise_matrix;
+pub(crate) use matrix::{MatrixProgram, recognise as recognise_matrix};
 pub(crate) use nappe::choose_nappe;
-pub(crate) use normalise::{centre_pencil, round_enclosure, zoom};
+pub(crate) use normalise::{centre_pencil, zoom};
 pub use obstacle::{Obstacle, ObstacleKind};
 pub(crate) use polygon::add_conic;
 pub(crate) use polyhedron::polygon_corners;
-pub(crate) use redundancy::drop_redundant;
 pub(crate) use similar::Halves;
 
-use crate::presolve::{Source, Standard};
-use crate::prover::Scope;
+use crate::form::{Scope, Source, Standard};
+use crate::presolve::{Effort, Halt, presolve};
 
 /// How an exact domain's lift can be made sparse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,6 +74,20 @@ pub(crate) fn recognise(
     };
     let several = || Obstacle::new(ObstacleKind::SeveralQuadratics, scope, sources(standard));
     found.map(|domain| Recognised::Lift(domain, Reduction::Rotation)).ok_or_else(several)
+}
+
+/// The presolved form of a general domain, in coordinates that make its enclosure round.
+pub(crate) fn normalised(scope: &mut Scope<'_>, effort: Effort) -> Result<Standard, Halt> {
+    let mut standard = presolve(scope, effort)?;
+    normalise::round_enclosure(&mut standard);
+    Ok(standard)
+}
+
+/// Gives a cone to each quadric that is one. True if the constraints are then all convex.
+pub(crate) fn find_cones(scope: &Scope<'_>, standard: &mut Standard) -> bool {
+    let count = standard.quadrics.len();
+    let cones = (0..count).filter(|&index| choose_nappe(scope, standard, index)).count();
+    cones == count && standard.matrices.iter().all(|given| given.matrix.is_affine())
 }
 
 /// Where each of the form's constraints comes from.

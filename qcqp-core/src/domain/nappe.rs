@@ -5,12 +5,11 @@
 
 use faer::Mat;
 
+use crate::form::{Cone, ConeKind, NappeSign, Relation, Scope, Source, Standard};
 use crate::linalg::{
     self, Cholesky, Eigen, Span, as_column, congruence, dot, norm, product, times,
 };
-use crate::presolve::{Cone, ConeKind, NappeSign, Relation, Source, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::Scope;
 use crate::tolerance;
 
 /// Each try is a dense factorisation, so their number is limited, and more so in high dimension.

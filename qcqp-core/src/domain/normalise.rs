@@ -5,14 +5,23 @@
 
 use faer::Mat;
 
+use crate::form::{Change, Cone, ConeKind, Quadric, Source, Squares, Standard, gradients};
 use crate::linalg::{self, Cholesky, largest, norm, symmetric_product, times};
-use crate::presolve::{Change, Cone, ConeKind, Quadric, Source, Squares, Standard, gradients};
 use crate::problem::{Affine, Quadratic};
 use crate::prover::{Enclosure, minimum, sum_over_y};
 use crate::tolerance;
 
 /// Whitening twice removes the first pass's rounding. It is worth its cost up to this dimension.
 const WHITEN_TWICE: usize = 200;
+
+/// A point at such a distance gains nothing from a zoom.
+const ABOUT_ONE: std::ops::Range<f64> = 0.25..4.0;
+
+/// One zoom shrinks the unit to no less than this, since the point itself is no more accurate.
+const CLOSEST_ZOOM: f64 = 1e-3;
+
+/// The share of its diagonal that makes the sum of enclosures definite where they leave a direction open.
+const STIFFENING: f64 = 1e-2;
 
 /// Makes `sign · form ≥ 0` the unit ball, if it is an ellipsoid.
 pub fn to_unit_ball(standard: &mut Standard, index: usize, sign: f64) -> Option<()> {
@@ -141,7 +150,7 @@ pub fn centre_pencil(standard: &mut Standard, is_diagonal: bool) {
 /// Rescales so that `point` is at about unit distance. False if it is there already.
 pub fn zoom(standard: &mut Standard, point: &[f64]) -> bool {
     let size = norm(point);
-    if (0.25..4.0).contains(&size) || !size.is_finite() {
+    if ABOUT_ONE.contains(&size) || !size.is_finite() {
         return false;
     }
     match standard.quadrics.first().and_then(Quadric::cone) {
@@ -150,12 +159,12 @@ pub fn zoom(standard: &mut Standard, point: &[f64]) -> bool {
                 (cone.height.value(point), cone.rows[cone.rows.len() - 1].value(point));
             rescale_paraboloid(
                 standard,
-                ((height + last) * (height - last)).sqrt().max(1e-3 * (height - last)),
+                ((height + last) * (height - last)).sqrt().max(CLOSEST_ZOOM * (height - last)),
             );
         }
         _ => standard.substitute(Change::uniform(
             vec![0.0; point.len()],
-            linalg::power_of_two_near(size.max(1e-3)),
+            linalg::power_of_two_near(size.max(CLOSEST_ZOOM)),
         )),
     }
     true
@@ -175,7 +184,7 @@ pub fn round_enclosure(standard: &mut Standard) {
         } else if is_alone {
             0.0
         } else {
-            bowl[(i, i)].min(1.0) * 1e-2
+            bowl[(i, i)].min(1.0) * STIFFENING
         };
     }
     let change = minimum(&bowl).and_then(|(_, centre)| {

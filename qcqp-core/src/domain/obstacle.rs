@@ -2,8 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use crate::presolve::Source;
-use crate::prover::Scope;
+use crate::form::{Scope, Source};
 use crate::text::list;
 
 /// The condition of an exact domain that a problem misses, with the constraints at fault.

@@ -7,11 +7,10 @@
 use faer::Mat;
 
 use crate::certificate::{Goal, Term};
+use crate::form::{Proof, Quadric, Relation, Row, Scope, Source, Squares, Standard, homogenised};
 use crate::linalg::{largest, least_squares};
-use crate::presolve::{Quadric, Relation, Row, Source, Squares, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Leeway, Proof, Scope, best_of};
-use crate::recover::homogenised;
+use crate::prover::{Leeway, best_of};
 use crate::tolerance;
 
 /// How much wider than its corners the ellipse is made, tried in turn.

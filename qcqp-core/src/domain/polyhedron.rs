@@ -8,9 +8,9 @@ use faer::Mat;
 
 use super::normalise::{reach, rescale, round_cuts};
 use super::{Domain, Obstacle, ObstacleKind, polygon, sources};
+use crate::form::{Change, Row, Scope, Standard, gradients};
 use crate::linalg::{self, Sign, signed_least_squares, symmetric_product};
-use crate::presolve::{Change, Standard, drop_implied_cuts, gradients};
-use crate::prover::Scope;
+use crate::presolve::drop_implied_cuts;
 use crate::tolerance;
 
 /// Implied cuts are looked for among at most this many.
@@ -91,9 +91,8 @@ fn corner(standard: &Standard, cuts: &[usize]) -> Vec<f64> {
 fn round_corners(standard: &mut Standard) -> Vec<Vec<f64>> {
     let (dimension, faces) = (standard.dimension, standard.cuts.len());
     if dimension == 2 {
-        let angle = |cut: &crate::presolve::Row| {
-            cut.function.slope(&[0.0, 1.0]).atan2(cut.function.slope(&[1.0, 0.0]))
-        };
+        let angle =
+            |cut: &Row| cut.function.slope(&[0.0, 1.0]).atan2(cut.function.slope(&[1.0, 0.0]));
         standard.cuts.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
     }
     let around = |first: usize| (0..dimension).map(|k| (first + k) % faces).collect::<Vec<_>>();

@@ -5,7 +5,7 @@
 
 use super::normalise::to_unit_ball;
 use super::{Domain, Recognised, Reduction};
-use crate::presolve::{Relation, Standard, proportion};
+use crate::form::{Relation, Standard, proportion};
 
 pub fn recognise(standard: &mut Standard) -> Option<Recognised> {
     let domain = match &standard.quadrics[..] {

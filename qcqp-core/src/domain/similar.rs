@@ -4,9 +4,8 @@
 //! leaves a convex quadratic and a half-space (Sturm and Zhang, §6; Jin, Lemma 54).
 
 use super::{Obstacle, ObstacleKind, sources};
-use crate::presolve::{Quadric, Standard, proportion};
+use crate::form::{Quadric, Scope, Standard, proportion};
 use crate::problem::Affine;
-use crate::prover::Scope;
 
 pub struct Halves {
     /// In the user's variables.

@@ -2,5 +2,3 @@
 
 mod identity;
 mod json;
-
-pub use json::FormatError;

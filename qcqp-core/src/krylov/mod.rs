@@ -8,13 +8,15 @@
 
 mod basis;
 mod secular;
+#[cfg(test)]
+mod tests;
 
 use crate::domain::Ellipsoid;
 use crate::linalg::{
     Factored, SymmetricEntries, dot, largest, moved, random_vector, scaled, times,
 };
-use crate::options::Budget;
 use crate::problem::Quadratic;
+use crate::run::Budget;
 use basis::{Basis, Direction};
 
 const MAX_ROUNDS: usize = 48;
@@ -27,6 +29,15 @@ const SMALL: usize = 16;
 
 /// A factorisation costs about one round for each this many variables.
 const VARIABLES_A_ROUND: usize = 150;
+
+/// It is made afresh after this many rounds, at least and at most.
+const LEAST_USES: usize = 2;
+const MOST_USES: usize = 8;
+
+/// A larger problem's first sequence has this many vectors, and one more for each this many variables,
+/// up to twice as many. That is enough to estimate the multiplier for the first factorisation.
+const SEQUENCE: usize = 12;
+const VARIABLES_A_VECTOR: usize = 200;
 
 /// `sign · objective`, to be minimised over the ellipsoid.
 pub struct Pencil<'a> {
@@ -115,8 +126,12 @@ impl Pencil<'_> {
     /// The best that the rounds reach, which only a proof can show to be the minimiser.
     pub fn minimise(&self, budget: &Budget) -> Option<Minimiser> {
         let (dimension, slope) = (self.dimension(), self.slope());
-        let sequence = if dimension <= SMALL { dimension } else { (12 + dimension / 200).min(24) };
-        let patience = (2 + dimension / VARIABLES_A_ROUND).min(8);
+        let sequence = if dimension <= SMALL {
+            dimension
+        } else {
+            (SEQUENCE + dimension / VARIABLES_A_VECTOR).min(2 * SEQUENCE)
+        };
+        let patience = (LEAST_USES + dimension / VARIABLES_A_ROUND).min(MOST_USES);
         let (mut basis, mut rng) = (Basis::new(self), fastrand::Rng::with_seed(0));
         basis.add_sequence(self.ellipsoid.metric.solve(&slope), sequence);
         // The gradient's sequence can miss the least eigenvector altogether. A random one cannot.
@@ -133,7 +148,8 @@ impl Pencil<'_> {
             if basis.is_complete() {
                 break;
             }
-            budget.reserve(0.0).ok()?;
+            budget.allow_more().ok()?;
+            budget.record().count_iterations(1);
             let Estimate { ref step, multiplier, least, ref lowest, largest } = found;
             let residual = moved(&step.shifted(multiplier), 1.0, &slope);
             let size = largest * dot(&step.plain, &step.by_metric).sqrt() + self.length(&slope);

@@ -1,7 +1,7 @@
 //! The trust-region problem for a diagonal matrix.
 
+use crate::form::Relation;
 use crate::linalg::{norm, scaled};
-use crate::presolve::Relation;
 
 /// Newton's method climbs to the root from below, so this only bounds a stall in rounding.
 const MAX_STEPS: usize = 100;

@@ -4,6 +4,7 @@ mod dense;
 mod exact;
 mod least_norm;
 mod least_squares;
+mod rank;
 mod rounding;
 mod sparse;
 mod symmetric;
@@ -13,6 +14,7 @@ pub use dense::*;
 pub use exact::{Dyadic, Echelon, is_exactly_semidefinite};
 pub use least_norm::{SparseRow, gram_columns, least_norm, sparse_least_squares};
 pub use least_squares::{Sign, least_squares, signed_least_squares};
+pub use rank::{matrix_minimiser, reduce_rank};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum, WideSums};
 pub use symmetric::{Entry, Factored, SymmetricEntries, components, solve_symmetric};
 pub use vector::*;
@@ -27,4 +29,16 @@ pub fn merge_by<K: Ord + Copy, V: Copy>(terms: &mut Vec<(K, V)>, add: impl Fn(&m
         }
         same
     });
+}
+
+/// The settings for a property test of the numerics, which draws the same cases on every run.
+#[cfg(test)]
+pub fn seeded(cases: u32) -> proptest::test_runner::Config {
+    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }

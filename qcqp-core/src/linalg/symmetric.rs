@@ -7,6 +7,10 @@ use faer::sparse::Triplet;
 use super::sparse::SparseCholesky;
 use super::{Cholesky, all_finite, as_column};
 
+/// Dense storage is quicker up to this side, and at any side once one entry in this many is there.
+const SMALL_SIDE: usize = 64;
+const DENSE_SHARE: usize = 16;
+
 /// A row, a column and a value. Entries add up, and one off the diagonal stands for its mirror too.
 pub type Entry = (usize, usize, f64);
 
@@ -21,7 +25,9 @@ pub enum SymmetricEntries {
 impl SymmetricEntries {
     /// Chooses the storage from the number of entries to come.
     pub fn new(side: usize, entries: usize) -> Self {
-        match (side <= 64 && entries > side) || entries > side.max(side.saturating_mul(side) / 16) {
+        match (side <= SMALL_SIDE && entries > side)
+            || entries > side.max(side.saturating_mul(side) / DENSE_SHARE)
+        {
             true => Self::Dense(Mat::zeros(side, side)),
             false => Self::Sparse(side, Vec::with_capacity(entries)),
         }
@@ -111,7 +117,7 @@ pub fn solve_symmetric(entries: &[Entry], right: &[f64]) -> Option<Vec<f64>> {
     }
     let mut eliminated = vec![false; side];
     for i in (0..side).rev().filter(|_| sparse) {
-        crate::problem::merge(&mut neighbours[i]);
+        super::merge_by(&mut neighbours[i], |sum, term| *sum += term);
         let pivot = diagonal[i].abs();
         let allows =
             |&(j, value): &(usize, f64)| !eliminated[j] && pivot > STABLE_PIVOT * value.abs();

@@ -4,15 +4,14 @@ use std::collections::BTreeMap;
 
 use super::algebra::{Value, count, positions};
 use super::comparison::Row;
-use super::error::entry_name;
 use super::expr::Owner;
 use super::limits::{self, MAX_ENTRIES, MAX_MODEL_COEFFICIENTS};
 use super::norm::{Body, misplaced};
 use super::read::{Multiplier, Source};
 use super::semidefinite::{Mirrors, symmetric_matrix};
 use super::{Checked, Comparison, Dual, Expr, ModelError, SCALAR, Shape};
-use crate::problem::{Constraint, Quadratic, Validator};
-use crate::{Error, Problem, Sense};
+use crate::error::{Error, at_most, entry_name};
+use crate::problem::{Constraint, Problem, Quadratic, Sense, Validator};
 
 /// A [`Problem`] under construction. See the [module](super) for an example.
 ///
@@ -179,7 +178,7 @@ impl Builder {
         let sizes: Vec<_> = more.into_iter().map(size).collect();
         let total = self.coefficients + sizes.iter().sum::<usize>();
         self.has_room(sizes.len())?;
-        limits::at_most(MAX_MODEL_COEFFICIENTS, "coefficients in all", total).map(|()| total)
+        at_most(MAX_MODEL_COEFFICIENTS, "coefficients in all", total).map(|()| total)
     }
 
     fn set_objective(&mut self, sense: Sense, objective: Expr) -> Result<(), Error> {
@@ -205,7 +204,7 @@ impl Builder {
 
     fn has_room(&self, constraints: usize) -> Checked<()> {
         let total = self.problem.constraints().len().saturating_add(constraints);
-        limits::at_most(MAX_ENTRIES, "constraints", total)
+        at_most(MAX_ENTRIES, "constraints", total)
     }
 
     /// A comparison's shape and rows, and the number of coefficients in the model with them.
@@ -221,7 +220,7 @@ impl Builder {
         for entry in value.into_entries()? {
             let row = comparison.relation.row(norm.as_deref(), entry)?;
             coefficients += row.as_ref().map_or(0, |row| size(&row.constraint));
-            limits::at_most(MAX_MODEL_COEFFICIENTS, "coefficients in all", coefficients)?;
+            at_most(MAX_MODEL_COEFFICIENTS, "coefficients in all", coefficients)?;
             rows.push(row);
         }
         Ok((shape, rows, coefficients))

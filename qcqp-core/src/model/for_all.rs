@@ -10,13 +10,14 @@ use nalgebra::{DMatrix, DVector};
 use super::algebra::{Polynomial, count, positions};
 use super::builder::in_constraint;
 use super::comparison::Relation;
-use super::error::entry_name;
 use super::norm::{Body, misplaced};
 use super::read::Multiplier;
 use super::{Builder, Checked, Comparison, Dual, Expr, ModelError, Shape, limits};
-use crate::problem::{Affine, Quadratic, Validator};
-use crate::robust::{Counterpart, Uncertain};
-use crate::{Error, Options, Outcome, Problem, Sense};
+use crate::counterpart::{Counterpart, Uncertain};
+use crate::error::{Error, entry_name};
+use crate::outcome::Outcome;
+use crate::problem::{Affine, Problem, Quadratic, Sense, Validator};
+use crate::run::Options;
 
 /// A variable's coefficient is read at this value, 2¹⁰⁰, beside which the rest loses no digit of it.
 const LARGE: f64 = (1u128 << 100) as f64;

@@ -1,6 +1,7 @@
 //! Sizes that are refused before they exhaust memory.
 
-use super::{Checked, ModelError, Shape};
+use super::{Checked, Shape};
+use crate::error::at_most;
 
 /// The most entries in an expression with variables, and the most constraints in a model.
 pub const MAX_ENTRIES: usize = crate::problem::MAX_VARIABLES;
@@ -10,10 +11,6 @@ pub const MAX_COEFFICIENTS: usize = 100_000_000;
 
 /// A whole model may hold several expressions of the largest size.
 pub(super) const MAX_MODEL_COEFFICIENTS: usize = 4 * MAX_COEFFICIENTS;
-
-pub(crate) fn at_most(limit: usize, what: &'static str, needed: usize) -> Checked<()> {
-    if needed > limit { Err(ModelError::TooLarge { what, needed, limit }) } else { Ok(()) }
-}
 
 pub(super) fn coefficients(needed: usize) -> Checked<()> {
     at_most(MAX_COEFFICIENTS, "coefficients", needed)

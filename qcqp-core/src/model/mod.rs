@@ -22,7 +22,6 @@ mod algebra;
 mod builder;
 mod comparison;
 mod data;
-mod error;
 mod expr;
 mod for_all;
 mod limits;
@@ -33,12 +32,11 @@ mod semidefinite;
 #[doc(hidden)]
 pub mod support;
 
+pub use crate::error::{Axis, ModelError};
 pub use builder::{Binary, Builder};
 pub use comparison::Comparison;
-pub use error::{Axis, ModelError};
 pub use expr::Expr;
 pub use for_all::ForAll;
-pub(crate) use limits::at_most;
 pub use limits::{MAX_COEFFICIENTS, MAX_ENTRIES};
 pub use read::{Dual, Shaped};
 

@@ -5,9 +5,10 @@ use nalgebra::{DefaultAllocator, Dim, OMatrix};
 
 use super::algebra::{Value, count, positions};
 use super::{Checked, Expr, ModelError, SCALAR, Shape, limits};
+use crate::error::Error;
+use crate::outcome::Solution;
 use crate::problem::Validator;
 use crate::recover::DualValues;
-use crate::{Error, Solution};
 
 /// A type that values and duals can be read as: `f64`, or an owned nalgebra vector or matrix.
 pub trait Shaped: sealed::Sealed {}

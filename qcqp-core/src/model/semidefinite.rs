@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::algebra::{Value, positions};
-use super::{Checked, ModelError, limits};
+use super::{Checked, ModelError};
+use crate::error::at_most;
 use crate::problem::{Affine, MAX_SIDE, Quadratic, QuadraticMatrix};
 
 /// Mirrored entries may differ by this share of their coefficients, or of the diagonal's.
@@ -14,7 +15,7 @@ fn size(function: &Quadratic) -> f64 {
 }
 
 pub(super) fn check_side(side: usize) -> Checked<()> {
-    limits::at_most(MAX_SIDE, "rows in a matrix constraint", side)
+    at_most(MAX_SIDE, "rows in a matrix constraint", side)
 }
 
 /// The matrices of variables that equalities make symmetric: each one's side, by its first index.

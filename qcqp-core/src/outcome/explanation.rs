@@ -3,12 +3,15 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{domain_fields, field};
-use crate::{ConicProgram, Domain, Reason};
+use crate::conic::ConicProgram;
+use crate::domain::Domain;
+use crate::run::Reason;
 
-/// A problem's domain, why its relaxation is or is not exact, and the program that would be solved.
+/// A problem's domain, whether its relaxation is sure to be exact, and how it would be solved.
 #[derive(Clone, Debug)]
 pub struct Explanation {
     pub(crate) domain: Domain,
+    pub(crate) strategies: Vec<&'static str>,
     pub(crate) programs: Result<Vec<ConicProgram>, Reason>,
 }
 
@@ -23,9 +26,15 @@ impl Explanation {
         self.domain.is_exact()
     }
 
+    /// The strategies that apply, in the order that they would be tried. Each runs only if those
+    /// before it leave something to find.
+    pub fn strategies(&self) -> &[&'static str] {
+        &self.strategies
+    }
+
     /// The conic programs that stand in for the problem.
     ///
-    /// There is usually one, and its optimal value is the problem's. For a problem that is not exact
+    /// There is usually one, and its optimal value is the problem's. For a general problem
     /// it is the search's first relaxation, and its value is a bound. Two ellipsoids of the same
     /// shape have two, and the better of their values counts.
     ///
@@ -38,8 +47,15 @@ impl Explanation {
 
 impl Display for Explanation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.is_exact() { "Exact relaxation" } else { "No exact relaxation" })?;
+        f.write_str(if self.is_exact() {
+            "Exact relaxation"
+        } else {
+            "No relaxation is guaranteed to be exact"
+        })?;
         domain_fields(f, &self.domain)?;
+        if !self.strategies.is_empty() {
+            field(f, "strategies", self.strategies.join(", then "))?;
+        }
         match &self.programs {
             Ok(programs) => {
                 programs.iter().try_for_each(|program| field(f, "program", program.summary()))

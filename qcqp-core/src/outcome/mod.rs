@@ -9,11 +9,15 @@ use std::fmt::{self, Debug, Display, Formatter};
 use nalgebra::DVector;
 
 pub use explanation::Explanation;
+pub(crate) use solution::AtPoint;
 pub use solution::Solution;
-pub use unfinished::{Reason, Unfinished};
+pub use unfinished::Unfinished;
 
+use crate::certificate::Certificate;
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::problem::Problem;
 use crate::recover::DualValues;
-use crate::{Certificate, Error, Problem};
 
 /// The types in which a model's results come back. `qcqp!` implements it.
 pub trait Model {
@@ -80,9 +84,9 @@ impl Outcome<Problem> {
             Self::Optimal(solution) => Outcome::Optimal(solution.decode(vars, duals)),
             Self::Infeasible(proof) => Outcome::Infeasible(proof),
             Self::Unbounded(witness) => Outcome::Unbounded(witness),
-            Self::Unfinished(Unfinished { best, certificate, reason, domain }) => {
+            Self::Unfinished(Unfinished { best, certificate, reason, domain, statistics }) => {
                 let best = best.map(|(point, value)| (vars(point.as_slice()), value));
-                Outcome::Unfinished(Unfinished { best, certificate, reason, domain })
+                Outcome::Unfinished(Unfinished { best, certificate, reason, domain, statistics })
             }
         }
     }
@@ -105,12 +109,12 @@ fn field(f: &mut Formatter<'_>, name: &str, value: impl Display) -> fmt::Result 
 }
 
 /// The lines that say which domain it is and why its relaxation is exact.
-fn domain_fields(f: &mut Formatter<'_>, domain: &crate::Domain) -> fmt::Result {
+fn domain_fields(f: &mut Formatter<'_>, domain: &Domain) -> fmt::Result {
     field(f, "domain", domain)?;
     match (domain.reference(), domain.obstacle()) {
         (Some(reference), _) => field(f, "exact by", reference),
         (None, Some(obstacle)) => {
-            field(f, "relaxation", format_args!("not exact, because {obstacle}"))
+            field(f, "relaxation", format_args!("not guaranteed to be exact, because {obstacle}"))
         }
         (None, None) => Ok(()),
     }

@@ -5,23 +5,24 @@ use std::fmt::{self, Display, Formatter};
 use nalgebra::{DMatrix, DVector};
 
 use super::{Model, domain_fields, field};
-use crate::certificate::Point;
-use crate::problem::Variable;
+use crate::certificate::{Certificate, Checked, Point, Verified};
+use crate::domain::Domain;
+use crate::problem::{Problem, Variable};
 use crate::recover::DualValues;
+use crate::run::Statistics;
 use crate::text::{Number, Numbers, SHOWN, list};
-use crate::{Certificate, Domain, Problem, Verified};
 
 /// A global optimum whose certificate has passed the checker.
 #[derive(Clone, Debug)]
 pub struct Solution<M: Model = Problem> {
     vars: M::Vars,
     duals: Option<M::Duals>,
-    record: Box<Record>,
+    details: Box<Details>,
 }
 
 /// Everything that does not depend on the model's types.
 #[derive(Clone, Debug)]
-struct Record {
+struct Details {
     objective: f64,
     bound: f64,
     gap: f64,
@@ -32,6 +33,15 @@ struct Record {
     variables: Vec<Variable>,
     duals: Option<DualValues>,
     active: Vec<Active>,
+    statistics: Statistics,
+}
+
+/// What the solver knows of an optimal point, beyond its certificate.
+pub(crate) struct AtPoint {
+    pub duals: Option<DualValues>,
+    /// The constraints with no room.
+    pub active: Vec<usize>,
+    pub unattained: bool,
 }
 
 /// A constraint with no room at the point.
@@ -43,14 +53,14 @@ struct Active {
 }
 
 impl Solution {
-    /// `None` unless `verified` is the checker's word for a claim of optimality.
+    /// `None` unless the claim is one of optimality.
     pub(crate) fn new(
-        problem: &Problem,
-        (certificate, verified): (Certificate, Verified),
+        checked: Checked<'_>,
         domain: Domain,
-        (duals, active): (Option<DualValues>, Vec<usize>),
-        unattained: bool,
+        AtPoint { duals, active, unattained }: AtPoint,
+        statistics: Statistics,
     ) -> Option<Self> {
+        let (problem, (certificate, verified)) = (checked.problem(), checked.into_parts());
         let (point, bound) =
             certificate.point().zip(certificate.bound()).filter(|_| verified.is_optimal())?;
         let objective = problem.objective().value(point);
@@ -72,7 +82,7 @@ impl Solution {
         };
         let (vars, variables) = (DVector::from_column_slice(point), problem.variables().to_vec());
         let scalars = duals.as_ref().map(|duals| DVector::from_column_slice(&duals.scalars));
-        let record = Record {
+        let details = Details {
             objective,
             bound,
             gap,
@@ -83,8 +93,9 @@ impl Solution {
             variables,
             duals,
             active,
+            statistics,
         };
-        Some(Self { vars, duals: scalars, record: Box::new(record) })
+        Some(Self { vars, duals: scalars, details: Box::new(details) })
     }
 
     /// The dual of the matrix constraint with this index: the optimal value changes by its inner
@@ -94,12 +105,12 @@ impl Solution {
     }
 
     pub(crate) fn dual_values(&self) -> Option<&DualValues> {
-        self.record.duals.as_ref()
+        self.details.duals.as_ref()
     }
 
     /// Prints each dual as that of the comparison it came from, which is `rate(index)` times as large.
     pub(crate) fn print_duals_at(&mut self, rate: impl Fn(usize) -> f64) {
-        for Active { index, dual, .. } in &mut self.record.active {
+        for Active { index, dual, .. } in &mut self.details.active {
             *dual = dual.map(|dual| rate(*index) * dual);
         }
     }
@@ -111,8 +122,8 @@ impl Solution {
     ) -> Solution<M> {
         Solution {
             vars: vars(self.vars.as_slice()),
-            duals: self.record.duals.as_ref().map(duals),
-            record: self.record,
+            duals: self.details.duals.as_ref().map(duals),
+            details: self.details,
         }
     }
 }
@@ -134,32 +145,32 @@ impl<M: Model> Solution<M> {
 
     /// The objective's value at the point.
     pub fn objective(&self) -> f64 {
-        self.record.objective
+        self.details.objective
     }
 
     /// The value that no feasible point can beat.
     pub fn bound(&self) -> f64 {
-        self.record.bound
+        self.details.bound
     }
 
     /// The distance from the objective to the bound, relative as in [`Options::gap`](crate::Options::gap).
     pub fn gap(&self) -> f64 {
-        self.record.gap
+        self.details.gap
     }
 
     /// The kind of set that the constraints were recognised as.
     pub fn domain(&self) -> &Domain {
-        &self.record.domain
+        &self.details.domain
     }
 
     /// The proof that the point is optimal.
     pub fn certificate(&self) -> &Certificate {
-        &self.record.certificate
+        &self.details.certificate
     }
 
     /// Whether the bound holds with rounding accounted for, and not only to a tolerance.
     pub fn is_rigorous(&self) -> bool {
-        self.record.verified.is_rigorous()
+        self.details.verified.is_rigorous()
     }
 
     /// Whether an exactly feasible point, with a value within the gap of the bound, is proved to lie
@@ -167,52 +178,57 @@ impl<M: Model> Solution<M> {
     ///
     /// It can be proved where the constraints that have no room are independent, or have an interior.
     pub fn is_point_proved(&self) -> bool {
-        self.record.verified.is_point_proved()
+        self.details.verified.is_point_proved()
     }
 
     /// What the checker made of the certificate.
     pub fn verified(&self) -> Verified {
-        self.record.verified
+        self.details.verified
+    }
+
+    /// The strategies that were tried, and where the time went.
+    pub fn statistics(&self) -> &Statistics {
+        &self.details.statistics
     }
 
     /// Whether the optimum was seen to be approached only at infinity. The point is then a distant
     /// one whose value is within the gap. `false` does not say that the optimum is attained.
     pub fn is_unattained(&self) -> bool {
-        self.record.unattained
+        self.details.unattained
     }
 }
 
 impl<M: Model> Display for Solution<M> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let record = &*self.record;
+        let details = &*self.details;
         f.write_str(match (self.is_rigorous(), self.is_point_proved()) {
             (true, true) => "Optimal, with a rigorous certificate",
             (true, false) => "Optimal, with a rigorous bound",
             (false, _) => "Optimal, checked to a tolerance",
         })?;
-        field(f, "objective", format_args!("{:.9}", Number(record.objective)))?;
+        field(f, "objective", format_args!("{:.9}", Number(details.objective)))?;
         field(
             f,
             "bound",
-            format_args!("{:.9} (gap {:.1})", Number(record.bound), Number(record.gap)),
+            format_args!("{:.9} (gap {:.1})", Number(details.bound), Number(details.gap)),
         )?;
-        field(f, "proof", record.verified)?;
-        domain_fields(f, &record.domain)?;
-        if record.unattained {
+        field(f, "proof", details.verified)?;
+        domain_fields(f, &details.domain)?;
+        if details.unattained {
             field(f, "note", "the optimum is not attained; this point is within the gap of it")?;
         }
-        let active = record.active.iter().map(|Active { name, dual, .. }| match dual {
+        let active = details.active.iter().map(|Active { name, dual, .. }| match dual {
             Some(dual) => format!("{name} (dual {})", Number(*dual)),
             None => name.clone(),
         });
         field(
             f,
             "active",
-            if record.active.is_empty() { "none".to_owned() } else { list(active) },
+            if details.active.is_empty() { "none".to_owned() } else { list(active) },
         )?;
 
-        let point = record.certificate.point().unwrap_or_default();
-        for variable in record.variables.iter().take(SHOWN) {
+        let point = details.certificate.point().unwrap_or_default();
+        for variable in details.variables.iter().take(SHOWN) {
             let values = &point[variable.indices()];
             let row = |i: usize, rows: usize| {
                 Numbers(&values.iter().skip(i).step_by(rows).copied().collect::<Vec<_>>())
@@ -225,7 +241,7 @@ impl<M: Model> Display for Solution<M> {
             };
             field(f, &format!("{} =", variable.name()), text)?;
         }
-        match record.variables.len().saturating_sub(SHOWN) {
+        match details.variables.len().saturating_sub(SHOWN) {
             0 => Ok(()),
             hidden => field(f, "…", format_args!("{hidden} more variables")),
         }

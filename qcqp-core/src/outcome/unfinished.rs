@@ -3,55 +3,11 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Model, domain_fields, field};
+use crate::certificate::{Certificate, Verified};
+use crate::domain::Domain;
+use crate::problem::Problem;
+use crate::run::{Reason, Statistics};
 use crate::text::Number;
-use crate::{Certificate, Domain, Problem, Verified};
-
-/// Why a run stopped short.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Reason {
-    /// The time limit was reached.
-    #[error("the time limit was reached")]
-    TimeLimit,
-    /// The node limit was reached.
-    #[error("the node limit was reached")]
-    NodeLimit,
-    /// The stop flag was set, or the progress callback asked to stop.
-    #[error("it was asked to stop")]
-    Stopped,
-    /// The relaxation has no finite bound, and no curve to infinity was found either.
-    #[error("the relaxation has no bound; give the variables bounds")]
-    NoBound,
-    /// Only a relaxation was asked for, and no point meets its bound.
-    #[error("no point meets the relaxation's bound")]
-    RelaxationGap,
-    /// A `forall` ranges over no exact domain, so a stricter problem was solved. Its point, if it
-    /// has one, is feasible. Nothing is known of the true optimum.
-    #[error(
-        "`{constraint}` ranges over no exact domain, so a safe restriction of it was solved, \
-         and better points may exist"
-    )]
-    Restricted {
-        /// The first such constraint.
-        constraint: String,
-    },
-    /// The work would not fit in the memory limit, so it was not attempted.
-    #[error("it would need about {} of memory, and the limit is {}", bytes(*needed), bytes(*limit))]
-    TooLarge {
-        /// The estimate, in bytes.
-        needed: u64,
-        /// The limit, in bytes.
-        limit: u64,
-    },
-    /// Rounding kept the point and the bound apart.
-    #[error("rounding kept the proof from closing; rescale the data, or allow a wider gap")]
-    Numerical,
-}
-
-fn bytes(count: u64) -> String {
-    let (unit, name) = if count >= 1 << 30 { (1u64 << 30, "GiB") } else { (1 << 20, "MiB") };
-    format!("{:.3} {name}", Number(count as f64 / unit as f64))
-}
 
 /// What a run had when it stopped. The point is feasible and the bound is checked.
 #[derive(Clone, Debug)]
@@ -60,6 +16,7 @@ pub struct Unfinished<M: Model = Problem> {
     pub(crate) certificate: Option<(Certificate, Verified)>,
     pub(crate) reason: Reason,
     pub(crate) domain: Domain,
+    pub(crate) statistics: Statistics,
 }
 
 impl<M: Model> Unfinished<M> {
@@ -96,6 +53,11 @@ impl<M: Model> Unfinished<M> {
     /// The kind of set that the constraints were recognised as.
     pub fn domain(&self) -> &Domain {
         &self.domain
+    }
+
+    /// The strategies that were tried, how each ended, and where the time went.
+    pub fn statistics(&self) -> &Statistics {
+        &self.statistics
     }
 }
 

@@ -3,14 +3,15 @@
 //! Where no point is strictly feasible, multipliers need not exist (Jin, chapter 3), and a conic
 //! solver's 1e-8 becomes 1e-4 in the value. So equalities that the facts imply are made explicit.
 
-use super::{
-    ConeKind, Effort, Quadric, Relation, Row, Semidefinite, Source, Squares, Standard,
-    combination_of_cuts, opposite_pairs, proportion,
-};
+use super::{Effort, Standard, combination_of_cuts};
 use crate::certificate::Term;
+use crate::form::{
+    ConeKind, Proof, Quadric, Relation, Row, Scope, Semidefinite, Source, Squares, gradients,
+    opposite_pairs, proportion,
+};
 use crate::linalg::{self, least_squares, norm};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Atom, Factor, Multipliers, Proof, Scope};
+use crate::prover::{Atom, Factor, Multipliers};
 use crate::tolerance;
 
 /// Implications among this many cuts are looked for; the cost grows with the fourth power.
@@ -18,6 +19,10 @@ const MOST_CUTS: usize = 48;
 
 /// At most this many pairs of a cut and a quadric are tested for touching.
 const MOST_TOUCH_TESTS: usize = 400;
+
+/// Equalities that agree in exact arithmetic differ by more than one row's rounding, so a constant
+/// has to miss by this many times that to count as false.
+const ROUNDINGS: f64 = 1e3;
 
 pub enum Recorded {
     Nothing,
@@ -122,11 +127,10 @@ fn demote_affine_quadrics(scope: &mut Scope<'_>, standard: &mut Standard) -> boo
 
 fn constant_rows(scope: &Scope<'_>, standard: &Standard) -> Vec<Discovery> {
     let origin = vec![0.0; standard.dimension];
-    // Equalities that agree in exact arithmetic differ by more than one row's rounding.
     let misses = |row: &Row, value: f64| {
         row.function.is_constant()
             && value > 0.0
-            && value > 1e3 * standard.noise(scope, row.source, &origin)
+            && value > ROUNDINGS * standard.noise(scope, row.source, &origin)
     };
     let cuts =
         standard.cuts.iter().enumerate().filter(|(_, cut)| misses(cut, -cut.function.constant()));
@@ -145,7 +149,7 @@ fn constant_matrices(scope: &Scope<'_>, standard: &mut Standard) -> Option<Disco
     };
     let refuted = standard.matrices.iter().enumerate().find_map(|(matrix, given)| {
         let (least, vector) = (!varies(given)).then(|| given.lowest(&origin))??;
-        (-least > 1e3 * standard.noise(scope, given.source, &origin))
+        (-least > ROUNDINGS * standard.noise(scope, given.source, &origin))
             .then(|| vec![(Atom::Section { matrix, vectors: vec![vector] }, 1.0)])
     });
     if refuted.is_none() {
@@ -319,7 +323,7 @@ fn touching_weight(standard: &Standard, quadric: &Quadric, cut: &Row) -> Option<
     // The cut's gradient as a combination of the rows': for a paraboloid the last row is its axis.
     let rows: Vec<_> = cone.rows.iter().collect();
     let along = least_squares(
-        super::gradients(&rows, standard.dimension).as_ref(),
+        gradients(&rows, standard.dimension).as_ref(),
         &cut.function.gradient(standard.dimension),
     );
     let weight = match (&cone.kind, along.last(), cone.rows.last()) {

@@ -5,14 +5,13 @@ use std::sync::Arc;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-use super::{Change, Row, Source, Standard, gradients};
 use crate::certificate::Fact;
+use crate::form::{Change, Row, Scope, Source, Standard, Subspace, gradients};
 use crate::linalg::{
     Span, add_scaled, from_columns, product, select_columns, symmetric_product, times,
 };
-use crate::outcome::Reason;
 use crate::problem::Affine;
-use crate::prover::{Scope, Subspace};
+use crate::run::Reason;
 use crate::tolerance;
 
 /// A pivoted factorisation takes as long as this many operations of a dense product, for each of its own.

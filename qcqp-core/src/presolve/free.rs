@@ -5,7 +5,7 @@
 
 use faer::Mat;
 
-use super::{Change, Standard, gradients};
+use crate::form::{Change, Quadric, Standard, gradients};
 use crate::linalg::{self, Cholesky, Eigen, Span, add_product, congruence, norm, product, times};
 use crate::tolerance;
 
@@ -41,7 +41,7 @@ fn constrained_directions(standard: &Standard) -> Mat<f64> {
 /// Removes the free directions, if there are any.
 pub fn eliminate_free_variables(standard: &mut Standard) -> Option<FreeVariables> {
     let dimension = standard.dimension;
-    let encloses = |quadric: &super::Quadric| {
+    let encloses = |quadric: &Quadric| {
         quadric.is_concave() && quadric.cone().is_some_and(|cone| cone.rows.len() == dimension)
     };
     if standard.quadrics.iter().any(encloses) {

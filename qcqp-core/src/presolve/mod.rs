@@ -4,29 +4,18 @@
 //! imply, it proves in the [`Scope`]. Dropping a constraint needs no proof: a bound stays valid, and
 //! points are checked against the user's problem.
 
-mod cone;
 mod degenerate;
 mod equalities;
 mod farkas;
-mod frame;
 mod free;
-mod matrix;
 mod repeats;
 mod scaling;
-mod squares;
-mod standard;
 
-pub use cone::{Cone, ConeKind, NappeSign};
 pub use farkas::{combination_of_cuts, drop_implied_cuts};
-pub use frame::{Change, Frame, gradients};
 pub use free::{FreeVariables, eliminate_free_variables};
-pub use matrix::{Semidefinite, semidefinite_factor};
-pub use repeats::{opposite_pairs, proportion};
-pub use squares::{Squares, is_convex};
-pub use standard::{Quadric, Relation, Row, Source, Standard};
 
-use crate::outcome::Reason;
-use crate::prover::{Proof, Scope};
+use crate::form::{Proof, Scope, Standard};
+use crate::run::Reason;
 use degenerate::Recorded;
 
 /// Each round removes a dimension or a quadric, and few problems need more than two.

@@ -1,6 +1,6 @@
 //! Units for the variables, so that decisions about rank do not depend on the user's.
 
-use super::{Change, Standard};
+use crate::form::{Change, Standard};
 use crate::linalg::power_of_two_near;
 use crate::problem::{Affine, Quadratic};
 

@@ -1,9 +1,9 @@
 //! Nonnegative functions of a standard form, and their translation into the checker's terms.
 
-use super::{Scope, Triangle};
+use super::Triangle;
 use crate::certificate::Term;
+use crate::form::{ConeKind, Relation, Scope, Source, Standard};
 use crate::linalg::{dot, scaled};
-use crate::presolve::{ConeKind, Source, Standard};
 use crate::problem::Affine;
 use crate::tolerance;
 
@@ -98,9 +98,7 @@ impl Atom {
     pub fn is_equality(&self, standard: &Standard) -> bool {
         match self {
             Self::Plane(_) => true,
-            Self::Quadric(index) => {
-                standard.quadrics[*index].relation == crate::presolve::Relation::Zero
-            }
+            Self::Quadric(index) => standard.quadrics[*index].relation == Relation::Zero,
             Self::Linear(_) | Self::Product(..) | Self::Triangle(_) | Self::Section { .. } => false,
         }
     }

@@ -3,9 +3,10 @@
 use std::cell::OnceCell;
 
 use super::lagrangian::{Convexified, convexify};
-use super::{Atom, Enclosure, Factor, Leeway, Multipliers, Proof, Scope, first_with};
+use super::{Atom, Enclosure, Factor, Leeway, Multipliers, first_with};
 use crate::certificate::{Goal, Rigour, Term};
-use crate::presolve::Standard;
+use crate::form::{Proof, Scope, Standard};
+use crate::problem::Quadratic;
 
 /// How far to lower the bound, and how much of the enclosure to add, as shares of the room allowed.
 const RUNGS: [(f64, f64); 5] = [(1e-3, 0.0), (2e-3, 1e-3), (0.04, 0.02), (0.5, 0.2), (0.95, 0.1)];
@@ -13,11 +14,25 @@ const RUNGS: [(f64, f64); 5] = [(1e-3, 0.0), (2e-3, 1e-3), (0.04, 0.02), (0.5, 0
 /// Weights below this are what the barrier left on slack rows. They would only lengthen a proof.
 const NEGLIGIBLE: f64 = 1e-12;
 
+/// A bound from multipliers as they are has at least this share of its value as room, and if that
+/// fails, this many times more.
+const LEAST_ROOM: f64 = 1e-10;
+const MORE_ROOM: f64 = 1e4;
+
 /// A lower bound on the objective, taken as one to minimise.
 #[derive(Clone, Debug)]
 pub struct Bound {
     pub value: f64,
     pub proof: Proof,
+}
+
+impl Bound {
+    pub fn of_split(on: impl Into<Quadratic>, above: Self, below: Self) -> Self {
+        Self {
+            value: above.value.min(below.value),
+            proof: Proof::split(on, above.proof, below.proof),
+        }
+    }
 }
 
 /// Multipliers for the form's objective that should prove `value` of the user's, or fall short by at
@@ -45,6 +60,10 @@ impl<'a, 'p> Prover<'a, 'p> {
         find_enclosure: &'a dyn Fn() -> Enclosure,
     ) -> Self {
         Self { scope, standard, enclosure: OnceCell::new(), find_enclosure }
+    }
+
+    pub fn standard(&self) -> &'a Standard {
+        self.standard
     }
 
     pub fn enclosure(&self) -> &Enclosure {
@@ -110,14 +129,14 @@ impl<'a, 'p> Prover<'a, 'p> {
             .collect();
         let Convexified { multipliers, value, at } =
             convexify(self.standard, &significant, self.enclosure())?;
-        let least = 1e-10 * self.standard.unit * value.abs().max(1.0);
+        let least = LEAST_ROOM * self.standard.unit * value.abs().max(1.0);
         let attempt = |room| Attempt {
             multipliers: &multipliers,
             at: &at,
             value: self.standard.user_value(value),
             room,
         };
-        [room.max(least), room.max(least) * 1e4]
+        [room.max(least), room.max(least) * MORE_ROOM]
             .into_iter()
             .find_map(|room| self.bound(&attempt(room), Leeway::None))
     }

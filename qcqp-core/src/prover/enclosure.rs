@@ -4,8 +4,8 @@
 //! needs, at a cost to the bound of that little.
 
 use super::{Atom, Factor, Multipliers};
+use crate::form::{ConeKind, Relation, Squares, Standard, opposite_pairs};
 use crate::linalg::Cholesky;
-use crate::presolve::{ConeKind, Relation, Squares, Standard, opposite_pairs};
 use crate::tolerance;
 
 /// Slanted slabs are tested for enclosing the domain up to this dimension.

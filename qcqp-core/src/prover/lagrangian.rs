@@ -3,8 +3,8 @@
 use faer::Mat;
 
 use super::{Atom, Enclosure, Multipliers};
+use crate::form::Standard;
 use crate::linalg::{Cholesky, dot};
-use crate::presolve::Standard;
 use crate::problem::Affine;
 
 /// Multiples of the enclosure are tried from this share of the objective's size, growing by the ratio.

@@ -10,7 +10,7 @@ use super::exact::exact_factors;
 use super::sections::{entry_count, taken_apart, turn, turning_rates, with_zeros};
 use crate::certificate::{Condition, Fact, Goal, Identity, Rigour, Site, Term};
 use crate::linalg::{SparseRow, largest, least_norm};
-use crate::options::Budget;
+use crate::run::Budget;
 
 /// A term that an adjustment takes all but this share of is dropped, and the rest adjusted again.
 const DROPPED: f64 = 1e-4;
@@ -51,6 +51,12 @@ fn shares(conditions: &[Condition], count: usize) -> Vec<f64> {
             .for_each(|&(k, part)| shares[k] = shares[k].max(part.mid.abs() / size));
     }
     shares
+}
+
+/// The terms whose size is above `least`, or is zero because they are in no condition.
+fn above(terms: &[Term], sizes: &[f64], least: f64) -> Vec<Term> {
+    let kept = terms.iter().zip(sizes).filter(|&(_, &size)| size == 0.0 || size > least);
+    kept.map(|(term, _)| term.clone()).collect()
 }
 
 /// A goal at one place in a proof, and the point to expand about.
@@ -166,11 +172,10 @@ impl Mender<'_> {
         Some(terms)
     }
 
+    /// The terms without those that are slight in each condition that they enter.
     fn without_slight(self, terms: &[Term]) -> Option<Vec<Term>> {
-        let shares = shares(&self.conditions(terms)?, terms.len());
-        let kept = terms.iter().zip(shares).filter(|entry| entry.1 == 0.0 || entry.1 > SLIGHT);
-        Some(kept.map(|entry| entry.0.clone()).collect::<Vec<_>>())
-            .filter(|kept| kept.len() < terms.len())
+        let kept = above(terms, &shares(&self.conditions(terms)?, terms.len()), SLIGHT);
+        (kept.len() < terms.len()).then_some(kept)
     }
 
     /// The terms without those that are slight beside the largest. Where a part of the problem plays no
@@ -181,9 +186,7 @@ impl Mender<'_> {
         for &(k, part) in self.conditions(&cleaned)?.iter().flat_map(|c| &c.parts) {
             sizes[k] = sizes[k].max(part.mid.abs());
         }
-        let least = share * largest(&sizes);
-        let kept = cleaned.into_iter().zip(sizes).filter(|e| e.1 == 0.0 || e.1 > least);
-        Some(kept.map(|entry| entry.0).collect::<Vec<_>>()).filter(|kept| kept != terms)
+        Some(above(&cleaned, &sizes, share * largest(&sizes))).filter(|kept| kept != terms)
     }
 
     fn nudged(self, terms: &[Term], share: f64) -> Option<Vec<Term>> {

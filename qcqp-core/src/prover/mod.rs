@@ -5,23 +5,25 @@
 
 mod atom;
 mod bound;
+mod choice;
 mod enclosure;
 mod exact;
+mod identity;
 mod lagrangian;
 mod lemma;
 mod marginless;
-mod scope;
+mod nappe;
+mod refute;
 mod sections;
 mod sharpen;
-mod subspace;
 mod triangle;
+mod vanishing;
 
 pub use atom::{Atom, Factor, Multipliers};
 pub use bound::{Attempt, Bound, Prover};
+pub use choice::{best_of, first_with};
 pub use enclosure::Enclosure;
+pub use identity::Leeway;
 pub use lagrangian::{minimum, sum_over_y};
-pub use lemma::{best_of, first_with};
-pub use scope::{Leeway, Proof, Scope};
 pub use sharpen::{rebalance, sharpen};
-pub use subspace::Subspace;
 pub use triangle::Triangle;

@@ -6,8 +6,8 @@
 use faer::Mat;
 
 use super::{Atom, Factor, Multipliers};
+use crate::form::Standard;
 use crate::linalg::{self, SparseRow, least_squares, norm, sparse_least_squares};
-use crate::presolve::Standard;
 use crate::problem::Affine;
 use crate::tolerance;
 

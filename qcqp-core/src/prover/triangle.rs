@@ -4,9 +4,9 @@
 //! `a′c′ − bc′ + ab ≥ 0`. It is no sum of products, but it is one on each side of `a′ = b`:
 //! `(a′ − b)·c′ + a·b` on one, and `(b − a′)·c + a′·b′` on the other.
 
-use super::{Leeway, Proof, Scope, best_of};
+use super::{Leeway, best_of};
 use crate::certificate::{Fact, Goal, Term};
-use crate::presolve::Standard;
+use crate::form::{Proof, Scope, Standard};
 use crate::problem::{Affine, Quadratic};
 
 const MARGINS: [f64; 3] = [1e-12, 1e-10, 1e-8];

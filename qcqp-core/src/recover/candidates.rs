@@ -1,8 +1,8 @@
 //! The points that a moment matrix mixes.
 
-use super::{equalise, homogenised, split_in_cap};
+use super::{equalise, split_in_cap};
+use crate::form::{Standard, homogenised};
 use crate::linalg::{self, dot, norm};
-use crate::presolve::Standard;
 use crate::relax::Relaxed;
 
 /// A vector whose constant entry is a smaller share of it than this stands for a direction.

@@ -6,11 +6,12 @@ use nalgebra::DMatrix;
 
 use super::sequential::stationary_multipliers;
 use crate::certificate::Residual;
+use crate::form::{Scope, Standard};
 use crate::linalg::{self, Sign, norm, signed_least_squares};
-use crate::options::Budget;
-use crate::presolve::{Standard, tidy};
+use crate::presolve::tidy;
 use crate::problem::{Affine, Constraint, Problem};
-use crate::prover::{Atom, Factor, Multipliers, Scope};
+use crate::prover::{Atom, Factor, Multipliers};
+use crate::run::Budget;
 use crate::tolerance;
 
 /// Slacks up to this many times the feasibility tolerance count as active.
@@ -189,16 +190,28 @@ fn conic_weights(problem: &Problem, x: &[f64], budget: &Budget) -> Option<DualVa
     Some(user_weights(problem, &standard, &multipliers, x))
 }
 
+/// The weight of each of the user's constraints, as a solve gave them.
+#[derive(Clone, Debug)]
+pub enum Weights {
+    /// As accurate as the point itself.
+    Exact(DualValues),
+    /// To a conic solver's accuracy, which serves where the problem is too large to do better.
+    Rough(DualValues),
+}
+
 /// The rate at which the optimal value changes with each right-hand side, if multipliers exist.
-///
-/// `known` are the weights that a convex solve gave, which serve where the problem is large.
 pub fn duals(
     problem: &Problem,
     x: &[f64],
     feasibility: f64,
-    known: Option<DualValues>,
+    known: Option<Weights>,
     budget: &Budget,
 ) -> Option<DualValues> {
+    let known = match known {
+        Some(Weights::Exact(weights)) => return Some(weights.into_rates(problem)),
+        Some(Weights::Rough(weights)) => Some(weights),
+        None => None,
+    };
     let large = x.len().saturating_mul(problem.constraints().len()) > LARGEST;
     let weights = match known {
         _ if problem.has_matrices() => known.or_else(|| conic_weights(problem, x, budget))?,

@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use faer::Mat;
 
+use crate::certificate::Fact;
 use crate::linalg::{add_scaled, moved, times};
-use crate::options::Budget;
 use crate::problem::{Affine, Constraint, Problem};
+use crate::run::Budget;
 use crate::tolerance;
 
 /// Pairs of flips are tried only where a pass over them reads no more coefficients than this.
@@ -32,34 +33,37 @@ pub struct Flips {
 struct Merit(f64, f64);
 
 impl Flips {
-    pub fn of(problem: &Problem) -> Option<Self> {
+    /// Whether every variable is binary, and every other constraint affine.
+    pub fn suit(problem: &Problem) -> bool {
+        let equations: BTreeSet<_> =
+            problem.binaries().map(|(_, binary)| binary.equation).collect();
+        let is_allowed = |(index, (_, constraint)): (usize, (_, &Constraint))| {
+            equations.contains(&index) || constraint.function().is_some_and(|f| f.is_affine())
+        };
+        problem.binaries().count() == problem.dimension()
+            && problem.constraints().enumerate().all(is_allowed)
+    }
+
+    /// The problem has to be one that flips suit.
+    pub fn new(problem: &Problem) -> Self {
         let (dimension, mut rows) = (problem.dimension(), Vec::new());
-        let binaries: Vec<_> = (0..dimension).map(|i| problem.binary(i)).collect::<Option<_>>()?;
-        let equations: BTreeSet<_> = binaries.iter().map(|binary| binary.equation).collect();
-        for (index, (_, constraint)) in problem.constraints().enumerate() {
-            let (signs, function): (&[f64], _) = match constraint {
-                _ if equations.contains(&index) => continue,
-                Constraint::Zero(f) => (&[1.0, -1.0], f),
-                Constraint::AtLeastZero(f) => (&[1.0], f),
-                Constraint::AtMostZero(f) => (&[-1.0], f),
-                Constraint::Cone { .. } | Constraint::Semidefinite(_) => return None,
+        for fact in Fact::constraints(problem) {
+            let Some((sign, function)) = fact.scalar().filter(|it| it.1.is_affine()) else {
+                continue;
             };
-            let length = function.is_affine().then(|| function.affine().gradient_norm())?;
-            rows.extend(
-                signs
-                    .iter()
-                    .filter(|_| length > 0.0)
-                    .map(|sign| function.affine().scaled(sign / length)),
-            );
+            let length = function.affine().gradient_norm();
+            let signs = [sign].into_iter().chain(fact.is_equality().then_some(-sign));
+            let scaled = |sign: f64| function.affine().scaled(sign / length);
+            rows.extend(signs.filter(|_| length > 0.0).map(scaled));
         }
-        let values = binaries.iter().map(|binary| binary.values).collect();
+        let values = problem.binaries().map(|(_, binary)| binary.values).collect();
         let mut columns = Mat::zeros(rows.len(), dimension);
         for (k, row) in rows.iter().enumerate() {
             row.terms().iter().for_each(|&(i, slope)| columns[(k, i)] = slope);
         }
         let objective = problem.objective().scaled(problem.sense().sign());
         let (form, slope) = (objective.form(dimension), objective.affine().gradient(dimension));
-        Some(Self { form, slope, values, rows, columns })
+        Self { form, slope, values, rows, columns }
     }
 
     /// Rounds `start`, and then takes the best flip of one variable, or else of two, while one helps.

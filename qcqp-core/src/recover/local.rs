@@ -3,17 +3,43 @@
 use faer::Mat;
 
 use super::{Polished, polish};
+use crate::form::{Relation, Standard};
 use crate::linalg::{self, Cholesky, add_scaled, dot, largest, moved};
-use crate::options::Budget;
-use crate::presolve::{Relation, Standard};
 use crate::problem::{Affine, Quadratic};
+use crate::run::Budget;
 
+/// A start that has not converged within these is given up for the next.
 const MAX_ROUNDS: usize = 14;
 const MAX_NEWTON_STEPS: usize = 25;
 const MAX_SWEEPS: usize = 100;
 
 /// The violation at which polishing takes over.
 const CLOSE: f64 = 1e-6;
+
+/// A point that the rounds leave within this of feasible is still worth polishing.
+const POLISHABLE: f64 = 1e-3;
+
+/// Slacks below which polishing takes a constraint for active, tried in turn.
+const ACTIVE_GUESSES: [f64; 2] = [1e-5, 1e-8];
+
+/// The first penalty is this many times the objective's curvature. It grows by as much after a round
+/// that does not shrink the miss by as much.
+const PENALTY_FACTOR: f64 = 10.0;
+
+/// The Hessian's shift starts from a share of the last one, and grows until the matrix is definite.
+const LEAST_SHIFT: f64 = 1e-8;
+const SHIFT_KEPT: f64 = 1.0 / 16.0;
+const SHIFT_GROWTH: f64 = 8.0;
+
+/// The most times that a shift is raised, or a step halved.
+const MAX_TRIALS: u32 = 24;
+
+/// A step has to gain this share of what its slope promises (Armijo's rule).
+const SUFFICIENT: f64 = 1e-4;
+
+/// A step, or a sweep over a box, that promises less than this is the last.
+const LEAST_DESCENT: f64 = 1e-11;
+const LEAST_SWEEP: f64 = 1e-10;
 
 /// The augmented Lagrangian of Hestenes, Powell and Rockafellar, minimised by Newton's method.
 struct Augmented<'a> {
@@ -99,12 +125,12 @@ impl Augmented<'_> {
                 }
             }
         }
-        *shift = (*shift / 16.0).max(1e-8);
-        let factor = (0..24).take_while(|_| !budget.is_spent()).find_map(|_| {
+        *shift = (SHIFT_KEPT * *shift).max(LEAST_SHIFT);
+        let factor = (0..MAX_TRIALS).take_while(|_| !budget.is_spent()).find_map(|_| {
             let mut shifted = lower.clone();
             (0..z.len()).for_each(|i| shifted[(i, i)] += *shift);
             Cholesky::new(shifted).or_else(|| {
-                *shift *= 8.0;
+                *shift *= SHIFT_GROWTH;
                 None
             })
         })?;
@@ -120,9 +146,10 @@ impl Augmented<'_> {
             let length = {
                 let merit = self.along(z, &step);
                 let now = merit(0.0);
-                let mut trials = (0..24).map(|halvings| longest / f64::from(1 << halvings));
-                (-descent >= 1e-11 * now.abs().max(1.0))
-                    .then(|| trials.find(|&length| merit(length) <= now + 1e-4 * length * descent))
+                let mut trials = (0..MAX_TRIALS).map(|halvings| longest / f64::from(1 << halvings));
+                (-descent >= LEAST_DESCENT * now.abs().max(1.0)).then(|| {
+                    trials.find(|&length| merit(length) <= now + SUFFICIENT * length * descent)
+                })
             };
             let Some(length) = length.flatten() else { break };
             add_scaled(z, length, &step);
@@ -133,9 +160,9 @@ impl Augmented<'_> {
 
 /// A local minimiser near `start`, if the search reaches a feasible point.
 pub fn improve(standard: &Standard, start: &[f64], budget: &Budget) -> Option<Polished> {
-    budget.reserve(0.0).ok()?;
+    budget.allow_more().ok()?;
     let constraints = standard.functions();
-    let penalty = 10.0 * (1.0 + standard.objective.form(standard.dimension).norm_l2());
+    let penalty = PENALTY_FACTOR * (1.0 + standard.objective.form(standard.dimension).norm_l2());
     let mut augmented = Augmented {
         objective: &standard.objective,
         weights: vec![0.0; constraints.len()],
@@ -151,12 +178,11 @@ pub fn improve(standard: &Standard, start: &[f64], budget: &Budget) -> Option<Po
             break;
         }
         augmented.weights = pulls;
-        augmented.penalty *= if miss > 0.1 * before { 10.0 } else { 1.0 };
+        augmented.penalty *= if miss > before / PENALTY_FACTOR { PENALTY_FACTOR } else { 1.0 };
         before = miss;
     }
-    (standard.violation(&z) < 1e3 * CLOSE && !budget.is_spent()).then_some(())?;
-    polish(standard, &standard.objective, &z, 10.0 * CLOSE)
-        .or_else(|| polish(standard, &standard.objective, &z, 0.01 * CLOSE))
+    (standard.violation(&z) < POLISHABLE && !budget.is_spent()).then_some(())?;
+    ACTIVE_GUESSES.into_iter().find_map(|near| polish(standard, &standard.objective, &z, near))
 }
 
 /// One variable's range in a box.
@@ -190,7 +216,7 @@ pub fn descend_in_box(form: &Mat<f64>, slope: &[f64], ranges: &[Range], z: &mut 
                 z[i] = to;
             }
         }
-        if gained < 1e-10 {
+        if gained < LEAST_SWEEP {
             break;
         }
     }

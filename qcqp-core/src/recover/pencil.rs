@@ -6,8 +6,8 @@
 
 use faer::Mat;
 
+use crate::form::{Relation, Standard};
 use crate::linalg::{self, Eigen, dot, moved, roots};
-use crate::presolve::{Relation, Standard};
 use crate::problem::Quadratic;
 
 /// Enough halvings of an angle to reach rounding, also for a multiplier near zero.

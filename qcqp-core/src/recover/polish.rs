@@ -1,7 +1,7 @@
 //! Newton's method on the active constraints, from a point that is nearly a minimiser.
 
+use crate::form::Standard;
 use crate::linalg::{self, Entry, largest, solve_symmetric};
-use crate::presolve::Standard;
 use crate::problem::{Affine, Quadratic};
 use crate::prover::{Atom, Factor, Multipliers};
 use crate::tolerance;
@@ -18,6 +18,16 @@ const DAMPING: (f64, f64) = (1e-13, 1e-5);
 
 /// Systems with more unknowns than this are polished only if they are arrow-shaped.
 const LARGEST_DENSE: usize = 2500;
+
+/// No form with more constraints than this is arrow-shaped.
+const MOST_IN_ARROW: usize = 64;
+
+/// A step that leaves this share of the best residual is a setback, and only so many are borne.
+const SETBACK: f64 = 0.7;
+const MAX_SETBACKS: usize = 3;
+
+/// The multipliers are damped by this share of what the point is, so that constraints are met first.
+const DUAL_DAMPING: f64 = 1e-3;
 
 /// A point at which the active constraints hold and their multipliers cancel the gradient.
 pub struct Polished {
@@ -101,11 +111,14 @@ impl Newton<'_> {
         for _ in (0..MAX_NEWTON_STEPS).take_while(|_| !self.standard.is_overdue()) {
             let (residual, mut entries) = self.residual();
             let size = largest(&residual) / largest(&self.point).max(1.0);
-            setbacks += usize::from(size > 0.7 * best.0);
+            setbacks += usize::from(size > SETBACK * best.0);
             if size < best.0 {
                 best = (size, self.point.clone(), self.weights.clone());
             }
-            if size <= CONVERGED || setbacks > 3 || (setbacks > 0 && best.0 < tolerance::RANK) {
+            if size <= CONVERGED
+                || setbacks > MAX_SETBACKS
+                || (setbacks > 0 && best.0 < tolerance::RANK)
+            {
                 break;
             }
             let mut add_curvature = |weight: f64, function: &Quadratic| {
@@ -120,7 +133,9 @@ impl Newton<'_> {
                 }
             }
             let damping = size.clamp(DAMPING.0, DAMPING.1);
-            let Some(step) = self.solve(entries, &residual, damping, 1e-3 * damping) else { break };
+            let Some(step) = self.solve(entries, &residual, damping, DUAL_DAMPING * damping) else {
+                break;
+            };
             let (moves, changes) = step.split_at(self.point.len());
             linalg::add_scaled(&mut self.point, 1.0, moves);
             linalg::add_scaled(&mut self.weights, 1.0, changes);
@@ -187,7 +202,7 @@ pub fn polish(
         point: start.to_vec(),
     };
     let constraints = standard.planes.len() + standard.cuts.len() + standard.quadrics.len();
-    if standard.dimension + constraints > LARGEST_DENSE && constraints > 64 {
+    if standard.dimension + constraints > LARGEST_DENSE && constraints > MOST_IN_ARROW {
         return None;
     }
     let near = near * largest(start).max(1.0);

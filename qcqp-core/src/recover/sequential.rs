@@ -4,14 +4,13 @@
 //! followed by the shortest way back to the feasible set, so every iterate is feasible.
 
 use super::Polished;
-use crate::Sense;
-use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, solve_with_clarabel};
+use crate::conic::{ConeType, ConicBlock, ConicProgram};
+use crate::form::{Relation, Standard};
 use crate::linalg::{self, Eigen, largest, moved, symmetric_product};
-use crate::options::Budget;
-use crate::presolve::{Relation, Standard};
-use crate::problem::{Affine, Quadratic};
+use crate::problem::{Affine, Quadratic, Sense};
 use crate::prover::{Atom, Multipliers, sum_over_y};
 use crate::relax::LiftRow;
+use crate::run::{Budget, Voice};
 use crate::tolerance;
 
 const MAX_STEPS: usize = 40;
@@ -26,8 +25,19 @@ const FEASIBLE: f64 = 1e-9;
 /// The descent ends when a step promises to gain less than this.
 const STALLED: f64 = 1e-10;
 
-/// The first, least and greatest weight on a step's squared length.
-const DAMPING: (f64, f64, f64) = (0.1, 1e-4, 1e4);
+/// The weight on a step's squared length, which falls after a good step and rises after a bad one.
+const FIRST_DAMPING: f64 = 0.1;
+const LEAST_DAMPING: f64 = 1e-4;
+const MOST_DAMPING: f64 = 1e4;
+const EASING: f64 = 0.25;
+const STIFFENING: f64 = 8.0;
+
+/// A step is good if it gains this share of what it promised.
+const SUFFICIENT: f64 = 0.1;
+
+/// Restoring ends on a correction that leaves this share of the violation, and may then be this far out.
+const NO_PROGRESS: f64 = 0.9;
+const NEARLY_FEASIBLE: f64 = 1e-8;
 
 /// A form's constraints to first order about a point. The variables are the step, and then the
 /// amount by which the curved constraints are missed.
@@ -82,7 +92,9 @@ impl Linearised<'_> {
             });
         }
         let matrices = standard.matrices.iter().enumerate().zip(blocks);
-        found.extend(matrices.map(|((index, matrix), values)| matrix.weighted(index, values)));
+        found.extend(matrices.map(|((index, matrix), values)| {
+            Atom::section(index, &matrix.multiplier_factor(values))
+        }));
         found
     }
 
@@ -102,8 +114,10 @@ impl Linearised<'_> {
             objective: Quadratic::combination([(1.0, model), (1.0, &price)]),
             blocks: self.blocks().into_iter().chain(extra).collect(),
         };
-        let solution = solve_with_clarabel(&program, budget)
-            .filter(|found| matches!(found.status, Status::Solved | Status::Stalled))?;
+        let solution = program
+            .solve(&budget.lowered_to(Voice::Silent))
+            .ok()
+            .filter(|found| found.status.has_point())?;
         Some((solution.primal[..dimension].to_vec(), self.multipliers(&solution.multipliers)))
     }
 
@@ -139,11 +153,11 @@ fn restore(standard: &Standard, mut point: Vec<f64>, budget: &Budget) -> Option<
         let step = Linearised { standard, point: &point }.shortest_step(budget)?;
         point = moved(&point, 1.0, &step);
         let before = std::mem::replace(&mut violation, standard.violation(&point));
-        if violation > 0.9 * before {
+        if violation > NO_PROGRESS * before {
             break;
         }
     }
-    (violation <= 10.0 * FEASIBLE * largest(&point).max(1.0)).then_some(point)
+    (violation <= NEARLY_FEASIBLE * largest(&point).max(1.0)).then_some(point)
 }
 
 /// A local minimiser near `start`. If the nearest feasible point is no better than `to_beat`, that
@@ -156,7 +170,7 @@ pub fn descend(
 ) -> Option<Polished> {
     let point = restore(standard, start.to_vec(), budget)?;
     let mut value = standard.objective.value(&point);
-    let (mut best, mut damping) = (Polished { point, multipliers: Vec::new() }, DAMPING.0);
+    let (mut best, mut damping) = (Polished { point, multipliers: Vec::new() }, FIRST_DAMPING);
     let steps = if value < to_beat && standard.dimension > 0 { MAX_STEPS } else { 0 };
     for _ in 0..steps {
         let about = Linearised { standard, point: &best.point };
@@ -164,17 +178,17 @@ pub fn descend(
         let Some((step, multipliers)) = about.solve(&model, None, budget) else { break };
         best.multipliers = multipliers;
         let promised = -model.value(&step);
-        if promised < STALLED * value.abs().max(1.0) || damping > DAMPING.2 {
+        if promised < STALLED * value.abs().max(1.0) || damping > MOST_DAMPING {
             break;
         }
         let trial = restore(standard, moved(&best.point, 1.0, &step), budget)
             .map(|point| (standard.objective.value(&point), point));
-        match trial.filter(|trial| trial.0 < value - 0.1 * promised) {
+        match trial.filter(|trial| trial.0 < value - SUFFICIENT * promised) {
             Some(better) => {
                 (value, best.point) = better;
-                damping = (0.25 * damping).max(DAMPING.1);
+                damping = (EASING * damping).max(LEAST_DAMPING);
             }
-            None => damping *= 8.0,
+            None => damping *= STIFFENING,
         }
     }
     Some(best)
@@ -187,7 +201,7 @@ pub fn stationary_multipliers(
     budget: &Budget,
 ) -> Option<Multipliers> {
     let about = Linearised { standard, point };
-    let model = about.model(&Multipliers::new(), DAMPING.0)?;
+    let model = about.model(&Multipliers::new(), FIRST_DAMPING)?;
     let (step, multipliers) = about.solve(&model, None, budget)?;
     // A value that is right to the gap leaves about its square root in the point.
     let is_stationary = largest(&step) <= tolerance::STATIONARY.sqrt() * largest(point).max(1.0);

@@ -9,16 +9,22 @@ use faer::Mat;
 
 use super::{Lift, Pattern, Relaxed};
 use crate::conic::Status;
+use crate::form::{Change, Scope, Standard};
 use crate::linalg::{self, Eigen, norm};
-use crate::options::Budget;
-use crate::presolve::{Change, Standard};
 use crate::problem::Quadratic;
-use crate::prover::{Atom, Factor, Scope};
+use crate::prover::{Atom, Factor};
+use crate::run::Budget;
 use crate::tolerance;
 
 /// How many axes of least curvature are kept, and how many values of `μ` are spread over the rest.
 const AXES: usize = 3;
 const SHIFTS: usize = 8;
+
+/// The values of `μ` run from this share of the gap above the kept axes to this many times the whole
+/// spread of curvatures. That gap counts as no less than the last share of the spread.
+const NEAREST_SHIFT: f64 = 0.3;
+const FARTHEST_SHIFT: f64 = 3.0;
+const LEAST_GAP: f64 = 1e-4;
 
 /// Each column of a function's core, against the variables past it, and their curvatures.
 fn arrow_parts(function: &Quadratic, core: usize, tail: usize) -> (Vec<Vec<f64>>, Vec<f64>) {
@@ -44,9 +50,10 @@ fn subspace(standard: &Standard, core: usize) -> Option<Mat<f64>> {
 
     // The curvatures are in increasing order.
     let spread = (curvatures[tail - 1] - curvatures[0]).max(tolerance::TIGHT);
-    let nearest = (curvatures[AXES] - curvatures[0]).max(1e-4 * spread) * 0.3;
+    let nearest = (curvatures[AXES] - curvatures[0]).max(LEAST_GAP * spread) * NEAREST_SHIFT;
     let shifts = (0..SHIFTS).map(|k| {
-        nearest * (3.0 * spread / nearest).powf(k as f64 / (SHIFTS - 1) as f64) - curvatures[0]
+        nearest * (FARTHEST_SHIFT * spread / nearest).powf(k as f64 / (SHIFTS - 1) as f64)
+            - curvatures[0]
     });
     let resolved = |(shift, coupling): (f64, &Vec<f64>)| {
         coupling.iter().zip(&curvatures).map(|(c, d)| c / (d + shift)).collect()
@@ -70,6 +77,9 @@ fn subspace(standard: &Standard, core: usize) -> Option<Mat<f64>> {
     Some(basis)
 }
 
+/// With one coupling, a form has to have more variables than this to be worth compressing.
+pub const LEAST_COMPRESSED: usize = 2 * (AXES + SHIFTS);
+
 impl Lift {
     /// A near solution of a rotated lift, in the form's own terms. `None` if the form is small anyway.
     pub fn solve_compressed(
@@ -87,7 +97,7 @@ impl Lift {
             core,
         );
         let found = self.solve(scope, &small, &small.objective, budget).ok()?;
-        matches!(found.status, Status::Solved | Status::Stalled).then_some(())?;
+        found.status.has_point().then_some(())?;
 
         // The two forms have the same constraints, each perhaps at another scale.
         let cut_scale = |cut: usize| small.cuts[cut].source.scale / standard.cuts[cut].source.scale;

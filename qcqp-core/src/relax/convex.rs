@@ -1,15 +1,11 @@
 //! A convex problem goes to Clarabel as it stands: sparse, and with no lift.
 
 use super::{LiftRow, Relaxed};
-use crate::Sense;
-use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, Status, refine_multipliers, solve_with_clarabel,
-};
-use crate::options::Budget;
-use crate::outcome::Reason;
-use crate::presolve::{Quadric, Relation, Row, Squares, Standard, is_convex};
-use crate::problem::Quadratic;
-use crate::prover::{Atom, Factor, Scope};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, refine_multipliers};
+use crate::form::{Quadric, Relation, Row, Scope, Squares, Standard, is_convex};
+use crate::problem::{Quadratic, Sense};
+use crate::prover::{Atom, Factor};
+use crate::run::{Budget, Reason};
 
 /// Gives every quadric a cone, asking `otherwise` for those that are not concave. False if the problem
 /// is not convex.
@@ -87,12 +83,9 @@ pub fn solve_convex(
     }
     budget.fits(standard.matrix_memory())?;
     let program = convex_program(scope, standard, objective);
-    let mut solution = solve_with_clarabel(&program, budget).ok_or(Reason::Numerical)?;
+    let mut solution = program.solve(budget)?;
     let has_half_spaces = standard.quadrics.iter().any(Quadric::needs_its_cone);
-    if has_half_spaces
-        && matches!(solution.status, Status::Solved | Status::Stalled)
-        && !budget.is_overdue()
-    {
+    if has_half_spaces && solution.status.has_point() && !budget.is_overdue() {
         refine_multipliers(&program, &mut solution);
     }
     let (planes, rest) = solution.multipliers.split_at(standard.planes.len());
@@ -105,7 +98,7 @@ pub fn solve_convex(
     let affine = standard.matrices.iter().enumerate().filter(|entry| entry.1.matrix.is_affine());
     let matrices = affine
         .zip(&cones[with_cones.clone().count()..])
-        .map(|((index, given), values)| given.weighted(index, values));
+        .map(|((index, given), values)| Atom::section(index, &given.multiplier_factor(values)));
     let curved = with_cones.zip(cones).map(|((quadric, cone), values)| {
         let (atom, weight) = LiftRow::Cone { quadric, cut: None }.weighted(values);
         // A concave form says more than its half-space does, and its curvature is the proof's margin.

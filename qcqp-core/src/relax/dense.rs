@@ -5,11 +5,11 @@
 use std::collections::BTreeMap;
 
 use super::{Lift, LiftRow, Relaxed};
-use crate::conic::{Coefficients, ConeType, DenseProgram, Status, solve_with_schur};
+use crate::conic::{Coefficients, ConeType, ConicSolver, DenseProgram, Schur, Status};
+use crate::form::{Relation, Standard};
 use crate::linalg::{self, Eigen, norm};
-use crate::options::Budget;
-use crate::presolve::{Relation, Standard};
 use crate::problem::{Affine, Quadratic};
+use crate::run::{Budget, Reason};
 use crate::tolerance;
 
 /// The vectors that rows are products of, each stored once and at about unit length.
@@ -77,7 +77,7 @@ impl Lift {
         objective: &Quadratic,
         cutoff: Option<f64>,
         budget: &Budget,
-    ) -> Relaxed {
+    ) -> Result<Relaxed, Reason> {
         let dimension = standard.dimension;
         let mut program = DenseProgram::new(objective.over_y(dimension));
         let mut dictionary =
@@ -146,11 +146,11 @@ impl Lift {
         program.fix_identity(1);
         program.vectors = linalg::from_columns(dimension + 1, &dictionary.vectors);
 
-        let solution = solve_with_schur(&program, cutoff, budget);
+        let solution = Schur { cutoff }.solve(&program, budget)?;
         let weighted = |((row, values), size): ((&LiftRow, &Vec<f64>), f64)| {
             row.weighted(&linalg::scaled(size.recip(), values))
         };
-        Relaxed {
+        Ok(Relaxed {
             status: solution.status,
             value: solution.value,
             factor: dense_factor(&solution.moments, solution.status),
@@ -161,7 +161,7 @@ impl Lift {
                 .zip(sizes)
                 .map(weighted)
                 .collect(),
-        }
+        })
     }
 }
 

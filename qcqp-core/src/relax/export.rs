@@ -1,10 +1,9 @@
 //! A program as it is handed to the user, and through them to other solvers.
 
 use crate::conic::{ConeType, ConicBlock, ConicProgram};
+use crate::form::{Scope, Squares, Standard};
 use crate::linalg::power_of_two_near;
-use crate::presolve::{Squares, Standard};
 use crate::problem::{Affine, Quadratic};
-use crate::prover::Scope;
 
 impl ConicProgram {
     /// Takes a program that minimises the form's objective to one whose value is the user's bound.

@@ -5,17 +5,14 @@
 
 use super::Pattern;
 use super::moments::Moments;
-use crate::Sense;
 use crate::conic::{
     ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, schur_memory, schur_step_time,
-    solve_with_clarabel,
 };
+use crate::form::{Relation, Scope, Standard};
 use crate::linalg::{self, norm};
-use crate::options::{Backend, Budget};
-use crate::outcome::Reason;
-use crate::presolve::{Relation, Standard};
-use crate::problem::{Affine, Quadratic};
-use crate::prover::{Atom, Factor, Multipliers, Scope, Triangle};
+use crate::problem::{Affine, Quadratic, Sense};
+use crate::prover::{Atom, Factor, Multipliers, Triangle};
+use crate::run::{Backend, Budget, Reason};
 
 /// Up to this side Clarabel is quick enough, and it is the surer of the two at the edges.
 pub(super) const SMALL_SIDE: usize = 12;
@@ -238,7 +235,7 @@ impl Lift {
             if !budget.has_time_for(schur_step_time(side, rows, dense_rows)) {
                 return Err(Reason::TimeLimit);
             }
-            let relaxed = self.solve_dense(standard, objective, cutoff, budget);
+            let relaxed = self.solve_dense(standard, objective, cutoff, budget)?;
             if relaxed.status != Status::Stalled
                 || !is_automatic
                 || side > SMALL_SIDE
@@ -251,8 +248,7 @@ impl Lift {
         budget.reserve(moment_memory + standard.matrix_memory())?;
         // Clarabel factors a dense system over the block's triangle, at the speed of scalar code.
         budget.allow_operations(SCALAR_COST * (linalg::triangle_size(core) as f64).powi(3))?;
-        let solution = solve_with_clarabel(&self.program(scope, standard, objective), budget)
-            .ok_or(Reason::Numerical)?;
+        let solution = self.program(scope, standard, objective).solve(budget)?;
         let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
         let matrices = standard.matrices.iter().zip(&solution.multipliers[self.rows.len()..]);
         Ok(Relaxed {
@@ -264,7 +260,11 @@ impl Lift {
                 .iter()
                 .zip(&solution.multipliers)
                 .map(|(row, values)| row.weighted(values))
-                .chain(matrices.enumerate().map(|(k, (given, values))| given.weighted(k, values)))
+                .chain(
+                    matrices.enumerate().map(|(k, (given, values))| {
+                        Atom::section(k, &given.multiplier_factor(values))
+                    }),
+                )
                 .collect(),
         })
     }
@@ -272,7 +272,7 @@ impl Lift {
 
 impl LiftRow {
     /// How many scalar rows it has.
-    pub(super) fn size(self, standard: &Standard) -> usize {
+    pub fn size(self, standard: &Standard) -> usize {
         match self {
             Self::Cone { quadric, .. } => {
                 standard.quadrics[quadric].cone().map_or(0, |cone| cone.rows.len() + 1)

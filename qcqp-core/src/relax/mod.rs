@@ -3,15 +3,20 @@
 mod compress;
 mod convex;
 mod dense;
+mod enclose;
 mod export;
+mod general;
 mod lift;
 mod matrix;
 mod moments;
 mod reduce;
-mod separate;
+mod slacks;
 
+pub use compress::LEAST_COMPRESSED;
 pub use convex::{convex_program, prepare_convex, solve_convex};
+pub use enclose::enclose;
+pub use general::Slab;
 pub use lift::{Lift, LiftRow, Relaxed};
-pub use matrix::{MatrixFunction, MatrixLift};
+pub use matrix::MatrixLift;
 pub use reduce::{Pattern, diagonalise_pencil, reduce};
-pub use separate::{Separator, Slab, Strength};
+pub use slacks::Slacks;

@@ -6,10 +6,10 @@
 
 use faer::Mat;
 
+use crate::form::{Change, Standard};
 use crate::linalg::{
     self, Cholesky, Eigen, add_product, add_scaled, congruence, dot, norm, product, times,
 };
-use crate::presolve::{Change, Standard};
 use crate::tolerance;
 
 /// Which entries of the moment matrix a lift uses.

@@ -6,9 +6,12 @@
 use faer::Mat;
 use nalgebra::{DMatrix, DVector};
 
+use crate::error::{Error, ModelError};
 use crate::linalg::{dot, norm};
-use crate::model::{Builder, Expr, ModelError};
-use crate::{Error, Options, Problem, Reason, Solution};
+use crate::model::{Builder, Expr};
+use crate::outcome::Solution;
+use crate::problem::Problem;
+use crate::run::{Options, Reason};
 
 /// The bound `‖L Eᵀ‖ <= radius` on a perturbation `E`, in the Frobenius norm.
 #[derive(Clone, Debug, PartialEq)]
@@ -149,7 +152,7 @@ pub fn least_squares(
 
     let coefficients: DVector<f64> = solution.value_of(&x)?;
     let (objective, bound) = (Some(solution.objective()), Some(solution.bound()));
-    let unfinished = Error::Unfinished { reason: Reason::Numerical, objective, bound };
+    let unfinished = Error::Unfinished { reason: Reason::SolverStalled, objective, bound };
     let worst: DVector<f64> = solution.dual_of(&split)?.ok_or(unfinished)?;
     let limits = bounds.iter().filter(|bound| bound.radius > 0.0);
     let excess =

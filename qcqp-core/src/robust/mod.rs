@@ -3,9 +3,6 @@
 //! For other constraints under uncertainty, write `forall` in a model, or use
 //! [`Builder::for_all`](crate::model::Builder::for_all).
 
-mod counterpart;
 mod least_squares;
-mod set;
 
-pub(crate) use counterpart::{Counterpart, Uncertain};
 pub use least_squares::{NormBound, RobustFit, least_squares};

@@ -4,15 +4,21 @@
 //! something to split. The cheap ways come first: a quadratic in one variable, intervals through one
 //! constraint, and then a conic solve for each bound that is still missing.
 
-use super::node::prepare;
-use super::propagate::{Intervals, add_root_bounds};
-use crate::conic::Status;
+use tracing::info;
+
+use super::intervals::Intervals;
+use super::lift_node::FEW_ROWS_UNBOUNDED;
+use super::prepare;
+use super::propagate::propagate;
+use super::roots::add_root_bounds;
+use crate::findings::Context;
+use crate::form::{Scope, Standard, is_convex};
 use crate::linalg::{largest, norm};
-use crate::presolve::{Effort, Standard, is_convex};
+use crate::presolve::Effort;
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Enclosure, Scope};
-use crate::relax::{Lift, Relaxed, solve_convex};
-use crate::solve::{Context, enclose};
+use crate::prover::Enclosure;
+use crate::relax::{Lift, Relaxed, enclose, solve_convex};
+use crate::run::Voice;
 
 /// Bounds are taken from the lift up to this dimension, and from convex solves up to the next.
 const LIFTED_DIMENSION: usize = 24;
@@ -24,28 +30,42 @@ const FARTHEST: f64 = 1e9;
 /// A domain that reaches this far, in normalised coordinates, is much larger than its details.
 const VAST: f64 = 256.0;
 
+/// A bound from one way can open another to the next, so the conic solves are tried this often.
+const PASSES: usize = 2;
+
+/// Margins for a bound from a conic solve, as shares of the point's size, tried in turn.
+const MARGINS: [f64; 4] = [1e-9, 1e-7, 1e-5, 1e-3];
+
 /// Adds what bounds it can, and says whether the domain is then known to be bounded.
 pub fn derive(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
+    let lacking = |scope: &Scope<'_>| Intervals::of(scope).missing().count();
+    let before = lacking(scope);
+    let is_bounded =
+        context.budget.record().timed("deriving bounds", || add_bounds(context, scope));
+    if before > 0 && context.budget.voice() < Voice::Silent {
+        let (found, kind) =
+            (before - lacking(scope).min(before), if is_bounded { "" } else { "not " });
+        info!(
+            "  derived {found} of {before} missing bounds; the domain is {kind}known to be bounded"
+        );
+    }
+    is_bounded
+}
+
+fn add_bounds(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
     add_root_bounds(scope);
-    // A bound from one way can open another to the next, so all are tried twice.
-    for pass in 0..3 {
-        let mut intervals = Intervals::of(scope);
-        if intervals.missing().next().is_none() {
-            return true;
-        }
-        let is_enclosed = |scope: &Scope<'_>| {
-            prepare(&mut scope.fork(), Effort::Light)
-                .map_or(true, |standard| Enclosure::evident(&standard).is_complete)
-        };
+    for pass in 0..=PASSES {
         if is_enclosed(scope) {
             return true;
         }
         let before = scope.fact_count();
-        intervals.propagate(scope, context.budget);
-        if pass == 2 || intervals.missing().next().is_none() || is_enclosed(scope) {
-            return intervals.missing().next().is_none() || is_enclosed(scope);
+        let intervals = propagate(scope, context.budget);
+        if is_enclosed(scope) {
+            return true;
         }
-        by_solving(context, scope, &intervals);
+        if pass < PASSES {
+            by_solving(context, scope, &intervals);
+        }
         if scope.fact_count() == before {
             break;
         }
@@ -53,12 +73,19 @@ pub fn derive(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
     false
 }
 
+fn is_enclosed(scope: &Scope<'_>) -> bool {
+    Intervals::of(scope).are_complete()
+        || prepare(&mut scope.fork(), Effort::Light)
+            .map_or(true, |standard| Enclosure::evident(&standard).is_complete)
+}
+
 fn by_solving(context: Context<'_>, scope: &mut Scope<'_>, intervals: &Intervals) -> Option<()> {
     let standard = prepare(scope, Effort::Thorough)
         .ok()
         .filter(|standard| standard.dimension <= CONVEX_DIMENSION)?;
     let mut lift = Lift::shor(&standard);
-    let liftable = standard.dimension <= LIFTED_DIMENSION && lift.add_all_if_few(&standard, &[], 8);
+    let liftable = standard.dimension <= LIFTED_DIMENSION
+        && lift.add_all_if_few(&standard, &[], FEW_ROWS_UNBOUNDED);
     let lifted = |scope: &Scope<'_>, objective: &Quadratic| {
         lift.solve(scope, &standard, objective, context.budget)
     };
@@ -79,8 +106,7 @@ fn by_solving(context: Context<'_>, scope: &mut Scope<'_>, intervals: &Intervals
         if length > 0.0 {
             let objective = Quadratic::from(own.scaled(length.recip()));
             let found = |relaxed: &Relaxed| {
-                matches!(relaxed.status, Status::Solved | Status::Stalled)
-                    && norm(&relaxed.mean(standard.dimension)) < FARTHEST
+                relaxed.status.has_point() && norm(&relaxed.mean(standard.dimension)) < FARTHEST
             };
             let add = |scope: &mut Scope<'_>, relaxed: Relaxed| {
                 add_bound(
@@ -119,7 +145,7 @@ fn add_bound(
         &function.with_constant(-relaxed.value),
         &terms,
         &origin,
-        &[1e-9, 1e-7, 1e-5, 1e-3].map(|share| share * size),
+        &MARGINS.map(|share| share * size),
     )
 }
 

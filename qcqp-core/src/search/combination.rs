@@ -7,9 +7,10 @@ use std::collections::BTreeMap;
 
 use faer::Mat;
 
-use crate::certificate::{Fact, Goal, Term};
+use crate::certificate::{Goal, Term};
+use crate::form::{Proof, Scope};
 use crate::linalg::{Sign, norm, signed_least_squares};
-use crate::prover::{Leeway, Proof, Scope};
+use crate::prover::Leeway;
 use crate::tolerance;
 
 /// The least-squares problem is dense, and is skipped above this many entries.
@@ -18,11 +19,8 @@ const MOST_ENTRIES: usize = 20_000;
 pub fn refute(scope: &Scope<'_>) -> Option<Proof> {
     let (mut rows, mut columns) = (BTreeMap::from([((0, 0), 0)]), Vec::new());
     for (fact, found) in scope.facts_in_use() {
-        let (sign, function, allowed) = match found {
-            Fact::Signed { sign, function } => (*sign, function, Sign::NonNegative),
-            Fact::Zero(function) => (1.0, function, Sign::Free),
-            Fact::Cone { .. } | Fact::Support { .. } | Fact::Matrix(_) => continue,
-        };
+        let Some((sign, function)) = found.scalar() else { continue };
+        let allowed = if found.is_equality() { Sign::Free } else { Sign::NonNegative };
         ((rows.len() + function.size()) * (columns.len() + 1) <= MOST_ENTRIES).then_some(())?;
         let mut entries = Vec::new();
         let mut add = |place, value: f64| {

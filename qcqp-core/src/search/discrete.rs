@@ -1,9 +1,10 @@
 //! What the bounds on a discrete variable prove about its value.
 
-use super::propagate::{Intervals, Limit};
+use super::intervals::{Intervals, Limit};
 use crate::certificate::{Goal, Term};
+use crate::form::Scope;
 use crate::problem::{Affine, Binary, Quadratic};
-use crate::prover::{Leeway, Scope};
+use crate::prover::Leeway;
 
 /// The coefficient of the square in a binary's equation.
 pub fn square_of(scope: &Scope<'_>, binary: Binary) -> Option<f64> {

@@ -1,4 +1,4 @@
-//! One branch-and-bound tree, worked through from its lowest bound in batches.
+//! The node loop: one branch-and-bound tree, worked through from its lowest bound in batches.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -6,13 +6,15 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::explore::Search;
+use super::heuristics::Heuristics;
+use super::progress::Standing;
 use super::tree::Tree;
-use super::{cutoff, report};
 use crate::certificate::MAX_DEPTH;
-use crate::outcome::Reason;
+use crate::findings::{Context, Findings, Incumbent, Verdict};
+use crate::form::{Proof, Scope};
 use crate::problem::Affine;
-use crate::prover::{Bound, Proof, Scope};
-use crate::solve::{Context, Findings, Incumbent, Verdict};
+use crate::run::Reason;
 
 /// Nodes are taken this many at a time. It does not depend on the number of threads, so neither
 /// does the result.
@@ -26,14 +28,25 @@ const LEVEL: f64 = 0.01;
 
 /// A part of the feasible set, with a way of bounding it.
 pub trait Node: Sized + Send {
-    /// `place` is zero at the root, and no two nodes of a tree share one.
-    fn process(self, context: Context<'_>, best: Option<&Incumbent>, place: u64)
-    -> Processed<Self>;
+    /// What the log calls a tree of these.
+    const KIND: &'static str;
+
+    fn process(self, visit: Visit<'_>) -> Processed<Self>;
 
     /// How deeply its proof is nested in the tree's.
     fn nesting(&self) -> usize;
 
     fn bytes(&self) -> usize;
+}
+
+/// What a node is given to work with.
+#[derive(Clone, Copy)]
+pub struct Visit<'a> {
+    pub context: Context<'a>,
+    pub heuristics: &'a Heuristics,
+    pub best: Option<&'a Incumbent>,
+    /// It is zero at the root, and no two nodes of a tree share one.
+    pub place: u64,
 }
 
 pub struct Split<N> {
@@ -78,42 +91,20 @@ impl<N> PartialEq for Waiting<N> {
 
 impl<N> Eq for Waiting<N> {}
 
-/// What the trees of one search share.
-pub struct Search<'a, 'p> {
-    pub context: Context<'a>,
-    pub scope: &'a Scope<'p>,
-    pub findings: Findings,
-    pub nodes: u64,
-    /// The highest bound that a tree has reached, and how long the proofs will take to check.
-    pub bound: f64,
-    pub checking: Duration,
-    /// A point below this value ends the search, to be confined by it and begun again.
-    pub restart_below: Option<f64>,
-}
-
-impl Search<'_, '_> {
-    fn has_to_restart(&self) -> bool {
-        self.findings
-            .best
-            .as_ref()
-            .zip(self.restart_below)
-            .is_some_and(|(best, at)| best.value < at)
-    }
-}
-
-pub struct Frontier<N> {
+pub struct Frontier<'a, N> {
+    scope: &'a Scope<'a>,
     tree: Tree,
     waiting: BinaryHeap<Waiting<N>>,
     /// The lowest bound among the nodes that are open and cannot be split.
     lowest_stuck: f64,
 }
 
-impl<N: Node> Frontier<N> {
-    pub fn new(node: N) -> Self {
+impl<'a, N: Node> Frontier<'a, N> {
+    pub fn new(scope: &'a Scope<'a>, node: N) -> Self {
         let mut tree = Tree::default();
         let waiting =
             BinaryHeap::from([Waiting { bound: f64::NEG_INFINITY, place: tree.add(), node }]);
-        Self { tree, waiting, lowest_stuck: f64::INFINITY }
+        Self { scope, tree, waiting, lowest_stuck: f64::INFINITY }
     }
 
     pub fn lowest(&self) -> f64 {
@@ -121,84 +112,93 @@ impl<N: Node> Frontier<N> {
     }
 
     /// Processes up to `most` nodes, or stops sooner at a limit. The root is processed in any case.
-    pub fn advance(&mut self, search: &mut Search<'_, '_>, most: u64) {
+    pub fn advance(&mut self, search: &mut Search<'_>, most: u64) {
         let (context, end) = (search.context, search.nodes.saturating_add(most));
-        while search.nodes < end && !search.findings.settle_constant(search.scope) {
-            let limit = cutoff(context, search.findings.best.as_ref());
-            let Some(next) = self.waiting.peek().filter(|next| next.bound < limit) else { return };
-            if next.place > 0 {
-                if search.has_to_restart() {
-                    return;
-                }
-                search.bound = search.bound.max(self.lowest());
-                report(context, search.nodes, search.findings.best.as_ref(), search.bound);
-                let memory = self.tree.bytes() + next.node.bytes() * self.waiting.len();
-                if let Err(reason) =
-                    context.budget.allow_nodes(search.nodes, memory as f64, search.checking)
-                {
-                    return search.findings.stop(reason);
-                }
-            }
-            let size =
-                end.min(context.budget.node_limit()).saturating_sub(search.nodes).clamp(1, BATCH);
-            let batch: Vec<_> = std::iter::from_fn(|| self.waiting.pop())
-                .take(size as usize)
-                .filter(|next| next.bound < limit)
-                .collect();
-            let best = search.findings.best.as_ref();
-            let process = |Waiting { bound, place, node }: Waiting<N>| {
-                (bound, place, node.process(context, best, place as u64))
-            };
-            let results: Vec<_> = match batch.len() {
-                1 => batch.into_iter().map(process).collect(),
-                _ => batch.into_par_iter().map(process).collect(),
-            };
-            for (inherited, place, processed) in results {
-                self.record(search, inherited, place, processed);
-            }
+        while search.nodes < end && self.goes_on(search) {
+            search.table.begin(context, N::KIND);
+            let size = end.min(context.budget.node_limit()).saturating_sub(search.nodes);
+            self.process_batch(search, size.clamp(1, BATCH) as usize);
             if matches!(search.findings.verdict, Verdict::Unbounded(_)) {
                 return self.waiting.clear();
             }
+            search.bound = search.bound.max(self.lowest());
+            search
+                .table
+                .update(context, self.standing(&search.findings, search.nodes, search.bound));
+        }
+        search.table.end(context, self.standing(&search.findings, search.nodes, search.bound));
+    }
+
+    fn standing<'f>(&self, findings: &'f Findings, nodes: u64, bound: f64) -> Standing<'f> {
+        Standing { nodes, open: self.waiting.len(), best: findings.best.as_ref(), bound }
+    }
+
+    /// Whether a node is left that matters, and the limits allow for it.
+    fn goes_on(&self, search: &mut Search<'_>) -> bool {
+        let (context, limit) = (search.context, search.cutoff());
+        if search.findings.settle_constant(self.scope) || context.proved_bound >= limit {
+            return false;
+        }
+        let Some(next) = self.waiting.peek().filter(|next| next.bound < limit) else {
+            return false;
+        };
+        if next.place == 0 {
+            return true;
+        }
+        if search.has_to_restart() {
+            return false;
+        }
+        self.standing(&search.findings, search.nodes, search.bound).report(context);
+        let memory = self.tree.bytes() + next.node.bytes() * self.waiting.len();
+        let allowed = context.budget.allow_nodes(search.nodes, memory as f64, search.checking);
+        allowed.map_err(|reason| search.findings.stop(reason)).is_ok()
+    }
+
+    fn process_batch(&mut self, search: &mut Search<'_>, size: usize) {
+        let (limit, lowest) = (search.cutoff(), std::iter::from_fn(|| self.waiting.pop()));
+        let batch: Vec<_> = lowest.take(size).filter(|next| next.bound < limit).collect();
+        let (Search { context, heuristics, .. }, best) = (&*search, search.findings.best.as_ref());
+        let process = |Waiting { bound, place, node }: Waiting<N>| {
+            let visit = Visit { context: *context, heuristics, best, place: place as u64 };
+            (bound, place, node.process(visit))
+        };
+        let results: Vec<_> = match batch.len() {
+            1 => batch.into_iter().map(process).collect(),
+            _ => batch.into_par_iter().map(process).collect(),
+        };
+        for (inherited, place, processed) in results {
+            self.record(search, inherited, place, processed);
         }
     }
 
     fn record(
         &mut self,
-        search: &mut Search<'_, '_>,
+        search: &mut Search<'_>,
         inherited: f64,
         place: usize,
-        processed: Processed<N>,
+        node: Processed<N>,
     ) {
-        let (Processed { steps, findings: found, split, proving }, findings) =
-            (processed, &mut search.findings);
+        let Processed { steps, findings: found, split, proving } = node;
         (search.nodes, search.checking) = (search.nodes + 1, search.checking + proving);
-        findings.offer(found.best);
-        let (own, reason) = match found.verdict {
-            unbounded @ Verdict::Unbounded(_) => {
-                *findings = unbounded.into();
-                return;
-            }
-            Verdict::Empty(proof) => {
-                (Some(Bound { value: f64::INFINITY, proof }), Reason::Numerical)
-            }
-            Verdict::Open(own, reason) => (own, reason),
-        };
-        let bound = own.as_ref().map_or(inherited, |own| own.value.max(inherited));
-        self.tree.record(place, steps, own);
+        search.context.budget.record().count_node();
+        search.findings.offer(found.best);
+        if matches!(found.verdict, Verdict::Unbounded(_)) {
+            search.findings = found.verdict.into();
+            return;
+        }
+        let bound = found.verdict.value().max(inherited);
+        self.tree.record(place, steps, found.verdict.into_bound());
         match split.filter(|split| split.halves[0].nesting() <= DEEPEST) {
             Some(Split { on, halves }) => {
                 // A rise that is only rounding would order the nodes of a plateau at random.
-                let is_level = bound - inherited
-                    < LEVEL * search.context.allowed_gap(findings.best.as_ref(), bound);
-                let bound = if is_level { inherited } else { bound };
+                let gap = search.context.allowed_gap(search.findings.best.as_ref(), bound);
+                let bound = if bound - inherited < LEVEL * gap { inherited } else { bound };
                 let halves = halves.into_iter().zip(self.tree.split(place, on));
                 self.waiting.extend(halves.map(|(node, place)| Waiting { bound, place, node }));
             }
-            None if bound
-                < cutoff(search.context, findings.best.as_ref()).min(self.lowest_stuck) =>
-            {
+            None if bound < search.cutoff().min(self.lowest_stuck) => {
                 self.lowest_stuck = bound;
-                findings.stop(reason);
+                search.findings.stop(found.reason.unwrap_or(Reason::SearchStalled));
             }
             None => {}
         }
@@ -206,10 +206,9 @@ impl<N: Node> Frontier<N> {
 
     /// Adds what the tree proves to the findings.
     pub fn finish(self, findings: &mut Findings) {
-        match self.tree.into_bound().map(|bound| Verdict::of(bound, Reason::Numerical)) {
-            Some(Verdict::Open(Some(bound), _)) => findings.offer_bound(bound),
-            Some(empty) => findings.verdict = empty,
-            None => {}
+        match self.tree.into_bound().map(Verdict::from).unwrap_or_default() {
+            Verdict::Open(bound) => findings.offer_bound(bound),
+            empty => findings.verdict = empty,
         }
     }
 }

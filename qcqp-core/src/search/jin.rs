@@ -6,29 +6,27 @@
 //! point is then where the Lagrangian is stationary. A matrix constraint has a semidefinite
 //! multiplier, which counts by its trace (Theorem 45).
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use faer::Mat;
-use nalgebra::{DMatrix, DVector};
 
+use super::alone::prove;
 use super::lemma::least_by_search;
-use super::node::prepare;
-use super::relaxation::prove;
-use crate::Sense;
-use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, solve_with_clarabel,
-};
+use super::prepare;
+use super::rounds::Solved;
+use crate::conic::{ConeType, ConicBlock, ConicProgram, clarabel_memory};
+use crate::findings::{Context, Findings};
+use crate::form::{Scope, Semidefinite, Standard};
 use crate::linalg::{
     Eigen, eigenvalues, largest, least_squares, packed_index, scaled, upper_triangle,
 };
-use crate::presolve::{Effort, Semidefinite, Standard, as_given};
-use crate::problem::{Affine, Constraint, Quadratic};
-use crate::prover::{Atom, Factor, Multipliers, Scope, sum_over_y};
+use crate::presolve::{Effort, as_given};
+use crate::problem::{Affine, Quadratic, Sense};
+use crate::prover::{Atom, Factor, Multipliers, sum_over_y};
 use crate::recover::{DualValues, Polished, descend, polish, user_weights};
 use crate::relax::{Lift, LiftRow};
-use crate::solve::{Context, Findings, Posed, Verdict, conclude};
-use crate::{Domain, Error, Options, Outcome, Problem, Reason, tolerance};
+use crate::run::Reason;
+use crate::tolerance;
 
 /// A variable counts as nonnegative if its least value is proved to be above minus this.
 const NONNEGATIVE: f64 = 1e-6;
@@ -41,81 +39,29 @@ const BELOW: [f64; 3] = [1e-9, 1e-7, 1e-5];
 /// the square root of the conic solver's accuracy.
 const ACTIVE_GUESSES: [f64; 3] = [1e-2, 1e-1, 1e-4];
 
-/// The result of [`Problem::copositive_lagrangian`].
-#[derive(Clone, Debug)]
-pub struct Lagrangian {
-    outcome: Outcome,
-    multipliers: Option<DVector<f64>>,
-    matrices: BTreeMap<usize, DMatrix<f64>>,
-    nonnegative: Vec<usize>,
+/// The second program's solution counts as semidefinite down to this share of its size.
+const CONIC_ERROR: f64 = 1e-9;
+
+/// What the two programs give.
+#[derive(Default)]
+pub struct CopositiveMultipliers {
+    pub findings: Findings,
+    pub multipliers: Option<DualValues>,
+    pub nonnegative: Vec<usize>,
 }
 
-impl Lagrangian {
-    /// `Optimal` if the point from the multipliers is feasible and meets the first program's bound,
-    /// and otherwise `Unfinished` with that bound.
-    pub fn outcome(&self) -> &Outcome {
-        &self.outcome
-    }
-
-    /// The second program's multipliers, one for each constraint and none negative.
-    ///
-    /// Where the outcome is optimal they are refined by Newton's method. A constraint `xᵢ ≥ 0` is
-    /// part of the cone, and has zero.
-    pub fn multipliers(&self) -> Option<&DVector<f64>> {
-        self.multipliers.as_ref()
-    }
-
-    /// The multiplier of the matrix constraint with this index, whose trace is among the
-    /// [`multipliers`](Self::multipliers).
-    pub fn matrix_multiplier(&self, constraint: usize) -> Option<&DMatrix<f64>> {
-        self.matrices.get(&constraint)
-    }
-
-    /// The variables that are stated or were proved to be nonnegative.
-    pub fn nonnegative_variables(&self) -> &[usize] {
-        &self.nonnegative
-    }
-}
-
-impl Problem {
-    /// Jin's Algorithms 1 and 2, over semidefinite plus nonnegative matrices ("Quadratically constrained
-    /// quadratic programming problems and extensions", §4.4 and §5.4).
-    ///
-    /// It finds the optimum where the Lagrangian is copositive there without being convex. Every
-    /// constraint has to be an affine or quadratic inequality, a matrix constraint, or a norm of
-    /// quadratic entries. Signs that the constraints imply but do not state are proved first.
-    pub fn copositive_lagrangian(&self, options: &Options) -> Result<Lagrangian, Error> {
-        // The method rests on the variables' signs, so it keeps their origin.
-        let (budget, posed) = (&options.start()?, Posed::as_given(self));
-        let context = posed.context(options, budget);
-        if let Some((name, _)) = self
-            .constraints()
-            .find(|entry| matches!(entry.1, Constraint::Zero(_) | Constraint::Cone { .. }))
-        {
-            return Err(Error::Unsupported {
-                constraint: name.to_owned(),
-                needs: "affine, quadratic or matrix inequalities",
-            });
-        }
-        let (mut scope, mut signs, mut multipliers) = (Scope::new(self, budget), Vec::new(), None);
-        let findings =
-            context.budget.reserve(clarabel_memory(self.dimension() + 1, 1)).and_then(|()| {
-                signs = find_signs(context, &mut scope);
-                both_programs(context, &mut scope, &signs, &mut multipliers)
-            });
-        let findings = findings.unwrap_or_else(|reason| Verdict::Open(None, reason).into());
-        let (multipliers, matrices) = multipliers
-            .map(|DualValues { scalars, matrices }| {
-                (DVector::from_vec(scalars).map(|weight| weight.max(0.0)), matrices)
-            })
-            .unzip();
-        Ok(Lagrangian {
-            outcome: conclude(context, Domain::of(context), findings.after(&scope)),
-            multipliers,
-            matrices: matrices.unwrap_or_default(),
-            nonnegative: signs.iter().map(|sign| sign.0).collect(),
-        })
-    }
+pub fn copositive_multipliers(
+    context: Context<'_>,
+    scope: &mut Scope<'_>,
+) -> CopositiveMultipliers {
+    let mut found = CopositiveMultipliers::default();
+    let room = context.budget.reserve(clarabel_memory(context.problem.dimension() + 1, 1));
+    let findings = room.and_then(|()| {
+        let signs = find_signs(context, scope);
+        found.nonnegative.extend(signs.iter().map(|&(variable, _)| variable));
+        both_programs(context, scope, &signs, &mut found.multipliers)
+    });
+    CopositiveMultipliers { findings: findings.unwrap_or_else(Findings::from), ..found }
 }
 
 /// The nonnegative variables, each with the fact that says so.
@@ -145,7 +91,7 @@ fn both_programs(
 ) -> Result<Findings, Reason> {
     let standard = match prepare(scope, Effort::Light) {
         Ok(standard) => standard,
-        Err(halt) => return Ok(Verdict::from(halt).into()),
+        Err(halt) => return Ok(halt.into()),
     };
     let is_sign = |cut: &usize| signs.iter().any(|sign| sign.1 == standard.cuts[*cut].source.fact);
     let cone: &Vec<_> = &(0..standard.cuts.len()).filter(is_sign).collect();
@@ -158,7 +104,7 @@ fn both_programs(
     let mut findings = Findings::default();
     let mut plain = standard.clone();
     plain.cuts.retain(|cut| signs.iter().all(|sign| sign.1 != cut.source.fact));
-    let is_bounded = matches!(first.status, Status::Solved | Status::Stalled);
+    let is_bounded = first.status.has_point();
     let second = |below: f64| {
         second_program(
             context,
@@ -188,7 +134,7 @@ fn both_programs(
             }
         }
     }
-    Ok(prove(context, scope, (&standard, &lift), &first, findings))
+    Ok(prove(context, scope, &standard, &Solved { lift, relaxed: first }, findings))
 }
 
 /// The largest multipliers that prove `value`, as atoms of `plain`. A matrix counts by its trace.
@@ -239,12 +185,10 @@ fn second_program(
         objective,
         blocks,
     };
-    let found = solve_with_clarabel(&program, context.budget)
-        .filter(|found| matches!(found.status, Status::Solved | Status::Stalled))?
-        .primal;
+    let found = program.solve(context.budget).ok().filter(|found| found.status.has_point())?.primal;
     // A solve that stalls on an empty program ends anywhere.
     let remainder = Mat::from_fn(side, side, |i, j| entry((i, j)).value(&found));
-    let least = eigenvalues(remainder.as_ref())?[0].min(-1e-9 * largest(&found));
+    let least = eigenvalues(remainder.as_ref())?[0].min(-CONIC_ERROR * largest(&found));
     (least >= -tolerance::TIGHT * target.norm_max().max(1.0)).then_some(())?;
 
     let cuts = (0..plain.cuts.len()).map(|cut| Atom::Linear(Factor::Cut(cut)));

@@ -1,10 +1,10 @@
 //! Lemmas that take a search of their own to prove.
 
 use crate::certificate::{Fact, Step};
-use crate::options::Options;
+use crate::findings::{Context, Posed, Verdict};
+use crate::form::{Proof, Scope};
 use crate::problem::{Constraint, Problem, Quadratic, Sense};
-use crate::prover::Scope;
-use crate::solve::{Context, Posed, Verdict};
+use crate::run::{Options, Voice};
 
 /// A lemma's own gap has to be well inside the one that it serves.
 const GAP: f64 = 1e-8;
@@ -45,13 +45,14 @@ pub fn least_by_search(
     context: Context<'_>,
     scope: &Scope<'_>,
     function: &Quadratic,
-) -> Option<(Quadratic, crate::prover::Proof, f64)> {
+) -> Option<(Quadratic, Proof, f64)> {
     let (problem, options) = (&restated(scope, function)?, &Options::default().gap(GAP));
     let mut inner = Scope::new(problem, context.budget);
     inner.retire_all_but(&scope.facts_in_use().map(|entry| entry.0).collect::<Vec<_>>());
-    let (posed, budget) = (Posed::as_given(problem), &context.budget.nested(MAX_NODES));
-    let findings = super::solve(posed.context(options, budget), &inner, None);
-    let Verdict::Open(Some(mut bound), _) = findings.verdict else { return None };
+    let (posed, budget) =
+        (Posed::as_given(problem), &context.budget.nested(MAX_NODES).lowered_to(Voice::Silent));
+    let findings = super::branch_and_bound(posed.context(options, budget), &inner, None);
+    let Verdict::Open(Some(mut bound)) = findings.verdict else { return None };
     let constant = (function.affine().constant() - bound.value).next_up();
     // The lemma's function differs from the objective by a constant, and so do its cutoffs.
     for step in &mut bound.proof.steps {

@@ -1,10 +1,10 @@
 //! Scalar consequences of matrix constraints, from which bounds and products can be made.
 
-use super::propagate::Intervals;
+use super::intervals::Intervals;
 use crate::certificate::{Fact, Goal, Term};
-use crate::presolve::is_convex;
+use crate::form::{Scope, is_convex};
 use crate::problem::QuadraticMatrix;
-use crate::prover::{Leeway, Scope};
+use crate::prover::Leeway;
 
 /// At most this many entries off the diagonal of one matrix are used.
 const MOST_PAIRS: usize = 64;
@@ -21,7 +21,7 @@ pub fn add_sections(scope: &mut Scope<'_>) -> Vec<usize> {
     if matrices.is_empty() {
         return Vec::new();
     }
-    let lacks_bounds = Intervals::of(scope).missing().next().is_some();
+    let lacks_bounds = !Intervals::of(scope).are_complete();
     let origin = vec![0.0; scope.problem().dimension()];
     let mut for_bounds = Vec::new();
     for (fact, matrix) in matrices {

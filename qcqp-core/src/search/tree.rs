@@ -1,7 +1,8 @@
 //! The search tree, as the proof that it will become.
 
+use crate::form::Proof;
 use crate::problem::Affine;
-use crate::prover::{Bound, Proof};
+use crate::prover::Bound;
 
 #[derive(Default)]
 struct Branch {
@@ -62,11 +63,7 @@ impl Tree {
         while let Some(Branch { lemmas, own, split, .. }) = self.branches.pop() {
             let joined = split.and_then(|(on, halves)| {
                 let [above, below] = halves.map(|half| bounds[half].take());
-                let (above, below) = above.zip(below)?;
-                Some(Bound {
-                    value: above.value.min(below.value),
-                    proof: Proof::split(on, above.proof, below.proof),
-                })
+                Some(Bound::of_split(on, above?, below?))
             });
             let best = joined.into_iter().chain(own).max_by(|a, b| a.value.total_cmp(&b.value));
             bounds[self.branches.len()] = best

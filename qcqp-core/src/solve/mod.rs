@@ -1,56 +1,148 @@
-//! The flow from a problem to a checked result.
+//! The flow from a problem to a checked result: plan, go down the table of strategies, and check.
 
-mod apex;
-mod conclude;
-mod degenerate;
-mod direct;
-mod ellipsoid;
-mod exact;
-mod findings;
-mod harvest;
-mod incumbent;
-mod plan;
-mod posed;
-mod repair;
+mod course;
+mod judge;
+mod lagrangian;
+mod relaxation;
 mod sign;
+mod table;
+#[cfg(test)]
+mod tests;
 
-use crate::certificate::check;
-use crate::options::Budget;
-use crate::{
-    Certificate, Error, Explanation, Obstacle, ObstacleKind, Options, Outcome, Problem, Reason,
-    Solution, Unfinished, Verified,
-};
-pub(crate) use conclude::conclude;
-pub(crate) use exact::enclose;
-pub(crate) use findings::{Findings, Verdict};
-pub(crate) use harvest::{Harvest, Leniency};
-pub(crate) use incumbent::Incumbent;
-pub(crate) use plan::Plan;
-pub(crate) use posed::{Context, Posed};
+use tracing::info;
+
+use course::Course;
+use judge::{Judge, Ruling};
+pub use lagrangian::Lagrangian;
+pub use relaxation::Relaxation;
 pub use sign::Nonnegativity;
+use table::STRATEGIES;
+
+use crate::certificate::{Certificate, Tolerances, Verified, check};
+use crate::domain::Domain;
+use crate::error::Error;
+use crate::findings::{Context, Incumbent, Posed};
+use crate::outcome::{Explanation, Outcome, Solution, Unfinished};
+use crate::plan::{Plan, Route};
+use crate::problem::Problem;
+use crate::run::{Budget, Ending, Options, Reason, Statistics, Voice};
+use crate::strategy::{Role, Strategy};
+use crate::text::counted;
 
 /// Less memory than this is not worth refusing a problem for, before its stages have had their say.
 const SLIGHT_MEMORY: f64 = 4e6;
 
-/// Whether there is room for the least that presolve needs, for each variable, constraint and
-/// coefficient. A short file can state far more of them than fit.
+/// The least bytes that presolve needs for each variable and each constraint, and the least copies
+/// that it makes of the coefficients.
+const BYTES_A_VARIABLE: f64 = 400.0;
+const BYTES_A_CONSTRAINT: f64 = 800.0;
+const COPIES: f64 = 2.0;
+
+/// Whether there is room for the least that presolve needs. A short file can state far more
+/// variables, constraints and coefficients than fit.
 fn fits(problem: &Problem, budget: &Budget) -> Result<(), Reason> {
     let constraints = problem.constraints().map(|(_, constraint)| constraint.bytes());
     let coefficients = constraints.sum::<usize>() + problem.objective().bytes();
-    let bytes = 400.0 * problem.dimension() as f64
-        + 800.0 * problem.constraints().len() as f64
-        + 2.0 * coefficients as f64;
+    let bytes = BYTES_A_VARIABLE * problem.dimension() as f64
+        + BYTES_A_CONSTRAINT * problem.constraints().len() as f64
+        + COPIES * coefficients as f64;
     if bytes > SLIGHT_MEMORY { budget.fits(bytes) } else { Ok(()) }
 }
 
-impl crate::Domain {
-    /// What is said of a problem that the limits leave no room to recognise.
-    pub(crate) fn too_large() -> Self {
-        Self::General(Obstacle::named(ObstacleKind::TooLarge, Vec::new()))
+impl Options {
+    /// Starts the clock, if the options are valid.
+    pub(crate) fn start(&self) -> Result<Budget, Error> {
+        let Tolerances { gap, feasibility, .. } = self.tolerances;
+        let named = [("gap", gap), ("feasibility", feasibility)];
+        match named.into_iter().find(|&(_, value)| !Tolerances::is_valid(value)) {
+            Some((name, value)) => Err(Error::InvalidTolerance { name, value }),
+            None => Ok(Budget::new(self)),
+        }
     }
+}
 
-    pub(crate) fn of(context: Context<'_>) -> Self {
-        Plan::new(context).domain
+/// Takes a plan through the table. What the checker rejects is handed on like any other failure.
+fn follow(
+    context: Context<'_>,
+    plan: &Plan<'_>,
+    start: Option<Incumbent>,
+    table: &[Strategy],
+) -> Outcome {
+    let (mut course, mut judge) =
+        (Course::new(context, plan, Role::Whole, table), Judge::new(context));
+    course.known.offer(start);
+    loop {
+        course.advance();
+        let reason = course.known.shortfall(context.budget);
+        match judge.rule(&mut course.known, || plan.domain()) {
+            Ruling::Final(outcome) => return outcome,
+            Ruling::Open => return judge.unfinished(course.known.best, reason, plan.domain()),
+            // Each rejection uses up a proof, and each strategy gives one at most.
+            Ruling::Rejected => course.retract(),
+        }
+    }
+}
+
+fn presolve_stage<'p>(context: Context<'p>) -> Plan<'p> {
+    let plan = Plan::new(context);
+    let ending = match &plan.route {
+        Route::Empty(_) => Ending::Answered,
+        Route::Refused(reason) => Ending::Short(reason.clone()),
+        _ => Ending::Done,
+    };
+    context.budget.record().end_stage("presolve", ending);
+    info!("domain: {}", described(&plan.domain()));
+    plan
+}
+
+fn described(domain: &Domain) -> String {
+    match (domain.reference(), domain.obstacle()) {
+        (Some(reference), _) => format!("{domain}, exact by {reference}"),
+        (None, Some(obstacle)) => format!("{domain}, because {obstacle}"),
+        (None, None) => domain.to_string(),
+    }
+}
+
+fn settle(problem: &Problem, options: &Options, budget: &Budget) -> Result<Outcome, Error> {
+    let as_given = Posed::as_given(problem);
+    let context = as_given.context(options, budget);
+    let start = match Plan::direct(context).map(|plan| follow(context, &plan, None, STRATEGIES)) {
+        Some(Outcome::Optimal(solution)) if solution.is_rigorous() => {
+            return Ok(Outcome::Optimal(solution));
+        }
+        Some(Outcome::Optimal(solution)) => Some(solution.vars().clone()),
+        Some(Outcome::Unfinished(unfinished)) => unfinished.vars().cloned(),
+        _ => None,
+    };
+
+    let posed = as_given.normalised(budget);
+    let context = posed.context(options, budget);
+    let plan = presolve_stage(context);
+    // Out of time, a domain may have gone unrecognised.
+    let is_promised =
+        problem.is_promised_exact() && !(budget.is_spent() && plan.domain() == Domain::too_large());
+    if let Some(obstacle) = plan.domain().obstacle().filter(|_| is_promised) {
+        return Err(Error::NotExact(obstacle.clone()));
+    }
+    let start = start.and_then(|x| Incumbent::new(context, &posed.own_point(x.as_slice())));
+    Ok(follow(context, &plan, start, STRATEGIES))
+}
+
+fn refused(reason: Reason, budget: &Budget) -> Outcome {
+    budget.record().end_stage("presolve", Ending::Short(reason.clone()));
+    let (domain, statistics) = (Domain::too_large(), budget.record().statistics());
+    Outcome::Unfinished(Unfinished { best: None, certificate: None, reason, domain, statistics })
+}
+
+fn log_ending(outcome: &Outcome, budget: &Budget) {
+    match outcome {
+        Outcome::Optimal(_) => info!("result: optimal"),
+        Outcome::Infeasible(_) => info!("result: infeasible"),
+        Outcome::Unbounded(_) => info!("result: unbounded"),
+        Outcome::Unfinished(run) => info!("result: unfinished, because {}", run.reason()),
+    }
+    if tracing::enabled!(tracing::Level::INFO) {
+        budget.record().statistics().to_string().lines().for_each(|line| info!("  {line}"));
     }
 }
 
@@ -65,30 +157,28 @@ impl Problem {
 
     /// Solves within the given limits, and says how that ended.
     pub fn run(&self, options: &Options) -> Result<Outcome, Error> {
+        self.run_within(options, &options.start()?)
+    }
+
+    /// As [`run`](Self::run), with the statistics of any outcome. An infeasible or unbounded one is
+    /// only a certificate, which does not hold them.
+    pub fn run_with_statistics(&self, options: &Options) -> Result<(Outcome, Statistics), Error> {
         let budget = &options.start()?;
-        if let Err(reason) = fits(self, budget) {
-            let domain = crate::Domain::too_large();
-            return Ok(Outcome::Unfinished(Unfinished {
-                best: None,
-                certificate: None,
-                reason,
-                domain,
-            }));
-        }
-        if let Some(solution) = ellipsoid::solve(Posed::as_given(self).context(options, budget)) {
-            return Ok(Outcome::Optimal(solution));
-        }
-        let posed = Posed::normalised(self, budget);
-        let context = posed.context(options, budget);
-        let plan = Plan::new(context);
-        // Out of time, a domain may have gone unrecognised.
-        let is_promised = self.is_promised_exact()
-            && !(budget.is_spent() && plan.domain == crate::Domain::too_large());
-        if let Some(obstacle) = plan.domain.obstacle().filter(|_| is_promised) {
-            return Err(Error::NotExact(obstacle.clone()));
-        }
-        let findings = plan.solve(context);
-        Ok(conclude(context, plan.domain, findings))
+        Ok((self.run_within(options, budget)?, budget.record().statistics()))
+    }
+
+    fn run_within(&self, options: &Options, budget: &Budget) -> Result<Outcome, Error> {
+        info!(
+            "problem: {} and {}, counting bounds",
+            counted(self.dimension(), "variable"),
+            counted(self.constraints().len(), "constraint")
+        );
+        let outcome = match fits(self, budget) {
+            Ok(()) => settle(self, options, budget)?,
+            Err(reason) => refused(reason, budget),
+        };
+        log_ending(&outcome, budget);
+        Ok(outcome)
     }
 
     /// Checks a certificate against this problem, without solving anything.
@@ -98,25 +188,32 @@ impl Problem {
 
     /// The kind of set that the constraints are recognised as. It costs less than
     /// [`explain`](Self::explain), since no program is built.
-    pub fn domain(&self) -> crate::Domain {
+    pub fn domain(&self) -> Domain {
         let options = &Options::default();
-        let budget = &options.budget();
+        let budget = &Budget::new(options).lowered_to(Voice::Silent);
         if fits(self, budget).is_err() {
-            return crate::Domain::too_large();
+            return Domain::too_large();
         }
-        crate::Domain::of(Posed::normalised(self, budget).context(options, budget))
+        Plan::new(Posed::as_given(self).normalised(budget).context(options, budget)).domain()
     }
 
-    /// The domain, why its relaxation is or is not exact, and the conic program.
+    /// The domain, whether its relaxation is sure to be exact, the strategies that would be tried, and
+    /// the conic program.
     pub fn explain(&self) -> Explanation {
         let options = &Options::default();
-        let budget = &options.budget();
+        let budget = &Budget::new(options).lowered_to(Voice::Silent);
         if let Err(reason) = fits(self, budget) {
-            return Explanation { domain: crate::Domain::too_large(), programs: Err(reason) };
+            let (domain, strategies) = (Domain::too_large(), Vec::new());
+            return Explanation { domain, strategies, programs: Err(reason) };
         }
-        let posed = Posed::normalised(self, budget);
-        let context = posed.context(options, budget);
-        let Plan { domain, piece } = Plan::new(context);
-        Explanation { domain, programs: piece.programs(context) }
+        let names = |context, plan: &Plan<'_>| -> Vec<_> {
+            Course::new(context, plan, Role::Whole, STRATEGIES).strategies().collect()
+        };
+        let (as_given, posed) = (Posed::as_given(self), Posed::as_given(self).normalised(budget));
+        let [given, context] = [&as_given, &posed].map(|posed| posed.context(options, budget));
+        let plan = Plan::new(context);
+        let mut strategies = Plan::direct(given).map_or_else(Vec::new, |it| names(given, &it));
+        strategies.extend(names(context, &plan));
+        Explanation { domain: plan.domain(), strategies, programs: plan.programs(context) }
     }
 }

@@ -2,9 +2,11 @@
 
 use nalgebra::DVector;
 
-use crate::certificate::Point;
-use crate::options::Question;
-use crate::{Certificate, Curve, Error, Options, Outcome, Problem, Sense, Unfinished};
+use crate::certificate::{Certificate, Curve, Point};
+use crate::error::Error;
+use crate::outcome::{Outcome, Unfinished};
+use crate::problem::{Problem, Sense};
+use crate::run::{Options, Question};
 
 /// The answer to whether a function is nonnegative on a set.
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ use crate::{Result, arguments};
 
 pub fn command() -> Command {
     Command::new("explain")
-        .about("Names the domain, and says whether its relaxation is exact")
+        .about("Names the domain, and lists the strategies that would be tried")
         .args([
             arguments::problem_file(),
             arguments::switch("program", "Also prints the conic program"),

@@ -4,6 +4,7 @@ mod arguments;
 mod exit;
 mod explain;
 mod export;
+mod log;
 mod output;
 mod report;
 mod solve;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use qcqp::{Domain, Outcome, Problem, Verified};
+use qcqp::{Domain, Outcome, Problem, Statistics, Verified};
 use serde::{Serialize, Serializer};
 
 use crate::output::{Number, field, number_or_none};
@@ -19,6 +19,8 @@ pub struct Report {
     #[serde(serialize_with = "as_text")]
     domain: Domain,
     exact: bool,
+    nodes: u64,
+    seconds: f64,
     x: Option<Point>,
     #[serde(skip)]
     is_unattained: bool,
@@ -39,7 +41,12 @@ enum Status {
 struct Point(Vec<(String, f64)>);
 
 impl Report {
-    pub fn new(problem: &Problem, outcome: &Outcome) -> Self {
+    pub fn new(problem: &Problem, outcome: &Outcome, statistics: &Statistics) -> Self {
+        let (nodes, seconds) = (statistics.nodes(), statistics.time().as_secs_f64());
+        Self { nodes, seconds, ..Self::of(problem, outcome) }
+    }
+
+    fn of(problem: &Problem, outcome: &Outcome) -> Self {
         let named = |values: &[f64]| {
             Point(
                 values
@@ -91,6 +98,8 @@ impl Report {
             point_proved: None,
             exact: domain.is_exact(),
             domain,
+            nodes: 0,
+            seconds: 0.0,
             x: None,
             is_unattained: false,
             verified: None,

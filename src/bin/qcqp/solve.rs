@@ -3,12 +3,13 @@
 use std::path::Path;
 use std::time::Duration;
 
-use clap::{Arg, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use qcqp::{Options, Outcome, Reason, file};
 
 use crate::exit::Exit;
 use crate::report::Report;
-use crate::{Result, arguments, output, watch};
+use crate::watch::StatusLine;
+use crate::{Result, arguments, log, output, watch};
 
 pub fn command() -> Command {
     let option =
@@ -16,6 +17,8 @@ pub fn command() -> Command {
     Command::new("solve").about("Finds the global optimum, and proves it").args([
         arguments::problem_file(),
         arguments::switch("json", "Prints the result as JSON"),
+        arguments::switch("log", "Logs each stage to standard error; twice, every iteration too")
+            .action(ArgAction::Count),
         option("time-limit", "SECONDS")
             .value_parser(seconds)
             .help("Stops after about this long, with the best point and bound"),
@@ -73,10 +76,13 @@ pub fn run(arguments: &ArgMatches) -> Result {
     let proof_path = arguments::output_path(arguments, "certificate")?;
     let options = options(arguments);
     let problem = file::read_within(arguments::required_path(arguments, "FILE")?, &options)?;
-    let outcome = watch::run(&problem, options)?;
+    let verbosity = arguments.get_count("log");
+    log::start(verbosity);
+    let line = if verbosity == 0 { StatusLine::on_a_terminal() } else { StatusLine::hidden() };
+    let (outcome, statistics) = watch::run(&problem, options, line)?;
 
     // Each is tried whatever becomes of the other: the solve may have taken hours.
-    let report = Report::new(&problem, &outcome);
+    let report = Report::new(&problem, &outcome, &statistics);
     let printed = match arguments.get_flag("json") {
         true => output::print(serde_json::to_string_pretty(&report)?),
         false => output::print(&report),

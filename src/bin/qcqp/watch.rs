@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use qcqp::{Options, Outcome, Problem, Progress};
+use qcqp::{Options, Outcome, Problem, Progress, Statistics};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
 
@@ -19,7 +19,7 @@ use crate::output::number_or_none;
 const TICK: Duration = Duration::from_millis(200);
 
 /// Solves the problem. The first Ctrl-C asks it to stop, and the second ends the program.
-pub fn run(problem: &Problem, options: Options) -> Result<Outcome> {
+pub fn run(problem: &Problem, options: Options, line: StatusLine) -> Result<(Outcome, Statistics)> {
     let (stop, quit) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
     flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, Arc::clone(&quit))?;
     flag::register(SIGINT, Arc::clone(&stop))?;
@@ -31,9 +31,9 @@ pub fn run(problem: &Problem, options: Options) -> Result<Outcome> {
         ControlFlow::Continue(())
     });
     thread::scope(|scope| {
-        scope.spawn(|| watch(events, &stop, &quit));
+        scope.spawn(|| watch(events, line, &stop, &quit));
         let _done = Done(sender);
-        Ok(problem.run(&options)?)
+        Ok(problem.run_with_statistics(&options)?)
     })
 }
 
@@ -51,8 +51,8 @@ impl Drop for Done {
     }
 }
 
-fn watch(events: Receiver<Event>, stop: &AtomicBool, quit: &AtomicBool) {
-    let (started, mut line) = (Instant::now(), StatusLine::new());
+fn watch(events: Receiver<Event>, mut line: StatusLine, stop: &AtomicBool, quit: &AtomicBool) {
+    let started = Instant::now();
     let (mut latest, mut next_tick, mut is_stopping) = (None, started + TICK, false);
     loop {
         match events.recv_timeout(next_tick.saturating_duration_since(Instant::now())) {
@@ -81,19 +81,23 @@ fn status(elapsed: Duration, progress: Option<Progress>, is_stopping: bool) -> S
     format!("{:.1} s  {activity}", elapsed.as_secs_f64())
 }
 
-/// A line of standard error that is written over, if that is a terminal, and wiped at the end.
-struct StatusLine {
-    is_terminal: bool,
+/// A line of standard error that is written over, and wiped at the end.
+pub struct StatusLine {
+    is_shown: bool,
     width: usize,
 }
 
 impl StatusLine {
-    fn new() -> Self {
-        Self { is_terminal: io::stderr().is_terminal(), width: 0 }
+    pub fn hidden() -> Self {
+        Self { is_shown: false, width: 0 }
+    }
+
+    pub fn on_a_terminal() -> Self {
+        Self { is_shown: io::stderr().is_terminal(), width: 0 }
     }
 
     fn show(&mut self, text: &str) {
-        if self.is_terminal {
+        if self.is_shown {
             self.width = self.width.max(text.len());
             let _ = write!(io::stderr(), "\r{text:0$}\r", self.width);
         }

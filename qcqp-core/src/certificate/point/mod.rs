@@ -14,11 +14,11 @@ use lengths::{Lengths, most_variation, own_depth, typical_variation};
 pub(crate) use residual::Residual;
 use residual::{Grain, Tangent};
 
+use super::{Rejection, Tolerances};
 use crate::certificate::tolerances::{
     ACTIVE_ROUNDINGS, GAP_FLOOR, GAP_ROUNDINGS, MOST_ABOVE_LEAST, POINTLIKE, SHAPELESS_LENGTH,
     UNCHARGED_MISS,
 };
-use crate::certificate::{Rejection, Tolerances};
 use crate::linalg::{Ball, SparseRow, least_norm};
 use crate::problem::{Affine, Constraint, Problem};
 
@@ -227,11 +227,6 @@ impl<'a> Point<'a> {
     /// What a gap is relative to.
     pub fn gap_scale(&self, tolerances: Tolerances) -> f64 {
         self.value().mid.abs().max(self.gap_floor(tolerances.gap)).max(tolerances.floor)
-    }
-
-    /// Whether an exactly feasible point next to this one is proved to be within the gap of `level`.
-    pub fn is_proved_near(&self, level: f64, tolerances: Tolerances) -> bool {
-        self.is_proved(|value| self.is_within_gap((value + Ball::from(-level)).size(), tolerances))
     }
 
     /// Whether `distance` is within the gap.

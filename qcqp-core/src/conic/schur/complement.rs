@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::program::{Coefficients, DenseProgram, symmetrised};
 use crate::linalg::{product, vectorised};
-use crate::options::Budget;
+use crate::run::Budget;
 
 /// Products are taken this many at a time, so that what they gather stays in cache.
 const CHUNK: usize = 96;

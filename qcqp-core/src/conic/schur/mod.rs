@@ -7,6 +7,8 @@
 mod complement;
 mod cones;
 mod program;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 use std::time::Duration;
@@ -15,9 +17,11 @@ use faer::{Mat, Scale};
 
 pub use program::{Coefficients, DenseProgram};
 
+use super::solver::{ConicSolver, Finish, Iteration, Monitor};
 use super::{ConeType, Status};
 use crate::linalg::{self, Cholesky, add_scaled, dot, largest, moved, product, symmetric_product};
-use crate::options::{Budget, OPERATIONS_A_SECOND};
+use crate::run::{Budget, OPERATIONS_A_SECOND};
+use crate::text::counted;
 use cones::{Scaling, longest_step};
 use program::{inner, symmetrised};
 
@@ -25,6 +29,9 @@ const MAX_ITERATIONS: usize = 80;
 
 /// The relative residuals and gap at which it stops, and those at which a stall still counts as solved.
 const ACCURACY: (f64, f64) = (1e-9, 1e-7);
+
+/// Near the optimum it gives up after this many iterations in a row that gain next to nothing.
+const MOST_STALLS: usize = 3;
 
 /// Iterates this many times larger than the start are a ray.
 const DIVERGED: f64 = 1e8;
@@ -191,12 +198,37 @@ impl Point {
     }
 }
 
-/// Solves the program. With a `cutoff` it stops as soon as it can tell which side of it the value is on.
-pub fn solve_with_schur(
+pub struct Schur {
+    /// With one, it stops as soon as it can tell which side of it the value is on.
+    pub cutoff: Option<f64>,
+}
+
+impl ConicSolver for Schur {
+    type Program = DenseProgram;
+    type Solution = DenseSolution;
+
+    const NAME: &'static str = "Schur method";
+
+    fn describe(program: &DenseProgram) -> String {
+        let rows = counted(program.rows.len(), "row");
+        format!("SDP with {rows} on a semidefinite block of side {}", program.side())
+    }
+
+    fn iterate(
+        &self,
+        program: &DenseProgram,
+        monitor: &Monitor,
+    ) -> Option<(DenseSolution, Finish)> {
+        Some(solve(program, self.cutoff, monitor))
+    }
+}
+
+fn solve(
     program: &DenseProgram,
     cutoff: Option<f64>,
-    budget: &Budget,
-) -> DenseSolution {
+    monitor: &Monitor,
+) -> (DenseSolution, Finish) {
+    let (budget, mut iterations) = (monitor.budget(), 0);
     let scalars = |(cone, range): &(ConeType, Range<usize>)| match cone {
         ConeType::SecondOrder => vec![range.clone()],
         ConeType::NonNegative => range.clone().map(|k| k..k + 1).collect(),
@@ -234,9 +266,13 @@ pub fn solve_with_schur(
         if error < least || status.is_some() {
             (best, least) = (point.clone(), error);
         }
-        if status.is_some() || stalls > 3 || !budget.has_time_for(step_time) || !gap.is_finite() {
+        let infeasibility = primal_miss.max(dual_miss);
+        let goes_on = monitor.goes_on(Iteration { number: iterations, gap, infeasibility });
+        let is_stuck = stalls > MOST_STALLS || !gap.is_finite();
+        if status.is_some() || is_stuck || !goes_on || !budget.has_time_for(step_time) {
             break;
         }
+        iterations += 1;
 
         let Some(newton) = Newton::new(program, &cones, &point, &residuals, budget) else { break };
         let predictor = newton.step(0.0, None);
@@ -260,8 +296,10 @@ pub fn solve_with_schur(
     if status.is_none() && least > ACCURACY.1.sqrt() && linalg::all_finite(&point.dual) {
         best.dual = point.dual;
     }
-    DenseSolution {
-        status: status.unwrap_or(if least < ACCURACY.1 { Status::Solved } else { Status::Stalled }),
+    let status =
+        status.unwrap_or(if least < ACCURACY.1 { Status::Solved } else { Status::Stalled });
+    let solution = DenseSolution {
+        status,
         value: -dot(&program.constants, &best.dual),
         multipliers: program
             .cones
@@ -269,7 +307,8 @@ pub fn solve_with_schur(
             .map(|(_, range)| best.dual[range.clone()].to_vec())
             .collect(),
         moments: best.primal,
-    }
+    };
+    (solution, Finish { status, iterations })
 }
 
 /// About how long one step takes. A large one is not begun if it would end past the time limit.

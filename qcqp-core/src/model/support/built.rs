@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use crate::error::Error;
 use crate::model::{Builder, Dual, ForAll, Shaped};
-use crate::problem::Variable;
+use crate::outcome::{Model, Outcome};
+use crate::problem::{Problem, Variable};
 use crate::recover::DualValues;
-use crate::{Error, Model, Options, Outcome, Problem};
+use crate::run::Options;
 
 /// Implemented by each model. A trait keeps the method out of the model's own namespace.
 pub trait Build: Model + Sized {

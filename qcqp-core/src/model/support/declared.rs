@@ -3,7 +3,7 @@
 use nalgebra::{Matrix, RawStorage};
 
 use super::Int;
-use crate::Error;
+use crate::error::Error;
 use crate::model::{Axis, Checked, Expr, ModelError, SCALAR, Shape, limits};
 
 /// The type of a `param`, or of an item in a list.

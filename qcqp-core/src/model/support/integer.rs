@@ -2,8 +2,9 @@
 
 use std::ops::{Add, Div, Mul, Neg, Range, Rem, Sub};
 
+use crate::error::at_most;
 use crate::model::expr::inside;
-use crate::model::limits::{self, MAX_COEFFICIENTS, MAX_ENTRIES};
+use crate::model::limits::{MAX_COEFFICIENTS, MAX_ENTRIES};
 use crate::model::{Axis, Checked, Expr, ModelError};
 
 /// A whole number, or `None` after an overflow or a division by zero.
@@ -88,9 +89,9 @@ impl Loops {
     pub fn over(&mut self, start: Int, end: Int) -> Checked<impl Iterator<Item = Int> + use<>> {
         let range = start.get()?..end.get()?;
         let (steps, _) = range.size_hint();
-        limits::at_most(MAX_ENTRIES, "steps of one loop", steps)?;
+        at_most(MAX_ENTRIES, "steps of one loop", steps)?;
         self.steps += steps;
-        limits::at_most(MAX_COEFFICIENTS, "steps of loops", self.steps)?;
+        at_most(MAX_COEFFICIENTS, "steps of loops", self.steps)?;
         Ok(range.map(|index| Int(Some(index))))
     }
 }

@@ -8,10 +8,10 @@ mod exact;
 
 use super::polish;
 use crate::certificate::{Curve, Rigour};
+use crate::form::{Relation, Standard};
 use crate::linalg::{self, add_scaled, dot, largest, least_squares, norm, random_vector};
-use crate::options::Budget;
-use crate::presolve::{Relation, Standard};
 use crate::problem::{Problem, Quadratic};
+use crate::run::Budget;
 use crate::tolerance;
 use exact::exact_direction;
 
@@ -59,6 +59,9 @@ const LONGEST: f64 = 1e5;
 /// The dense steps are skipped above this many constraints, or entries.
 const MOST_CONSTRAINTS: usize = 80;
 const LARGEST: usize = 4_000_000;
+
+/// Targets that conflict are damped by this share of the largest miss.
+const DAMPING: f64 = 1e-3;
 
 type Vectors = [Vec<f64>; 4];
 
@@ -154,7 +157,7 @@ impl Search<'_> {
             // The shortest step that meets the linearised targets, damped where they conflict.
             let normals = linalg::from_columns(shape.0.len() * dimension, &gradients);
             let mut gram = linalg::symmetric_product(normals.transpose(), normals.as_ref());
-            (0..misses.len()).for_each(|k| gram[(k, k)] += 1e-3 * largest(&misses).min(1.0));
+            (0..misses.len()).for_each(|k| gram[(k, k)] += DAMPING * largest(&misses).min(1.0));
             let step = linalg::times(normals.as_ref(), &least_squares(gram.as_ref(), &misses));
             let length = (size.max(1.0) / largest(&step)).min(1.0);
             shape

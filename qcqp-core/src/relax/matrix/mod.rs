@@ -3,28 +3,24 @@
 //! It is the vector lift with an r×r identity in place of `Y₀₀`, so its side is `n + r`, not
 //! `nr + 1`. Its multipliers prove the same bound for the vectorised problem (Theorem 4.3).
 
-mod function;
 mod subspace;
 
 use faer::Mat;
-
-pub use function::MatrixFunction;
 
 use super::Relaxed;
 use super::dense::dense_factor;
 use super::lift::SMALL_SIDE;
 use super::moments::Moments;
-use crate::Sense;
 use crate::conic::{
-    Coefficients, ConeType, ConicBlock, ConicProgram, DenseProgram, DenseSolution, Status,
-    clarabel_memory, schur_memory, solve_with_clarabel, solve_with_schur,
+    Coefficients, ConeType, ConicBlock, ConicProgram, ConicSolver, DenseProgram, DenseSolution,
+    Schur, Status, clarabel_memory, schur_memory,
 };
-use crate::linalg::{self, triangle_size};
-use crate::options::{Backend, Budget};
-use crate::outcome::Reason;
-use crate::presolve::Standard;
-use crate::prover::{Atom, Scope};
-use crate::recover::matrix_minimiser;
+use crate::domain::MatrixProgram;
+use crate::form::{MatrixFunction, Scope, Standard};
+use crate::linalg::{self, matrix_minimiser, triangle_size};
+use crate::problem::Sense;
+use crate::prover::Atom;
+use crate::run::{Backend, Budget, Reason};
 
 fn cone_of(atom: &Atom, standard: &Standard) -> ConeType {
     if atom.is_equality(standard) { ConeType::Zero } else { ConeType::NonNegative }
@@ -53,12 +49,8 @@ pub struct MatrixLift {
 }
 
 impl MatrixLift {
-    pub fn new(
-        standard: &Standard,
-        columns: Vec<Vec<usize>>,
-        objective: &MatrixFunction,
-        constraints: Vec<(Atom, MatrixFunction)>,
-    ) -> Self {
+    pub fn new(standard: &Standard, program: MatrixProgram) -> Self {
+        let MatrixProgram { columns, objective, constraints } = program;
         let (rows, order) = objective.slope.shape();
         let enclosing = constraints.iter().find_map(|(atom, function)| {
             function
@@ -72,7 +64,7 @@ impl MatrixLift {
             let unit = changed.normalise();
             (changed, unit)
         };
-        let (objective, objective_unit) = normalised(objective);
+        let (objective, objective_unit) = normalised(&objective);
         let constraints = constraints.into_iter().map(|(atom, function)| {
             let (function, unit) = normalised(&function);
             (atom, function, unit)
@@ -124,8 +116,7 @@ impl MatrixLift {
             || (budget.backend() == Backend::Automatic && side <= SMALL_SIDE)
         {
             budget.reserve(clarabel_memory(side, 1))?;
-            let solution = solve_with_clarabel(&self.program(scope, standard), budget)
-                .ok_or(Reason::Numerical)?;
+            let solution = self.program(scope, standard).solve(budget)?;
             let factor = self.moments().factor(
                 &solution.primal,
                 if solution.status == Status::Unbounded { 0.0 } else { 1.0 },
@@ -138,7 +129,7 @@ impl MatrixLift {
             self.constraints.len() + triangle_size(fixed),
             self.constraints.len(),
         ))?;
-        Ok(self.solve_dense(standard, |function| function.homogenised(), budget))
+        self.solve_dense(standard, |function| function.homogenised(), budget)
     }
 
     fn weights(&self, multipliers: &[Vec<f64>]) -> Vec<f64> {
@@ -151,7 +142,7 @@ impl MatrixLift {
         standard: &Standard,
         lifted: impl Fn(&MatrixFunction) -> Mat<f64>,
         budget: &Budget,
-    ) -> Solved {
+    ) -> Result<Solved, Reason> {
         let mut program = DenseProgram::new(lifted(&self.objective));
         for (atom, function, _) in &self.constraints {
             let row = (Coefficients::of(lifted(function)), function.constant);
@@ -159,13 +150,13 @@ impl MatrixLift {
         }
         program.fix_identity(self.columns.len());
         let DenseSolution { status, value, moments, multipliers } =
-            solve_with_schur(&program, None, budget);
-        Solved {
+            Schur { cutoff: None }.solve(&program, budget)?;
+        Ok(Solved {
             status,
             value: value + self.objective.constant,
             factor: dense_factor(&moments, status),
             weights: self.weights(&multipliers),
-        }
+        })
     }
 
     /// Solves the whole lift.
@@ -175,8 +166,7 @@ impl MatrixLift {
         standard: &Standard,
         budget: &Budget,
     ) -> Result<Relaxed, Reason> {
-        self.vectorised(standard, self.solve_conic(scope, standard, budget)?)
-            .ok_or(Reason::Numerical)
+        self.vectorised(standard, self.solve_conic(scope, standard, budget)?).ok_or(Reason::NoPoint)
     }
 
     /// Reduces a solution to one point of the vectorised problem.

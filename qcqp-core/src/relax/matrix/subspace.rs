@@ -8,13 +8,12 @@
 use faer::{Mat, Scale};
 
 use super::{MatrixFunction, MatrixLift, Solved};
-use crate::conic::Status;
+use crate::form::Standard;
 use crate::linalg::{
     Cholesky, Eigen, add_scaled, columns_of, dot, from_columns, orthonormal_part, times,
 };
-use crate::options::{Backend, Budget};
-use crate::presolve::Standard;
 use crate::relax::Relaxed;
+use crate::run::Budget;
 
 const MAX_ROUNDS: usize = 24;
 
@@ -28,10 +27,14 @@ const FLAT: f64 = 1e-9;
 const GAIN: f64 = 1e-11;
 
 impl MatrixLift {
-    /// A near solution of the lift. `None` if the lift is small anyway, or the rounds do not settle.
+    /// Whether the lift is large enough for a subspace to save time.
+    pub fn is_tall(&self) -> bool {
+        self.origin.nrows() >= ROWS_A_COLUMN * self.origin.ncols()
+    }
+
+    /// A near solution of the lift. `None` if the rounds do not settle.
     pub fn solve_on_subspace(&self, standard: &Standard, budget: &Budget) -> Option<Relaxed> {
         let (rows, order) = self.origin.shape();
-        (budget.backend() == Backend::Automatic && rows >= ROWS_A_COLUMN * order).then_some(())?;
         let functions = self.constraints.iter().map(|entry| &entry.1).chain([&self.objective]);
         let mut wanted: Vec<_> =
             functions.flat_map(|function| columns_of(&function.slope)).collect();
@@ -47,12 +50,10 @@ impl MatrixLift {
             (columns.len() > before && 2 * columns.len() <= rows && !budget.is_spent())
                 .then_some(())?;
             let basis = from_columns(rows, &columns);
-            let mut solved = self.solve_dense(
-                standard,
-                |function| function.restricted(&basis).homogenised(),
-                budget,
-            );
-            matches!(solved.status, Status::Solved | Status::Stalled).then_some(())?;
+            let mut solved = self
+                .solve_dense(standard, |function| function.restricted(&basis).homogenised(), budget)
+                .ok()?;
+            solved.status.has_point().then_some(())?;
             for vector in &mut solved.factor {
                 let coordinates = vector.split_off(order);
                 vector.extend(times(basis.as_ref(), &coordinates));

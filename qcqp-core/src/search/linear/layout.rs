@@ -2,9 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::certificate::Fact;
-use crate::problem::Quadratic;
-use crate::prover::Scope;
+use crate::form::Scope;
 
 /// The simplex method's cost grows with the cube of the columns.
 const MOST_COLUMNS: usize = 320;
@@ -27,22 +25,13 @@ pub struct Layout {
     pub factors: BTreeSet<usize>,
 }
 
-/// A scalar constraint's function, and the sign that makes it nonnegative.
-pub fn function_of<'a>(fact: &'a Fact<'_>) -> Option<(f64, &'a Quadratic)> {
-    match fact {
-        Fact::Signed { sign, function } => Some((*sign, function)),
-        Fact::Zero(function) => Some((1.0, function)),
-        Fact::Cone { .. } | Fact::Support { .. } | Fact::Matrix(_) => None,
-    }
-}
-
 impl Layout {
     /// `None` if there is a cone or a matrix, if the program would be too large, or if the domain is
     /// only a box, where the lift is far stronger.
     pub fn new(scope: &Scope<'_>) -> Option<Self> {
         let (variables, mut functions) = (scope.problem().dimension(), Vec::new());
         for (fact, found) in scope.facts_in_use() {
-            let (_, function) = function_of(found)?;
+            let (_, function) = found.scalar()?;
             let is_bound = function.is_affine() && function.affine().terms().len() <= 1;
             if !is_bound || found.is_equality() {
                 functions.push((fact, function));

@@ -5,21 +5,24 @@
 //! relaxation still beats the best point, which tightens every product that the variable is in.
 
 mod layout;
-mod points;
+mod misses;
+mod narrowing;
 mod program;
 mod range;
-mod split;
-mod work;
 
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::frontier::{Node, Processed, Split};
-use super::propagate::Intervals;
-use crate::prover::Scope;
-use crate::solve::{Context, Findings, Incumbent};
+use super::frontier::{Node, Processed, Split, Visit};
+use super::intervals::Intervals;
+use super::propagate::propagate;
+use crate::findings::{Context, Findings};
+use crate::form::Scope;
+use crate::run::Reason;
 use layout::Layout;
-use work::{Level, Work};
+use narrowing::{Level, Narrowing};
+pub use program::Program;
+pub use range::Range;
 
 pub struct LinearNode<'p> {
     scope: Scope<'p>,
@@ -34,18 +37,19 @@ impl<'p> LinearNode<'p> {
     /// `None` unless the problem suits a linear program.
     pub fn root(context: Context<'_>, given: &Scope<'p>) -> Option<Self> {
         let (layout, mut scope) = (Layout::new(given)?.into(), given.fork());
-        Intervals::of(given).propagate(&mut scope, context.budget);
+        propagate(&mut scope, context.budget);
         Some(Self { scope, layout, level: None, spans: Arc::default(), depth: 0 })
     }
 
     /// Whether every variable has both its bounds, so that the proofs are no less rigorous than the scope.
     pub fn is_rigorous_from(&self, given: &Scope<'_>) -> bool {
-        Intervals::of(&self.scope).missing().next().is_none()
-            && self.scope.is_inexact() == given.is_inexact()
+        Intervals::of(&self.scope).are_complete() && self.scope.is_inexact() == given.is_inexact()
     }
 }
 
 impl Node for LinearNode<'_> {
+    const KIND: &'static str = "linear programs";
+
     fn nesting(&self) -> usize {
         self.depth
     }
@@ -54,24 +58,21 @@ impl Node for LinearNode<'_> {
         self.scope.bytes()
     }
 
-    fn process(
-        self,
-        context: Context<'_>,
-        best: Option<&Incumbent>,
-        place: u64,
-    ) -> Processed<Self> {
+    fn process(self, visit: Visit<'_>) -> Processed<Self> {
         let Self { scope, ref layout, level, spans, depth } = self;
-        let findings = Findings { best: best.cloned(), ..Findings::default() };
-        let mut work =
-            Work { context, layout, scope, level, findings, proving: Duration::ZERO, place };
-        let on = match context.budget.reserve(0.0) {
+        let (findings, proving) = (Findings::starting_from(visit.best), Duration::ZERO);
+        let mut work = Narrowing { visit, layout, scope, level, findings, proving };
+        let on = match visit.context.budget.allow_more() {
             Err(reason) if depth > 0 => {
                 work.findings.stop(reason);
                 None
             }
             _ => work.run(&spans),
         };
-        let Work { scope, level, findings, proving, .. } = work;
+        if work.findings.bound().is_none() && !Intervals::of(&work.scope).are_complete() {
+            work.findings.reason.get_or_insert(Reason::NoBound);
+        }
+        let Narrowing { scope, level, findings, proving, .. } = work;
         let spans = if depth == 0 { Intervals::of(&scope).widths().into() } else { spans };
         // With no bound at the root, no tree of finite depth is likely to have one.
         let split = on.filter(|_| depth > 0 || findings.bound().is_some()).map(|on| {

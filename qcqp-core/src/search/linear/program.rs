@@ -5,13 +5,14 @@
 
 use std::collections::BTreeMap;
 
-use super::layout::{Layout, function_of};
+use super::layout::Layout;
 use super::range::Range;
 use crate::certificate::{Goal, Term};
 use crate::conic::{RowWeights, Simplex};
+use crate::form::{Proof, Scope};
 use crate::linalg::largest;
 use crate::problem::{Affine, Quadratic};
-use crate::prover::{Leeway, Proof, Scope};
+use crate::prover::Leeway;
 
 /// What is left on a column with no bound has to be this small beside what it was summed from.
 const CANCELLED: f64 = 1e-13;
@@ -63,7 +64,7 @@ impl<'a> Program<'a> {
         let problem = scope.problem();
         let objective = linearised(problem.sense().sign(), problem.objective());
         let row = |fact| {
-            function_of(scope.fact(fact)).map(|(sign, f)| linearised(sign, f)).unwrap_or_default()
+            scope.fact(fact).scalar().map(|(sign, f)| linearised(sign, f)).unwrap_or_default()
         };
         let facts = || layout.facts.iter().copied().chain(extra);
         let rows: BTreeMap<_, _> = facts().map(|fact| (fact, row(fact))).collect();

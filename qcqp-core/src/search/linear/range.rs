@@ -1,7 +1,7 @@
 //! One variable's range, scaled to run from −1 to 1.
 
 use crate::certificate::Term;
-use crate::search::propagate::Limit;
+use crate::search::intervals::Limit;
 
 /// A range is scaled as if it were at least this share of its variable's size.
 const THINNEST: f64 = 1e-10;

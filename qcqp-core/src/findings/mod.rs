@@ -1,0 +1,222 @@
+//! What a strategy has found, before the checker has had its say.
+
+mod harvest;
+mod incumbent;
+mod posed;
+mod repair;
+mod scaleless;
+mod verdict;
+
+pub use harvest::{Harvest, Leniency};
+pub use incumbent::Incumbent;
+pub use posed::{Context, Posed};
+pub use repair::moved_inside;
+pub use verdict::Verdict;
+
+use crate::certificate::{Goal, Rigour};
+use crate::form::{Proof, Scope};
+use crate::presolve::Halt;
+use crate::problem::Quadratic;
+use crate::prover::{Bound, Leeway};
+use crate::recover::Weights;
+use crate::run::{Budget, Reason};
+
+/// A point and a bound within this many times the gap are kept apart by rounding, and nothing worse.
+const NEARLY: f64 = 100.0;
+
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub best: Option<Incumbent>,
+    pub verdict: Verdict,
+    /// Why the last try fell short, if it did and knew why.
+    pub reason: Option<Reason>,
+    /// The optimum was seen to be approached only at infinity.
+    pub unattained: bool,
+    /// A point was given up for beating a rigorous bound, which it may have cut short.
+    pub has_lost_point: bool,
+    pub weights: Option<Weights>,
+}
+
+impl From<Verdict> for Findings {
+    fn from(verdict: Verdict) -> Self {
+        Self { verdict, ..Self::default() }
+    }
+}
+
+impl From<Reason> for Findings {
+    fn from(reason: Reason) -> Self {
+        Self { reason: Some(reason), ..Self::default() }
+    }
+}
+
+impl From<Halt> for Findings {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Empty(proof) => Verdict::Empty(proof).into(),
+            Halt::Stopped(reason) => reason.into(),
+        }
+    }
+}
+
+impl Findings {
+    /// Nothing but a point to beat.
+    pub fn starting_from(best: Option<&Incumbent>) -> Self {
+        Self { best: best.cloned(), ..Self::default() }
+    }
+
+    /// Keeps the point if it is feasible and the best so far.
+    pub fn offer_point(&mut self, context: Context<'_>, point: Vec<f64>) -> bool {
+        self.offer(Incumbent::new(context, &point))
+    }
+
+    pub fn offer(&mut self, incumbent: Option<Incumbent>) -> bool {
+        let better = incumbent.filter(|incumbent| incumbent.beats(self.best.as_ref()));
+        better.map(|better| self.best = Some(better)).is_some()
+    }
+
+    pub fn bound(&self) -> Option<&Bound> {
+        match &self.verdict {
+            Verdict::Open(bound) => bound.as_ref(),
+            Verdict::Empty(_) | Verdict::Unbounded(_) => None,
+        }
+    }
+
+    /// Keeps the bound if it is the best so far.
+    pub fn offer_bound(&mut self, offered: Option<Bound>) {
+        if let (Verdict::Open(bound), Some(offered)) = (&mut self.verdict, offered)
+            && bound.as_ref().is_none_or(|bound| offered.value > bound.value)
+        {
+            *bound = Some(offered);
+        }
+    }
+
+    pub fn stop(&mut self, reason: Reason) {
+        self.reason = Some(reason);
+    }
+
+    /// A constant objective is its own bound, so any feasible point settles it.
+    pub fn settle_constant(&mut self, scope: &Scope<'_>) -> bool {
+        let (problem, function) = (scope.problem(), scope.problem().objective());
+        if self.best.is_none() || function.largest_coefficient() > 0.0 {
+            return false;
+        }
+        let value = problem.sense().sign() * function.affine().constant();
+        self.prove_unconstrained(scope, value, &vec![0.0; problem.dimension()], Rigour::Rigorous)
+    }
+
+    /// Where a convex objective is least at the best point anyway, it needs no multipliers, whose
+    /// rounding could only spoil the proof.
+    pub fn settle_unconstrained(&mut self, scope: &Scope<'_>, least: Rigour) {
+        if let Some(Incumbent { point, value, gap, .. }) =
+            self.best.clone().filter(|_| !self.is_beyond_doubt())
+        {
+            self.prove_unconstrained(scope, value - 0.5 * gap, &point, least);
+        }
+    }
+
+    /// Offers the bound `value` if the objective is above it everywhere.
+    fn prove_unconstrained(
+        &mut self,
+        scope: &Scope<'_>,
+        value: f64,
+        origin: &[f64],
+        least: Rigour,
+    ) -> bool {
+        let (sign, function) = (scope.problem().sense().sign(), scope.problem().objective());
+        let goal = Goal::Beyond { sign, function, level: sign * value };
+        let proof = scope.plain_identity(goal, Vec::new(), origin, Leeway::Tolerance);
+        let is_of_use = |proof: &Proof| {
+            proof.rigour == Rigour::Rigorous || least == Rigour::ToTolerance && !self.is_settled()
+        };
+        let Some(proof) = proof.filter(is_of_use) else { return false };
+        if let Verdict::Open(bound) = &mut self.verdict {
+            *bound = Some(Bound { value, proof });
+        }
+        true
+    }
+
+    /// Gives up the weaker of a point and a proof that contradict each other. Both have to be about
+    /// the whole problem.
+    pub fn reconcile(&mut self) {
+        let (Some(proof), Some(best)) = (self.verdict.proof(), &self.best) else { return };
+        if !best.beats_bound(self.verdict.value()) {
+            return;
+        }
+        if best.is_clean && proof.rigour == Rigour::ToTolerance {
+            (self.verdict, self.reason) = (Verdict::default(), Some(Reason::NoProof));
+        } else {
+            (self.best, self.has_lost_point) = (None, true);
+        }
+    }
+
+    /// Whether the best point is within this many times its gap of the bound.
+    fn is_within(&self, gaps: f64) -> bool {
+        let both = self.best.as_ref().zip(self.bound());
+        both.is_some_and(|(best, bound)| best.value - bound.value <= gaps * best.gap)
+    }
+
+    /// Whether there is nothing left to find.
+    pub fn is_settled(&self) -> bool {
+        !matches!(self.verdict, Verdict::Open(_)) || self.is_within(1.0)
+    }
+
+    pub fn is_nearly_settled(&self) -> bool {
+        self.is_within(NEARLY)
+    }
+
+    /// Whether it is settled, and no second try could make its proof more rigorous.
+    pub fn is_beyond_doubt(&self) -> bool {
+        self.is_settled() && self.verdict.proof().is_none_or(|it| it.rigour == Rigour::Rigorous)
+    }
+
+    /// Why findings that are not settled fall short.
+    pub fn shortfall(&self, budget: &Budget) -> Reason {
+        match (&self.reason, budget.allow_more()) {
+            (Some(reason), _) if reason.is_limit() => reason.clone(),
+            (_, Err(limit)) => limit,
+            (Some(Reason::RelaxationGap), _) if self.best.is_some() => Reason::RelaxationGap,
+            _ if self.is_nearly_settled() => Reason::Numerical,
+            (Some(reason), _) => reason.clone(),
+            (None, _) if self.best.is_none() => Reason::NoPoint,
+            (None, _) => Reason::NoProof,
+        }
+    }
+
+    /// The best of these findings and of a later try about the same facts.
+    pub fn or_better(mut self, mut later: Self) -> Self {
+        let grade = |findings: &Self| (findings.is_settled(), findings.is_beyond_doubt());
+        if grade(&later) > grade(&self) {
+            later.weights = later.weights.or(self.weights);
+            return later;
+        }
+        if !self.is_settled() {
+            self.offer(later.best);
+            if let Verdict::Open(bound) = later.verdict {
+                self.offer_bound(bound);
+            }
+            // That a last search got nowhere says less than why it was needed.
+            self.reason = match later.reason {
+                Some(Reason::SearchStalled) | None => self.reason.or(later.reason),
+                reason => reason,
+            };
+            self.unattained |= later.unattained;
+            self.weights = later.weights.or(self.weights);
+        }
+        self
+    }
+
+    /// The same findings, with the scope's steps in front of the proof.
+    pub fn preceded_by(self, scope: &Scope<'_>) -> Self {
+        Self { verdict: self.verdict.preceded_by(scope), ..self }
+    }
+
+    /// What the findings on each side of a split show together.
+    pub fn of_split(on: impl Into<Quadratic>, above: Self, below: Self) -> Self {
+        let open = [&above, &below].into_iter().filter(|half| !half.is_settled());
+        let reason = open.into_iter().find_map(|half| half.reason.clone());
+        let verdict = Verdict::of_split(on, above.verdict, below.verdict);
+        let mut joined = Self { best: above.best, verdict, reason, ..Self::default() };
+        joined.offer(below.best);
+        joined
+    }
+}

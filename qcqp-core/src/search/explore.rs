@@ -1,0 +1,98 @@
+//! Which kind of tree is grown: one of linear programs, one of lifts, or first one and then the other.
+
+use std::time::Duration;
+
+use super::cutoff;
+use super::frontier::Frontier;
+use super::heuristics::Heuristics;
+use super::lift_node::LiftNode;
+use super::linear::LinearNode;
+use super::progress::Table;
+use crate::findings::{Context, Findings};
+use crate::form::Scope;
+
+/// The linear tree gets one node for each this many entries of a lift's matrix before the lift is
+/// tried, which is about as much work.
+const ENTRIES_A_NODE: usize = 16;
+
+/// The lift then takes over if its root leaves less than this share of the linear tree's gap.
+const DECISIVE: f64 = 0.5;
+
+/// What the trees of one search share.
+pub struct Search<'a> {
+    pub context: Context<'a>,
+    pub heuristics: &'a Heuristics,
+    pub findings: Findings,
+    pub table: Table,
+    pub nodes: u64,
+    /// The highest bound that a tree has reached, and how long the proofs will take to check.
+    pub bound: f64,
+    pub checking: Duration,
+    /// A point below this value ends the search, to be confined by it and begun again.
+    pub restart_below: Option<f64>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(context: Context<'a>, heuristics: &'a Heuristics, findings: Findings) -> Self {
+        let (table, nodes, checking, restart_below) = Default::default();
+        let bound = context.proved_bound;
+        Self { context, heuristics, findings, table, nodes, bound, checking, restart_below }
+    }
+
+    pub fn cutoff(&self) -> f64 {
+        cutoff(self.context, self.findings.best.as_ref())
+    }
+
+    pub fn has_to_restart(&self) -> bool {
+        let both = self.findings.best.as_ref().zip(self.restart_below);
+        both.is_some_and(|(best, below)| best.value < below)
+    }
+
+    /// Grows a linear tree where that does better, and a tree of lifts for whatever it leaves open.
+    pub fn explore(&mut self, scope: &Scope<'_>) {
+        let budget = self.context.budget;
+        let mut lifts = Frontier::new(scope, LiftNode::root(scope));
+        match LinearNode::root(self.context, scope) {
+            Some(root) if root.is_rigorous_from(scope) => {
+                self.race(Frontier::new(scope, root), &mut lifts)
+            }
+            Some(root) => {
+                // Where variables lack bounds, a vertex's multipliers cancel exactly when a lift's do not.
+                lifts.advance(self, 1);
+                if lifts.lowest() == f64::NEG_INFINITY && !budget.is_spent() {
+                    let mut linear = Frontier::new(scope, root);
+                    linear.advance(self, u64::MAX);
+                    linear.finish(&mut self.findings);
+                }
+            }
+            None => {}
+        }
+        if !self.findings.is_settled() {
+            // A tree whose root is not begun when time runs out is begun only for want of any bound.
+            if self.findings.bound().is_none() || !budget.is_spent() {
+                lifts.advance(self, u64::MAX);
+            }
+            lifts.finish(&mut self.findings);
+        }
+    }
+
+    /// Gives the linear tree a head start, tries the lift's root, and goes on unless that is far ahead.
+    fn race(
+        &mut self,
+        mut linear: Frontier<'_, LinearNode<'_>>,
+        lifts: &mut Frontier<'_, LiftNode<'_>>,
+    ) {
+        let head_start = 1 + self.context.problem.dimension().pow(2) / ENTRIES_A_NODE;
+        linear.advance(self, head_start as u64);
+        if linear.lowest() < self.cutoff() && !self.context.budget.is_spent() {
+            lifts.advance(self, 1);
+            let (limit, lifted) = (self.cutoff(), lifts.lowest());
+            let is_decisive =
+                lifted >= limit || limit - lifted < DECISIVE * (limit - linear.lowest());
+            if !is_decisive {
+                linear.advance(self, u64::MAX);
+            }
+        }
+        linear.finish(&mut self.findings);
+    }
+}

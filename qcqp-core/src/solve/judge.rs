@@ -1,0 +1,208 @@
+//! The last step: findings become a certificate, and the checker decides what they are worth.
+
+use nalgebra::DVector;
+use tracing::info;
+
+use crate::recover::duals;
+
+use crate::certificate::{Certificate, Checked, Claim, Point, Rejection};
+use crate::domain::Domain;
+use crate::findings::{Context, Findings, Incumbent, Verdict, moved_inside};
+use crate::outcome::{AtPoint, Outcome, Solution, Unfinished};
+use crate::plan::Plan;
+use crate::prover::Bound;
+use crate::run::{Ending, Reason};
+
+/// What the checker has made of one run's findings so far.
+pub struct Judge<'a> {
+    context: Context<'a>,
+    /// The best bound that has passed without settling the problem.
+    bound: Option<Checked<'a>>,
+    rejection: Option<Rejection>,
+    /// The problem is a restriction and was settled, which says nothing of the user's model.
+    is_restriction_settled: bool,
+}
+
+pub enum Ruling {
+    Final(Outcome),
+    /// There was nothing to reject, and nothing is settled.
+    Open,
+    Rejected,
+}
+
+/// The outcome of a method that the user chose, which has no other to hand on to.
+pub fn conclude(context: Context<'_>, method: &'static str, mut findings: Findings) -> Outcome {
+    findings.reconcile();
+    let (reason, record) = (findings.shortfall(context.budget), context.budget.record());
+    let ending =
+        if findings.is_settled() { Ending::Answered } else { Ending::Short(reason.clone()) };
+    record.end_stage(method, ending);
+    let domain = Plan::new(context).domain();
+    record.end_stage("presolve", Ending::Done);
+    let mut judge = Judge::new(context);
+    match judge.rule(&mut findings, || domain.clone()) {
+        Ruling::Final(outcome) => outcome,
+        Ruling::Open | Ruling::Rejected => judge.unfinished(findings.best, reason, domain),
+    }
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(context: Context<'a>) -> Self {
+        Self { context, bound: None, rejection: None, is_restriction_settled: false }
+    }
+
+    /// Takes the proof out of the findings and checks it. A point that is refused goes too.
+    pub fn rule(&mut self, findings: &mut Findings, domain: impl FnOnce() -> Domain) -> Ruling {
+        let (problem, is_settled) = (self.context.posed.given, findings.is_settled());
+        if !problem.restricted().is_empty() && !matches!(findings.verdict, Verdict::Unbounded(_)) {
+            self.is_restriction_settled = is_settled;
+            return Ruling::Open;
+        }
+        let Some(certificate) = self.certificate(findings) else { return Ruling::Open };
+        let checked = self.check(certificate, findings);
+        let ending = match &checked {
+            Ok(checked) => {
+                info!("check: passed; {}", checked.verified());
+                Ending::Done
+            }
+            Err(rejection) => {
+                info!("check: rejected, because {rejection}");
+                Ending::Short(Reason::Rejected(Box::new(rejection.clone())))
+            }
+        };
+        self.context.budget.record().end_stage("check", ending);
+        match checked {
+            Ok(checked) if is_settled => self.accept(checked, findings, domain),
+            Ok(checked) => {
+                self.keep(checked);
+                Ruling::Open
+            }
+            Err(rejection) => {
+                self.rejection = Some(rejection);
+                Ruling::Rejected
+            }
+        }
+    }
+
+    fn certificate(&self, findings: &mut Findings) -> Option<Certificate> {
+        let (Context { posed, options, .. }, is_settled) = (self.context, findings.is_settled());
+        let (sign, mut tolerances) = (posed.given.sense().sign(), options.tolerances);
+        let claim = match (std::mem::take(&mut findings.verdict), &findings.best) {
+            (Verdict::Open(None), _) => return None,
+            (Verdict::Empty(proof), _) => Claim::Infeasible { proof: proof.steps },
+            (Verdict::Unbounded(curve), _) => Claim::Unbounded { curve },
+            (Verdict::Open(Some(Bound { value, proof })), Some(best)) if is_settled => {
+                tolerances.floor = self.floor_to_state(best, value);
+                Claim::Optimal {
+                    point: best.given.clone(),
+                    bound: sign * value,
+                    proof: proof.steps,
+                }
+            }
+            (Verdict::Open(Some(Bound { value, proof })), best) => {
+                let point = best.as_ref().map(|best| best.given.clone());
+                Claim::Bound { point, bound: sign * value, proof: proof.steps }
+            }
+        };
+        Some(posed.certificate(tolerances, claim))
+    }
+
+    /// A certificate states the point's floor for the gap only if it has to.
+    fn floor_to_state(&self, best: &Incumbent, bound: f64) -> f64 {
+        let (given, tolerances) = (self.context.posed.given, self.context.options.tolerances);
+        let distance = 2.0 * (best.value - bound).abs();
+        let is_needed = best.borrows_floor
+            && !Point::new(given, &best.given).is_within_gap(distance, tolerances);
+        if is_needed { best.floor } else { 0.0 }
+    }
+
+    /// Where the fault is only in the point, the bound is checked without it and kept.
+    fn check(
+        &mut self,
+        certificate: Certificate,
+        findings: &mut Findings,
+    ) -> Result<Checked<'a>, Rejection> {
+        let problem = self.context.posed.given;
+        let (rejection, certificate) = match Checked::new(problem, certificate) {
+            Ok(checked) => return Ok(checked),
+            Err(refused) => *refused,
+        };
+        let is_infeasible =
+            matches!(rejection, Rejection::PointInfeasible { .. } | Rejection::NotDiscrete { .. });
+        if is_infeasible {
+            findings.best = None;
+        }
+        if (is_infeasible || matches!(rejection, Rejection::Gap { .. }))
+            && let Ok(checked) = Checked::new(problem, certificate.without_point())
+        {
+            self.keep(checked);
+        }
+        Err(rejection)
+    }
+
+    fn keep(&mut self, checked: Checked<'a>) {
+        let sign = self.context.posed.given.sense().sign();
+        let value = |checked: &Checked<'_>| checked.certificate().bound().map(|bound| sign * bound);
+        if self.bound.as_ref().is_none_or(|kept| value(&checked) >= value(kept)) {
+            self.bound = Some(checked);
+        }
+    }
+
+    fn accept(
+        &self,
+        mut checked: Checked<'_>,
+        findings: &mut Findings,
+        domain: impl FnOnce() -> Domain,
+    ) -> Ruling {
+        let context = self.context;
+        if checked.certificate().curve().is_some() {
+            return Ruling::Final(Outcome::Unbounded(checked.into_parts().0));
+        }
+        let Some(best) = findings.best.as_ref().filter(|_| checked.verified().is_optimal()) else {
+            return Ruling::Final(Outcome::Infeasible(checked.into_parts().0));
+        };
+        // Where more constraints meet than there are variables, only a point inside can be proved.
+        if !checked.verified().is_point_proved() {
+            moved_inside(context, &best.point).any(|point| checked.take_if_proved(point));
+        }
+        let (feasibility, weights) =
+            (context.options.tolerances.feasibility, findings.weights.take());
+        let duals = match findings.unattained {
+            true => None,
+            false => duals(context.problem, &best.point, feasibility, weights, context.budget),
+        };
+        let at_point = AtPoint {
+            duals,
+            active: context.active_constraints(&best.point),
+            unattained: findings.unattained,
+        };
+        let domain = domain();
+        context.budget.record().end_stage("duals", Ending::Done);
+        let statistics = context.budget.record().statistics();
+        let solution = Solution::new(checked, domain, at_point, statistics);
+        solution.map_or(Ruling::Open, |solution| Ruling::Final(Outcome::Optimal(solution)))
+    }
+
+    /// The best that has passed, where nothing was settled for the given reason.
+    pub fn unfinished(self, best: Option<Incumbent>, reason: Reason, domain: Domain) -> Outcome {
+        let problem = self.context.posed.given;
+        let reason = match (problem.restricted().first(), self.rejection) {
+            (Some(name), _) if self.is_restriction_settled => {
+                Reason::Restricted { constraint: name.clone() }
+            }
+            (_, Some(rejection)) if reason != Reason::Stopped => Reason::Rejected(rejection.into()),
+            _ => reason,
+        };
+        let with_value = |best: Incumbent| {
+            let value = problem.objective().value(&best.given);
+            (DVector::from_vec(best.given), value)
+        };
+        Outcome::Unfinished(Unfinished {
+            best: best.map(with_value),
+            certificate: self.bound.map(Checked::into_parts),
+            reason,
+            domain,
+            statistics: self.context.budget.record().statistics(),
+        })
+    }
+}

@@ -1,0 +1,30 @@
+//! The strategies, in the order that they are tried.
+
+use crate::strategy::{
+    Strategy, apex, cap_by_cap, compressed, convex, halves, krylov, lift, lifted_convex, magnified,
+    matrix, matrix_subspace, regularised, search, second_search,
+};
+
+/// Each runs if it applies to the plan, and if those before it have left it something to add.
+pub const STRATEGIES: &[Strategy] = &[
+    // One ellipsoid, before presolve.
+    krylov::STRATEGY,
+    // Convex problems.
+    convex::STRATEGY,
+    magnified::STRATEGY,
+    lifted_convex::STRATEGY,
+    // Exact vector domains, from the cheapest to the whole lift.
+    halves::STRATEGY,
+    regularised::STRATEGY,
+    cap_by_cap::STRATEGY,
+    compressed::STRATEGY,
+    lift::STRATEGY,
+    // Matrix programs.
+    matrix_subspace::STRATEGY,
+    matrix::STRATEGY,
+    // General problems.
+    search::STRATEGY,
+    // What is left to try when a route ends short.
+    apex::STRATEGY,
+    second_search::STRATEGY,
+];
