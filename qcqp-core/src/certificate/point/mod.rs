@@ -14,11 +14,11 @@ use lengths::{Lengths, most_variation, own_depth, typical_variation};
 pub(crate) use residual::Residual;
 use residual::{Grain, Tangent};
 
-use super::{Rejection, Tolerances};
 use crate::certificate::tolerances::{
     ACTIVE_ROUNDINGS, GAP_FLOOR, GAP_ROUNDINGS, MOST_ABOVE_LEAST, POINTLIKE, SHAPELESS_LENGTH,
     UNCHARGED_MISS,
 };
+use crate::certificate::{Rejection, Tolerances};
 use crate::linalg::{Ball, SparseRow, least_norm};
 use crate::problem::{Affine, Constraint, Problem};
 
