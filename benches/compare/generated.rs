@@ -3,7 +3,7 @@
 use qcqp::nalgebra::{DMatrix, DVector};
 use qcqp::qcqp;
 
-use crate::Work;
+use crate::{Peer, Work};
 
 qcqp! {
     struct Step {
@@ -97,7 +97,7 @@ macro_rules! work {
                 let model = $model;
                 Box::new(move || model.problem())
             }),
-            peers: $peers,
+            peers: $peers.into(),
             known: None,
             set: None,
         }
@@ -107,25 +107,25 @@ macro_rules! work {
 pub(crate) fn work() -> Vec<Work> {
     let mut all = Vec::new();
     for n in [10, 100, 1000] {
-        all.push(work!(&["galahad", "scipy"], trust_region(n), "trust region, easy, n = {n}."));
-        all.push(work!(&["galahad", "scipy"], hard_case(n), "trust region, hard, n = {n}."));
+        all.push(work!(["galahad", "scipy"].map(Peer::Python), trust_region(n), "trust region, easy, n = {n}."));
+        all.push(work!(["galahad", "scipy"].map(Peer::Python), hard_case(n), "trust region, hard, n = {n}."));
     }
-    all.push(work!(&["cvxpy"], caps(80, 2), "ball with 2 caps, n = 80."));
+    all.push(work!([Peer::Python("cvxpy")], caps(80, 2), "ball with 2 caps, n = 80."));
     for n in [100, 1000] {
         all.extend(
             [2, 10]
-                .map(|count| work!(&["eigen"], caps(n, count), "ball with {count} caps, n = {n}.")),
+                .map(|count| work!([Peer::Eigen], caps(n, count), "ball with {count} caps, n = {n}.")),
         );
         let slab = move || {
             let Step { h, g, .. } = trust_region(n);
             Slab { h, g }
         };
-        all.push(work!(&["eigen"], slab(), "cone with a slab, n = {n}."));
+        all.push(work!([Peer::Eigen], slab(), "cone with a slab, n = {n}."));
     }
     let homogeneous = || Budgets { b: DMatrix::zeros(200, 5), ..budgets(200, 5) };
-    all.push(work!(&["sdpa"], homogeneous(), "matrix program, no linear term, n = 200."));
+    all.push(work!([Peer::Python("sdpa")], homogeneous(), "matrix program, no linear term, n = 200."));
     all.extend(
-        [20, 200].map(|n| work!(&["sdpa"], budgets(n, 5), "matrix program, r = 5, n = {n}.")),
+        [20, 200].map(|n| work!([Peer::Python("sdpa")], budgets(n, 5), "matrix program, r = 5, n = {n}.")),
     );
     all
 }

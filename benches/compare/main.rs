@@ -5,13 +5,16 @@
 //! ```
 //!
 //! Each run is a process of its own, so that its peak memory is its own. The peers are run by
-//! `peers.py`, with the interpreter that `PYTHON` names. One that is not installed is skipped.
+//! `peers.py`, with the interpreter that `PYTHON` names. `csdp` is looked for on the path. One that is
+//! not installed is skipped.
 
+mod csdp;
 mod generated;
 mod published;
 mod sparse;
 mod summary;
 
+use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
@@ -69,9 +72,34 @@ struct Work {
     set: Option<String>,
     /// Makes the data, and returns what builds the problem from them. Only the latter is timed.
     prepare: Box<dyn Fn() -> Build>,
-    /// Names in `peers.py`, or `eigen` for one symmetric eigendecomposition by faer.
-    peers: &'static [&'static str],
-    known: Option<f64>,
+    peers: Vec<Peer>,
+    known: Option<Known>,
+}
+
+enum Peer {
+    /// By its name in `peers.py`.
+    Python(&'static str),
+    /// One symmetric eigendecomposition by faer.
+    Eigen,
+    /// With the file that it reads.
+    Csdp(PathBuf),
+}
+
+impl Peer {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Python(name) => name,
+            Self::Eigen => "eigen",
+            Self::Csdp(_) => "csdp",
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+enum Known {
+    Value(f64),
+    Infeasible,
+    Unbounded,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -81,6 +109,9 @@ struct Measured {
     value: Option<f64>,
     bound: Option<f64>,
     proved: bool,
+    /// What qcqp proved.
+    #[serde(default)]
+    answer: Option<Known>,
     /// Whether the proof holds only to a tolerance.
     #[serde(default)]
     tolerant: bool,
@@ -118,14 +149,23 @@ fn measure(work: &Work, time_limit: Duration) -> Measured {
         Outcome::Unfinished(unfinished) => (unfinished.objective(), unfinished.bound()),
         Outcome::Infeasible(_) | Outcome::Unbounded(_) => (None, None),
     };
+    let problem = build().unwrap();
+    let is_rigorous = |proof| problem.verify(proof).unwrap().is_rigorous();
+    let proved = match &outcome {
+        Outcome::Optimal(solution) => Some((Known::Value(solution.objective()), solution.is_rigorous())),
+        Outcome::Infeasible(proof) => Some((Known::Infeasible, is_rigorous(proof))),
+        Outcome::Unbounded(proof) => Some((Known::Unbounded, is_rigorous(proof))),
+        Outcome::Unfinished(_) => None,
+    };
     Measured {
         seconds,
         megabytes: peak_megabytes(),
         value,
         bound,
-        proved: matches!(outcome, Outcome::Optimal(_)),
-        tolerant: matches!(&outcome, Outcome::Optimal(solution) if !solution.is_rigorous()),
-        sign: if build().unwrap().sense() == Sense::Minimize { 1.0 } else { -1.0 },
+        proved: proved.is_some(),
+        answer: proved.map(|(answer, _)| answer),
+        tolerant: proved.is_some_and(|(_, is_rigorous)| !is_rigorous),
+        sign: if problem.sense() == Sense::Minimize { 1.0 } else { -1.0 },
     }
 }
 
@@ -149,11 +189,12 @@ fn describe_check(problem: &Problem) -> Result<String, Error> {
     ))
 }
 
+fn on_one_thread(command: &mut Command) -> &mut Command {
+    command.envs(["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"].map(|name| (name, "1")))
+}
+
 fn in_own_process(mut command: Command) -> Result<Measured, String> {
-    for threads in ["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"] {
-        command.env(threads, "1");
-    }
-    let output = command.output().map_err(|error| error.to_string())?;
+    let output = on_one_thread(&mut command).output().map_err(|error| error.to_string())?;
     let last_line =
         |bytes: &[u8]| String::from_utf8_lossy(bytes).lines().last().unwrap_or_default().to_owned();
     let text = String::from_utf8_lossy(&output.stdout);
@@ -162,11 +203,13 @@ fn in_own_process(mut command: Command) -> Result<Measured, String> {
         .ok_or_else(|| last_line(&output.stderr))
 }
 
-fn run_peer(peer: &str, work: &Work, time_limit: Duration) -> Result<Measured, String> {
+fn run_peer(peer: &Peer, work: &Work, time_limit: Duration) -> Result<Measured, String> {
     let problem = (work.prepare)()().map_err(|error| error.to_string())?;
-    if peer == "eigen" {
-        return Ok(measure_eigen(problem.dimension()));
-    }
+    let peer = match peer {
+        Peer::Python(name) => name,
+        Peer::Eigen => return Ok(measure_eigen(problem.dimension())),
+        Peer::Csdp(file) => return csdp::measure(file, time_limit),
+    };
     let file = Path::new(env!("CARGO_TARGET_TMPDIR"))
         .join(format!("instance-{}.json", std::process::id()));
     std::fs::write(&file, problem.to_json()).map_err(|error| error.to_string())?;
@@ -186,6 +229,8 @@ fn describe(measured: &Measured) -> String {
     let memory =
         measured.megabytes.map_or_else(String::new, |megabytes| format!("{megabytes:.0} MB"));
     let result = match (measured.proved, measured.value, measured.bound) {
+        _ if measured.answer == Some(Known::Infeasible) => "infeasible".to_owned(),
+        _ if measured.answer == Some(Known::Unbounded) => "unbounded".to_owned(),
         (true, Some(value), _) if measured.tolerant => format!("{value:.8}, to a tolerance"),
         (true, Some(value), _) => format!("{value:.8}"),
         (false, Some(value), Some(bound)) => {
@@ -241,6 +286,12 @@ fn main() -> ExitCode {
         command.args(&arguments).args(["--only", &work.name]);
         let ours = in_own_process(command).unwrap();
         summary.add(work, "qcqp", &ours);
+        let is_other_kind = |(a, b): (Known, Known)| discriminant(&a) != discriminant(&b);
+        if ours.answer.zip(work.known).is_some_and(is_other_kind) {
+            agreed = false;
+            println!("{}: CONTRADICTED by the table's status", work.name);
+        }
+        let known = if let Some(Known::Value(value)) = work.known { Some(value) } else { None };
         let mut verdict = |other: Option<f64>, tolerance| {
             let verdict = judge(&ours, other, tolerance);
             agreed &= verdict != Verdict::Contradicts;
@@ -250,7 +301,7 @@ fn main() -> ExitCode {
                 _ => String::new(),
             }
         };
-        println!("{:<44}{}{}", work.name, describe(&ours), verdict(work.known, 1e-5));
+        println!("{:<44}{}{}", work.name, describe(&ours), verdict(known, 1e-5));
         if work.name.starts_with("trust region, easy") {
             println!(
                 "{}",
@@ -258,7 +309,8 @@ fn main() -> ExitCode {
             );
         }
         for peer in work.peers.iter().filter(|_| request.with_peers) {
-            match run_peer(peer, work, request.time_limit) {
+            let (result, peer) = (run_peer(peer, work, request.time_limit), peer.name());
+match result {
                 Ok(theirs) => {
                     let label =
                         format!("  {peer}: {:.2} times qcqp's time", theirs.seconds / ours.seconds);

@@ -7,23 +7,20 @@ use qcqp::nalgebra::DMatrix;
 use qcqp::problem::{Affine, Block, Constraint, Quadratic};
 use qcqp::{Problem, Sense};
 
-use crate::Work;
+use crate::{Known, Peer, Work};
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/solver/case.rs"]
 mod case;
 
-fn solved_by_scip(
-    set: String,
-    name: &str,
-    known: Option<f64>,
+fn instance( set: String, name: &str, known: Option<Known>, peers: Vec<Peer>,
     problem: impl Fn() -> Problem + 'static,
 ) -> Work {
     let prepare = Box::new(move || -> Box<dyn Fn() -> _> {
         let problem = problem();
         Box::new(move || Ok(problem.clone()))
     });
-    Work { name: format!("{set}, {name}"), set: Some(set), prepare, peers: &["scip"], known }
+    Work { name: format!("{set}, {name}"), set: Some(set), prepare, peers, known }
 }
 
 fn numbers(path: &Path) -> Vec<f64> {
@@ -77,24 +74,33 @@ fn standard_file(path: &Path) -> Problem {
 
 pub(crate) fn work(folder: &Path) -> Vec<Work> {
     let read = |path: &Path| fs::read_to_string(folder.join(path)).unwrap_or_default();
-    let mut all = Vec::new();
+    let (mut all, scip) = (Vec::new(), || vec![Peer::Python("scip")]);
     for set in ["two-ellipsoids", "two-balls", "many-balls"] {
         for known in case::known(&read(format!("{set}.jsonl").as_ref())) {
             let case = case::Case::read(&known.json);
             let (set, name) =
                 (format!("{set}, n = {}", case.dimension()), format!("{}.", known.name));
-            all.push(solved_by_scip(set, &name, known.value, move || case.problem()));
+            all.push(instance(set, &name, known.value.map(Known::Value), scip(), move || case.problem()));
         }
     }
     let own_formats = [("boxqp", box_qp as fn(&Path) -> Problem), ("maxcut", max_cut)];
-    let standard = ["qplib", "minlplib", "maros-meszaros"].map(|set| (set, standard_file as _));
+    let standard = ["qplib", "minlplib", "maros-meszaros", "maros-meszaros-large", "sdplib"].map(|set| (set, standard_file as _));
     for (set, parse) in own_formats.into_iter().chain(standard) {
         for line in read(&Path::new(set).join("optima.tsv")).lines().skip(1) {
-            let [name, _, value] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
+            let [name, _, value, ..] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
             let path = folder.join(set).join(name);
-            all.push(solved_by_scip(set.to_owned(), name, value.parse().ok(), move || {
-                parse(&path)
-            }));
+            let known = match value {
+                "infeasible" => Some(Known::Infeasible),
+                "unbounded" => Some(Known::Unbounded),
+                _ => value.parse().ok().map(Known::Value),
+            };
+            let peers = match set {
+                "sdplib" => vec![Peer::Csdp(path.clone())],
+                // The peers' script holds every function densely.
+                "maros-meszaros-large" => Vec::new(),
+                _ => scip(),
+            };
+            all.push(instance(set.to_owned(), name, known, peers, move || parse(&path)));
         }
     }
     all

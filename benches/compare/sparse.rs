@@ -25,7 +25,7 @@ pub(crate) fn work() -> [Work; 2] {
             let signal: Vec<_> = (0..n).map(|_| 6.0 * (rng.f64() - 0.5)).collect();
             Box::new(move || banded(&signal))
         }),
-        peers: &[],
+        peers: Vec::new(),
         known: None,
         set: None,
     })

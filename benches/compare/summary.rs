@@ -5,15 +5,16 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::{Measured, Work};
 
-/// For each set and solver, each run's time and whether it ended in a proof.
+/// For each set and solver, each run's time, whether it ended in a proof, and whether that holds only to a
+/// tolerance.
 #[derive(Default)]
-pub(crate) struct Summary(BTreeMap<(String, String), Vec<(f64, bool)>>);
+pub(crate) struct Summary(BTreeMap<(String, String), Vec<(f64, bool, bool)>>);
 
 impl Summary {
     pub fn add(&mut self, work: &Work, solver: &str, measured: &Measured) {
         if let Some(set) = &work.set {
             let runs = self.0.entry((set.clone(), solver.to_owned())).or_default();
-            runs.push((measured.seconds, measured.proved));
+            runs.push((measured.seconds, measured.proved, measured.tolerant));
         }
     }
 }
@@ -25,10 +26,9 @@ impl Display for Summary {
             let mean = (runs.iter().map(|run| run.0.ln()).sum::<f64>() / runs.len() as f64).exp();
             writeln!(
                 f,
-                "{set}, {solver}: {} of {} proved, the slowest in {:.3} s; geometric mean of all {mean:.4} s",
+                "{set}, {solver}: {} of {} proved, {} of them to a tolerance, the slowest in {:.3} s; geometric mean of all {mean:.4} s",
                 proved().count(),
-                runs.len(),
-                proved().fold(0.0, f64::max),
+                runs.len(), runs.iter().filter(|run| run.2).count(), proved().fold(0.0, f64::max),
             )?;
         }
         Ok(())

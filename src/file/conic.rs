@@ -1,4 +1,4 @@
-//! What the writers of conic programs share.
+//! What the conic formats share.
 
 use super::{Error, Result};
 use crate::ConicProgram;

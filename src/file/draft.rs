@@ -160,6 +160,6 @@ fn attainable(interval: Interval, name: &str) -> Result<Interval> {
 }
 
 /// Finite terms can still overflow when they add up.
-fn unfit(error: ProblemError) -> Error {
+pub fn unfit(error: ProblemError) -> Error {
     Error::malformed(error.to_string())
 }

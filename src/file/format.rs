@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Error, Result, lp, mps, qplib};
+use super::{Error, Result, cbf, lp, mps, qplib, sdpa};
 
 /// A format that problems are read from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,10 @@ pub enum Format {
     Qplib,
     /// What [`Problem::to_json`](crate::Problem::to_json) writes: `.json`.
     Json,
+    /// SDPA's sparse format: `.dat-s`.
+    Sdpa,
+    /// The Conic Benchmark Format: `.cbf`.
+    Cbf,
 }
 
 impl Format {
@@ -25,6 +29,8 @@ impl Format {
             "lp" => Some(Self::Lp),
             "mps" | "qps" => Some(Self::Mps),
             "qplib" => Some(Self::Qplib),
+            "dat-s" => Some(Self::Sdpa),
+            "cbf" => Some(Self::Cbf),
             "json" => Some(Self::Json),
             _ => None,
         }
@@ -39,9 +45,13 @@ impl Format {
             Ok(Self::Lp)
         } else if mps::opens(text) {
             Ok(Self::Mps)
+        } else if cbf::opens(text) {
+            Ok(Self::Cbf)
+        } else if sdpa::opens(text) {
+            Ok(Self::Sdpa)
         } else {
             Err(Error::malformed(
-                "neither the name nor the first lines are those of an LP, MPS, QPLIB or JSON file",
+                "neither the name nor the first lines are those of an LP, MPS, QPLIB, SDPA, CBF or JSON file",
             ))
         }
     }

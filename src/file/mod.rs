@@ -1,4 +1,4 @@
-//! Problems in LP, MPS and QPLIB files, and conic programs for other solvers.
+//! Problems in LP, MPS, QPLIB, SDPA and CBF files, and conic programs for other solvers.
 //!
 //! ```no_run
 //! let problem = qcqp::file::read("model.lp")?;
@@ -12,6 +12,7 @@
 mod bound;
 mod cbf;
 mod conic;
+mod coordinates;
 mod decode;
 mod draft;
 mod error;
@@ -75,6 +76,8 @@ fn parse_text(text: &str, format: Format, options: &Options) -> Result<Problem> 
         Format::Lp => lp::read(text)?.into_problem(memory),
         Format::Mps => mps::read(text)?.into_problem(memory),
         Format::Qplib => qplib::read(text, memory)?.into_problem(memory),
+        Format::Sdpa => sdpa::read(text, memory),
+        Format::Cbf => cbf::read(text, memory),
         Format::Json => Problem::from_json(text).map_err(Error::from_json),
     }
 }

@@ -5,6 +5,7 @@ mod for_all;
 mod hierarchy;
 mod least_squares;
 mod matrix;
+mod semidefinite;
 
 use qcqp::nalgebra::DMatrix;
 

@@ -10,6 +10,12 @@ pub const SAMPLES: [(Format, &str); 3] = [
     (Format::Qplib, include_str!("samples/mixed.qplib")),
 ];
 
+/// These formats have no end mark, and hold what the others cannot.
+pub const CONIC_SAMPLES: [(Format, &str); 2] = [
+    (Format::Sdpa, include_str!("samples/mixed.dat-s")),
+    (Format::Cbf, include_str!("samples/mixed.cbf")),
+];
+
 /// The objective and then each constraint, as lines such as `c: +2 x -1 x*y +3 <= 0`.
 pub fn spelled(problem: &Problem) -> Vec<String> {
     let sum = |function: &Quadratic| {

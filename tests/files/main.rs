@@ -9,5 +9,6 @@ mod qplib;
 mod random;
 mod round_trip;
 mod saved;
+mod semidefinite;
 #[cfg(feature = "cli")]
 mod tool;

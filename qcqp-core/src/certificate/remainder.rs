@@ -3,11 +3,51 @@
 use faer::Mat;
 
 use super::Fact;
-use crate::linalg::{Ball, ROUNDOFF, UNDERFLOW, packed_index, symmetric_product, upper_triangle};
+use crate::linalg::{
+    Ball, ROUNDOFF, UNDERFLOW, dot, packed_index, symmetric_product, upper_triangle,
+};
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 
 /// The most coefficients that are stored, which take 2 GiB. A short file can ask for far more.
 pub const MAX_COEFFICIENTS: usize = 1 << 27;
+
+/// A section with more vectors than this is summed in plain arithmetic, with a bound on its error.
+const FEW_VECTORS: usize = 12;
+
+/// The rows of the matrix whose columns are a section's vectors.
+struct Rows {
+    rows: Vec<Vec<f64>>,
+    lengths: Vec<f64>,
+}
+
+impl Rows {
+    fn of(side: usize, vectors: &[Vec<f64>]) -> Self {
+        let rows: Vec<Vec<_>> = (0..side).map(|i| vectors.iter().map(|v| v[i]).collect()).collect();
+        let length = |row: &Vec<f64>| match row.iter().all(|&entry| entry == 0.0) {
+            true => 0.0,
+            false => (dot(row, row) + UNDERFLOW).sqrt(),
+        };
+        Self { lengths: rows.iter().map(length).collect(), rows }
+    }
+
+    fn product(&self, i: usize, j: usize) -> Ball {
+        let count = self.rows[i].len();
+        match self.lengths[i] == 0.0 || self.lengths[j] == 0.0 {
+            true => Ball::default(),
+            false => dot_product(
+                dot(&self.rows[i], &self.rows[j]),
+                count,
+                self.lengths[i] * self.lengths[j],
+            ),
+        }
+    }
+}
+
+/// A dot product of `count` terms errs by at most γ‖a‖‖b‖ in any order of summation (Higham, "Accuracy
+/// and Stability of Numerical Algorithms", §3.1).
+fn dot_product(computed: f64, count: usize, lengths: f64) -> Ball {
+    Ball::new(computed, (count + 2) as f64 * ROUNDOFF * lengths + UNDERFLOW)
+}
 
 /// An affine function over `y = (1, x − origin)`, by increasing index.
 pub(super) struct Linear(pub Vec<(usize, Ball)>);
@@ -132,8 +172,11 @@ impl Remainder {
         vectors: &[Vec<f64>],
         origin: &[f64],
     ) {
+        let rows = (vectors.len() > FEW_VECTORS).then(|| Rows::of(matrix.side(), vectors));
         for &((i, j), ref entry) in matrix.entries() {
-            let sum = vectors.iter().fold(Ball::default(), |sum, v| sum + Ball::from(v[i]) * v[j]);
+            let by_terms =
+                || vectors.iter().fold(Ball::default(), |sum, v| sum + Ball::from(v[i]) * v[j]);
+            let sum = rows.as_ref().map_or_else(by_terms, |rows| rows.product(i, j));
             if !sum.is_zero() {
                 self.add_quadratic(
                     sum * weight * if i == j { 1.0 } else { 2.0 },
@@ -155,6 +198,14 @@ impl Remainder {
     ) {
         if !self.make_room(function.monomial_count() + function.affine().terms().len()) {
             return;
+        }
+        if function.is_affine() && offset == 0.0 {
+            let affine = function.affine();
+            self.add(0, 0, affine.wide_value(origin).ball() * weight);
+            return affine
+                .terms()
+                .iter()
+                .for_each(|&(i, slope)| self.add(0, i + 1, weight * slope));
         }
         let (mut value, gradient) = function.wide_tangent(origin);
         value.add_sum(offset.into());
@@ -242,15 +293,12 @@ impl Remainder {
                 matrix[(i, k)] = slope;
             }
         }
-        // A dot product of length m errs by at most γₘ‖a‖‖b‖ in any order of summation (Higham,
-        // "Accuracy and Stability of Numerical Algorithms", §3.1).
         let gram = symmetric_product(matrix.as_ref(), matrix.transpose());
-        let gamma = (rows.len() + 2) as f64 * ROUNDOFF;
         let used: Vec<_> = (0..dimension).filter(|&i| matrix.row(i).norm_max() > 0.0).collect();
         let lengths: Vec<_> = (0..dimension).map(|i| (gram[(i, i)] + UNDERFLOW).sqrt()).collect();
         for (at, &j) in used.iter().enumerate() {
             for &i in &used[..=at] {
-                let entry = Ball::new(gram[(i, j)], gamma * lengths[i] * lengths[j] + UNDERFLOW);
+                let entry = dot_product(gram[(i, j)], rows.len(), lengths[i] * lengths[j]);
                 self.add(i + 1, j + 1, entry * weight * if i == j { 1.0 } else { 2.0 });
             }
         }

@@ -1,28 +1,25 @@
-//! The Clarabel back end.
+//! Clarabel, for linear, quadratic and second-order-cone programs. It takes semidefinite ones only with
+//! the feature `system-lapack`.
 
 use std::f64::consts::SQRT_2;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
     DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT,
 };
 
-use super::quiet::catch_quietly;
 use super::solver::{ConicSolver, Finish, Iteration, Monitor};
-use super::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status};
-use crate::linalg::all_finite;
+use super::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status, entrywise_memory};
+use crate::linalg::{Eigen, all_finite, packed_index};
 use crate::problem::Affine;
+use crate::run::Reason;
 use crate::tolerance;
 
 const MAX_ITERATIONS: u32 = 150;
 
-/// About how many bytes Clarabel needs for `count` semidefinite blocks of the given side.
-///
-/// It holds each block's scaling as a dense matrix over the block's triangle, several times over.
-pub fn clarabel_memory(side: usize, count: usize) -> f64 {
-    let triangle = 0.5 * side as f64 * (side as f64 + 1.0);
-    48.0 * count as f64 * triangle * triangle
-}
+/// It holds the scaling of each semidefinite block over that block's triangle, this many times over.
+const COPIES: f64 = 3.0;
 
 /// A half-space with a constant above this is far from the action, and is scaled down. Left as it is,
 /// its slack would swamp every residual.
@@ -62,6 +59,7 @@ fn settings() -> DefaultSettings<f64> {
         tol_infeas_rel: tolerance::CONIC,
         // Either would renumber the rows or hide multipliers that the certificate needs.
         presolve_enable: false,
+        #[cfg(feature = "system-lapack")]
         chordal_decomposition_enable: false,
         ..DefaultSettings::default()
     }
@@ -83,8 +81,13 @@ impl ConicSolver for Clarabel {
         &self,
         program: &ConicProgram,
         monitor: &Monitor,
-    ) -> Option<(ConicSolution, Finish)> {
-        solve(program, monitor.clone())
+    ) -> Result<(ConicSolution, Finish), Reason> {
+        let memory = |block: &ConicBlock| match block.cone {
+            ConeType::Semidefinite { side } => COPIES * entrywise_memory(side),
+            _ => 0.0,
+        };
+        monitor.budget().fits(program.blocks.iter().map(memory).sum())?;
+        solve(program, monitor.clone()).ok_or(Reason::SolverStalled)
     }
 }
 
@@ -110,11 +113,15 @@ fn solve(program: &ConicProgram, monitor: Monitor) -> Option<(ConicSolution, Fin
             ConeType::Zero => SupportedConeT::ZeroConeT(block.rows.len()),
             ConeType::NonNegative => SupportedConeT::NonnegativeConeT(block.rows.len()),
             ConeType::SecondOrder => SupportedConeT::SecondOrderConeT(block.rows.len()),
+            #[cfg(feature = "system-lapack")]
             ConeType::Semidefinite { side } => SupportedConeT::PSDTriangleConeT(side),
+            #[cfg(not(feature = "system-lapack"))]
+            ConeType::Semidefinite { .. } => return None,
         });
     }
 
-    let solution = catch_quietly(move || {
+    // It panics where a factorisation fails.
+    let solution = catch_unwind(AssertUnwindSafe(move || {
         let (curvature, matrix) =
             (compressed(count, count, curvature), compressed(offsets.len(), count, entries));
         let mut solver =
@@ -126,7 +133,8 @@ fn solve(program: &ConicProgram, monitor: Monitor) -> Option<(ConicSolution, Fin
         });
         solver.solve();
         Some(solver.solution)
-    })??;
+    }))
+    .ok()??;
     let status = match solution.status {
         SolverStatus::Solved => Status::Solved,
         SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => Status::Infeasible,
@@ -134,20 +142,20 @@ fn solve(program: &ConicProgram, monitor: Monitor) -> Option<(ConicSolution, Fin
         _ => Status::Stalled,
     };
     let mut duals = solution.z.iter().copied();
-    let multipliers = program
-        .blocks
-        .iter()
-        .map(|block| {
-            block
-                .rows
-                .iter()
-                .zip(duals.by_ref())
-                .map(|(row, dual)| dual * shrinking(block, row))
-                .collect()
-        })
-        .collect();
+    let multipliers = program.blocks.iter().map(|block| multipliers(block, &mut duals)).collect();
     let value = solution.obj_val_dual + program.objective.affine().constant();
     let finish = Finish { status, iterations: solution.iterations.into() };
     (all_finite(&solution.x) && all_finite(&solution.z))
         .then_some((ConicSolution { status, value, primal: solution.x, multipliers }, finish))
+}
+
+/// Takes one block's multipliers from the front of `duals`.
+fn multipliers(block: &ConicBlock, duals: &mut impl Iterator<Item = f64>) -> Vec<f64> {
+    let factors = row_factors(block).into_iter().zip(duals);
+    let ConeType::Semidefinite { side } = block.cone else {
+        return factors.map(|(factor, dual)| factor * dual).collect();
+    };
+    let packed: Vec<_> = factors.map(|(factor, dual)| dual / factor).collect();
+    let matrix = faer::Mat::from_fn(side, side, |i, j| packed[packed_index(i, j)]);
+    Eigen::new(matrix.as_ref()).map(|eigen| eigen.factor(0.0).concat()).unwrap_or_default()
 }

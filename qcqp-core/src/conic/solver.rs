@@ -23,12 +23,12 @@ pub(crate) trait ConicSolver {
     fn describe(program: &Self::Program) -> String;
 
     /// Runs the method, which has to tell the monitor of each iteration and stop when it says so.
-    /// `None` if it breaks down with no iterate.
+    /// The error is for where it has no iterate to return.
     fn iterate(
         &self,
         program: &Self::Program,
         monitor: &Monitor,
-    ) -> Option<(Self::Solution, Finish)>;
+    ) -> Result<(Self::Solution, Finish), Reason>;
 
     /// Solves the program, and puts that in the run's log and statistics.
     fn solve(&self, program: &Self::Program, budget: &Budget) -> Result<Self::Solution, Reason> {
@@ -38,7 +38,7 @@ pub(crate) trait ConicSolver {
         }
         let monitor = Monitor { name, budget: budget.clone(), started: Instant::now() };
         let found = budget.record().timed(name, || self.iterate(program, &monitor));
-        let (solution, Finish { status, iterations }) = found.ok_or(Reason::SolverStalled)?;
+        let (solution, Finish { status, iterations }) = found?;
         budget.record().count_iterations(iterations);
         if is_told {
             info!("  {name}: {status} after {}", counted(iterations as usize, "iteration"));

@@ -5,10 +5,10 @@ use nalgebra::DMatrix;
 
 use super::hierarchy::{from_faer, stalled};
 use super::{Hierarchy, HierarchyError};
-use crate::conic::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status, clarabel_memory};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, ConicSolution, Status, entrywise_memory};
 use crate::error::Error;
 use crate::form::semidefinite_factor;
-use crate::linalg::{from_columns, power_of_two_near, upper_triangle};
+use crate::linalg::{from_columns, inner_product, power_of_two_near, upper_triangle};
 use crate::model::Expr;
 use crate::problem::{Affine, Sense};
 use crate::run::Options;
@@ -34,10 +34,6 @@ pub struct Optimum {
     pub matrix: DMatrix<f64>,
 }
 
-fn inner_product(a: &Mat<f64>, b: &Mat<f64>) -> f64 {
-    (0..a.ncols()).map(|j| crate::linalg::dot(a.col_as_slice(j), b.col_as_slice(j))).sum()
-}
-
 impl Hierarchy {
     /// Minimises `Σ costsₖ·yₖ` while `offset + Σ yₖ·partsₖ` is in the outer cone and `zero(y) = 0`.
     fn solve(
@@ -50,7 +46,7 @@ impl Hierarchy {
         let (budget, side) = (options.start()?, self.side());
         let stopped = |reason| Error::Unfinished { reason, objective: None, bound: None };
         let data = 40.0 * (parts.len() * side * side) as f64;
-        budget.reserve(clarabel_memory(side, 1) + data).map_err(stopped)?;
+        budget.reserve(entrywise_memory(side) + data).map_err(stopped)?;
         let offset = self.localize(offset);
         let parts: Vec<_> = parts.iter().map(|part| self.localize(part)).collect();
         let row = |at| Affine::new(parts.iter().map(|part| part[at]).enumerate(), offset[at]);

@@ -7,7 +7,9 @@ use crate::form::{Proof, Standard, homogenised};
 use crate::linalg::{self, largest};
 use crate::presolve::FreeVariables;
 use crate::problem::Affine;
-use crate::prover::{Attempt, Bound, Leeway, Multipliers, Prover, best_of, rebalance, sharpen};
+use crate::prover::{
+    Attempt, Bound, Leeway, Multipliers, Prover, are_bulky, best_of, rebalance, sharpen,
+};
 use crate::recover::{Polished, candidates, equalise, find_curve, polish};
 use crate::relax::Relaxed;
 use crate::run::Reason;
@@ -27,6 +29,14 @@ const SETTLING: f64 = 0.05;
 
 /// The Lagrangian is formed densely up to this dimension.
 const LARGEST_DENSE: usize = 4000;
+
+/// With more rows than this, the dense factorisations of a polish cost more than the sparse solve did.
+const SLOW_POLISH: usize = 500;
+
+/// Whether a convex problem's own point should be tried before it is polished.
+fn is_slow_to_polish(standard: &Standard) -> bool {
+    standard.planes.len() + standard.cuts.len() > SLOW_POLISH
+}
 
 /// When a proof that is checked only to a tolerance may stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -186,7 +196,9 @@ impl<'a, 'p> Harvest<'a, 'p> {
             .filter_map(|(start, near)| polish(standard, &standard.objective, start, near));
         let unpolished =
             starts.first().map(|start| Polished { point: start.clone(), multipliers: Vec::new() });
-        for polished in polished.chain(unpolished) {
+        let (before, after) =
+            if self.leniency == Leniency::Always && is_slow_to_polish(standard) { (unpolished, None) } else { (None, unpolished) };
+        for polished in before.into_iter().chain(polished).chain(after) {
             if own.offer_point(self.context, standard.frame.user_point(&polished.point)) {
                 best = Some(polished);
             }
@@ -217,16 +229,25 @@ impl<'a, 'p> Harvest<'a, 'p> {
         let (standard, estimate) = (self.standard, self.standard.user_value(relaxed.value));
         if let Some((best, polished)) = findings.best.as_ref().zip(polished) {
             let (value, room, at) = (best.value, best.gap, &polished.point[..]);
-            let sharpened = sharpen(standard, &relaxed.multipliers, at);
-
-            let attempts = || {
-                let choices = sharpened.iter().chain([&polished.multipliers, &relaxed.multipliers]);
-                choices.map(|multipliers| Attempt { multipliers, at, value, room })
-            };
             // A tolerance could hide a better point far away, so the conic solver has to agree.
             let agreed = match largest(at) > tolerance::DISTANT {
                 true => (value - estimate).abs() <= 0.5 * room,
                 false => (value - estimate).abs() <= room.max(tolerance::TIGHT * standard.unit),
+            };
+            // With no margin to be had, each further try at rigour would cost as much as the solve.
+            if are_bulky(&relaxed.multipliers) && !self.prover.enclosure().is_complete {
+                let short = (value - estimate).clamp(0.0, room);
+                let (value, room) = (value - short, room - short);
+                let attempt = Attempt { multipliers: &relaxed.multipliers, at, value, room };
+                return match agreed.then(|| self.prover.any_bound(&attempt)).flatten() {
+                    None => self.prove_value(relaxed, findings),
+                    bound => findings.offer_bound(bound),
+                };
+            }
+            let sharpened = sharpen(standard, &relaxed.multipliers, at);
+            let attempts = || {
+                let choices = sharpened.iter().chain([&polished.multipliers, &relaxed.multipliers]);
+                choices.map(|multipliers| Attempt { multipliers, at, value, room })
             };
             let lenient = || agreed && self.is_lenient();
             let prove = |leeway| {

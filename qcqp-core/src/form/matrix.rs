@@ -1,15 +1,18 @@
 //! A matrix constraint in standard form, and its block in a conic program.
 
-use std::f64::consts::SQRT_2;
-
-use faer::Mat;
+use faer::MatRef;
 
 use super::Source;
-use crate::conic::{ConeType, ConicBlock, clarabel_memory};
-use crate::linalg::{self, Eigen, norm, power_of_two_near};
+use crate::conic::{ConeType, ConicBlock};
+use crate::linalg::{
+    self, Cholesky, Eigen, largest, norm, power_of_two_near, symmetric_product, times,
+    triangle_size,
+};
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 
-/// Eigenvalues of a multiplier below this share of the largest are left out of it.
+/// A multiplier up to this side is given by its eigenvectors, which lets a proof leave out the faint
+/// ones. Those below the next share of the largest are left out at once.
+const SMALL: usize = 12;
 const NEGLIGIBLE: f64 = 1e-15;
 
 /// The constraint `matrix ⪰ 0`, with coefficients of about one.
@@ -50,9 +53,20 @@ impl Semidefinite {
         self.lowest(point).map_or(f64::NEG_INFINITY, |lowest| lowest.0)
     }
 
-    /// About how many bytes its block takes in Clarabel.
+    /// Whether the least eigenvalue at `point` is above `room`, which is far cheaper to tell than to find.
+    pub fn has_room(&self, point: &[f64], room: f64) -> bool {
+        let mut numbers = self.matrix.numbers(|entry| entry.value(point));
+        (0..numbers.ncols()).for_each(|k| numbers[(k, k)] -= room);
+        Cholesky::new(numbers).is_some()
+    }
+
+    /// About how many bytes its block takes as a value.
     pub fn memory(&self) -> f64 {
-        if self.is_arrow { 0.0 } else { clarabel_memory(self.matrix.side(), 1) }
+        if self.is_arrow {
+            0.0
+        } else {
+            (size_of::<Affine>() * triangle_size(self.matrix.side())) as f64
+        }
     }
 
     /// The constraint with `row` in place of each entry, and `shift` added to the diagonal.
@@ -98,11 +112,18 @@ fn arrow_vector(values: &[f64]) -> Vec<f64> {
     [vec![first], linalg::scaled(0.5 / first, &values[1..])].concat()
 }
 
-/// Vectors whose squares add up to the multiplier of a semidefinite block, as Clarabel packs it.
+/// The vectors in the multipliers of a semidefinite block.
 pub fn semidefinite_factor(side: usize, values: &[f64]) -> Vec<Vec<f64>> {
-    let multiplier = Mat::from_fn(side, side, |i, j| {
-        let (i, j) = (i.min(j), i.max(j));
-        values[crate::linalg::packed_index(i, j)] / if i == j { 1.0 } else { SQRT_2 }
-    });
-    Eigen::new(multiplier.as_ref()).map(|eigen| eigen.factor(NEGLIGIBLE)).unwrap_or_default()
+    let given = || values.chunks_exact(side.max(1)).map(<[f64]>::to_vec).collect();
+    if side > SMALL {
+        return given();
+    }
+    let factor = MatRef::from_column_major_slice(values, side, values.len() / side.max(1));
+    // Turning the factor keeps each of its rows accurate to its own length, however short.
+    let turned = |eigen: Eigen| {
+        let least = NEGLIGIBLE * largest(&eigen.values);
+        let kept = (0..eigen.values.len()).rev().filter(|&k| eigen.values[k] > least);
+        kept.map(|k| times(factor, eigen.vector(k))).collect()
+    };
+    Eigen::new(symmetric_product(factor.transpose(), factor).as_ref()).map_or_else(given, turned)
 }

@@ -283,7 +283,7 @@ impl Standard {
         self.cuts[a].function.constant() + self.cuts[b].function.constant()
     }
 
-    /// About how many bytes the matrices' blocks take in Clarabel.
+    /// About how many bytes the matrices' blocks take as values.
     pub fn matrix_memory(&self) -> f64 {
         self.matrices.iter().map(Semidefinite::memory).sum()
     }

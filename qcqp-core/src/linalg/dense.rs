@@ -7,6 +7,7 @@ use faer::linalg::cholesky::llt::factor::{
 use faer::linalg::evd::{ComputeEigenvectors, self_adjoint_evd, self_adjoint_evd_scratch};
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
+use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
@@ -18,7 +19,7 @@ const PARALLEL_WORK: usize = 30_000_000;
 /// faer's Cholesky factorisation is a sixth quicker at sides near 100 if it recurses down to this one.
 const UNBLOCKED_SIDE: usize = 32;
 
-fn threads(rows: usize, inner: usize, cols: usize) -> Par {
+pub(super) fn threads(rows: usize, inner: usize, cols: usize) -> Par {
     match rows.saturating_mul(inner).saturating_mul(cols) < PARALLEL_WORK {
         true => Par::Seq,
         false => faer::get_global_parallelism(),
@@ -58,12 +59,42 @@ pub fn symmetric_product(a: MatRef<'_, f64>, b: MatRef<'_, f64>) -> Mat<f64> {
     let mut result = Mat::zeros(side, side);
     let (half, par) = (BlockStructure::TriangularLower, threads(side, a.ncols(), side));
     triangular::matmul(result.as_mut(), half, Accum::Replace, a, full, b, full, 1.0, par);
-    for j in 0..side {
+    mirrored(result)
+}
+
+/// The symmetric matrix with this lower triangle.
+fn mirrored(mut lower: Mat<f64>) -> Mat<f64> {
+    for j in 0..lower.ncols() {
         for i in 0..j {
-            result[(i, j)] = result[(j, i)];
+            lower[(i, j)] = lower[(j, i)];
         }
     }
-    result
+    lower
+}
+
+pub fn inner_product(a: &Mat<f64>, b: &Mat<f64>) -> f64 {
+    super::vectorised(
+        #[inline(always)]
+        || (0..a.ncols()).map(|j| super::dot(a.col_as_slice(j), b.col_as_slice(j))).sum(),
+    )
+}
+
+/// `target += factor · source`.
+pub fn add_matrix(target: &mut Mat<f64>, factor: f64, source: &Mat<f64>) {
+    for j in 0..target.ncols() {
+        super::add_scaled(target.col_as_slice_mut(j), factor, source.col_as_slice(j));
+    }
+}
+
+/// The mean of a square matrix and its transpose.
+pub fn symmetrised(mut matrix: Mat<f64>) -> Mat<f64> {
+    for j in 0..matrix.ncols() {
+        for i in 0..j {
+            let mean = 0.5 * (matrix[(i, j)] + matrix[(j, i)]);
+            (matrix[(i, j)], matrix[(j, i)]) = (mean, mean);
+        }
+    }
+    matrix
 }
 
 /// `basisᵀ · symmetric · basis`.
@@ -126,6 +157,28 @@ impl Cholesky {
         self.forward(ColMut::from_slice_mut(&mut solution).as_mat_mut());
         self.backward(ColMut::from_slice_mut(&mut solution).as_mat_mut());
         solution
+    }
+
+    /// The inverse of the factored matrix.
+    pub fn inverse(&self) -> Mat<f64> {
+        let side = self.lower.nrows();
+        let (mut half, mut inverse) = (Mat::zeros(side, side), Mat::zeros(side, side));
+        let par = threads(side, side, side / 3);
+        invert_lower_triangular(half.as_mut(), self.lower(), par);
+        let (lower, upper) = (BlockStructure::TriangularLower, BlockStructure::TriangularUpper);
+        let (target, left) = (inverse.as_mut(), half.transpose());
+        triangular::matmul(
+            target,
+            lower,
+            Accum::Replace,
+            left,
+            upper,
+            half.as_ref(),
+            lower,
+            1.0,
+            par,
+        );
+        mirrored(inverse)
     }
 
     /// `L⁻ᵀ`, the basis in which the factored matrix is the identity.
@@ -225,8 +278,8 @@ pub(super) fn numerical_rank(triangle: MatRef<'_, f64>, tolerance: f64) -> usize
     (0..triangle.nrows().min(triangle.ncols())).take_while(reaches).count()
 }
 
-/// The orthogonal matrix nearest to a square one.
-pub fn nearest_orthogonal(square: MatRef<'_, f64>) -> Option<Mat<f64>> {
-    let factors = square.is_all_finite().then(|| square.svd().ok())??;
+/// The nearest matrix with orthonormal rows or columns, whichever are fewer.
+pub fn nearest_orthogonal(matrix: MatRef<'_, f64>) -> Option<Mat<f64>> {
+    let factors = matrix.is_all_finite().then(|| matrix.thin_svd().ok())??;
     Some(product(factors.U(), factors.V().transpose()))
 }

@@ -32,11 +32,13 @@ pub enum Sign {
 
 /// Least squares under signs, by Lawson and Hanson's active-set method, with the residual's norm.
 ///
-/// The columns should be of about unit length.
+/// The columns should be of about unit length. Before each step it asks whether it `may_go_on`, given the
+/// operations done so far, and if not it returns what it has.
 pub fn signed_least_squares(
     matrix: MatRef<'_, f64>,
     target: &[f64],
     signs: &[Sign],
+    may_go_on: impl Fn(f64) -> bool,
 ) -> (Vec<f64>, f64) {
     let count = signs.len();
     let residual = |x: &[f64]| moved(target, -1.0, &times(matrix, x));
@@ -54,7 +56,12 @@ pub fn signed_least_squares(
         let mut used: Vec<_> = (0..count).filter(|&j| signs[j] == Sign::Free).collect();
         let mut useless = Vec::new();
         x = solve_on(&used);
+        let mut operations = 0.0;
         for _ in 0..3 * count {
+            operations += 4.0 * matrix.nrows() as f64 * (used.len() as f64).powi(2);
+            if !may_go_on(operations) {
+                break;
+            }
             let pull = times(matrix.transpose(), &residual(&x));
             let candidates = (0..count).filter(|j| !used.contains(j) && !useless.contains(j));
             let best = candidates.max_by(|&a, &b| pull[a].total_cmp(&pull[b]));

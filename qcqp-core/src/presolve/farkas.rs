@@ -28,7 +28,7 @@ pub fn combination_of_cuts(
     let matrix: Mat<f64> = linalg::from_columns(standard.dimension + 1, &columns);
     let target = column(target);
     let (mut weights, miss) =
-        signed_least_squares(matrix.as_ref(), &target, &vec![Sign::NonNegative; columns.len()]);
+        signed_least_squares(matrix.as_ref(), &target, &vec![Sign::NonNegative; columns.len()], |_| !standard.is_overdue());
     let exact = miss + tolerance::NOISE * norm(&weights) <= tolerance::GEOMETRY * norm(&target)
         && miss <= tolerance::NOISE * (norm(&weights) + norm(&target));
     weights[cuts.len()] *= size;

@@ -83,6 +83,11 @@ impl<'a, 'p> Prover<'a, 'p> {
         })
     }
 
+    /// The first bound that the attempt gives, rigorous or not.
+    pub fn any_bound(&self, attempt: &Attempt<'_>) -> Option<Bound> {
+        self.bound_from(self.scope.content_with_tolerance(), attempt, Leeway::Tolerance)
+    }
+
     fn bound_from(
         &self,
         mut inner: Scope<'p>,

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::exact::exact_factors;
-use super::sections::{entry_count, taken_apart, turn, turning_rates, with_zeros};
+use super::sections::{MANY_ENTRIES, are_slow_to_turn, entry_count, taken_apart, turn, turning_rates, with_zeros};
 use crate::certificate::{Condition, Fact, Goal, Identity, Rigour, Site, Term};
 use crate::linalg::{SparseRow, largest, least_norm};
 use crate::run::Budget;
@@ -57,6 +57,10 @@ fn shares(conditions: &[Condition], count: usize) -> Vec<f64> {
 fn above(terms: &[Term], sizes: &[f64], least: f64) -> Vec<Term> {
     let kept = terms.iter().zip(sizes).filter(|&(_, &size)| size == 0.0 || size > least);
     kept.map(|(term, _)| term.clone()).collect()
+}
+
+fn are_large(terms: &[Term]) -> bool {
+    terms.iter().map(entry_count).sum::<usize>() > MANY_ENTRIES
 }
 
 /// A goal at one place in a proof, and the point to expand about.
@@ -204,6 +208,7 @@ impl Mender<'_> {
         let (evidence, rigour) = if expansion.holds_when_flat(&flat) {
             (Identity { flat, ..Identity::default() }, Rigour::Rigorous)
         } else if wanted == Rigour::Rigorous
+            && !are_large(&terms)
             && let Some(factors) = exact_factors(&expansion, terms.len(), &flat)
         {
             (Identity { factors, ..Identity::default() }, Rigour::Rigorous)
@@ -217,6 +222,9 @@ impl Mender<'_> {
     /// The best that the checker can be brought to make of terms near these. Exact weights are sought
     /// only if rigour is `wanted`.
     pub fn mend(self, terms: &[Term], wanted: Rigour) -> Option<(Identity, Rigour)> {
+        if are_slow_to_turn(terms, self.site.facts) {
+            return self.judged(terms.to_vec(), wanted);
+        }
         let starts: [&dyn Fn() -> Option<Vec<Term>>; 6] = [
             &|| Some(terms.to_vec()),
             &|| self.without_slight(terms),
@@ -226,8 +234,14 @@ impl Mender<'_> {
             &|| self.without_noise(terms, NOISE[1]),
         ];
         let adjusted = starts.into_iter().filter_map(|start| self.adjusted(start()?));
-        let found =
-            adjusted.chain([terms.to_vec()]).find_map(|terms| self.judged(terms, wanted))?;
+        // Adjusting a large multiplier is slow, and the conic solver has already done what it can.
+        let is_large = are_large(terms);
+        let [first, last] = [is_large, !is_large].map(|is_now| is_now.then(|| terms.to_vec()));
+        let found = first
+            .into_iter()
+            .chain(adjusted)
+            .chain(last)
+            .find_map(|terms| self.judged(terms, wanted))?;
         let apart = || {
             let terms: Vec<_> = found.0.terms.iter().flat_map(taken_apart).collect();
             (terms.len() > found.0.terms.len()).then(|| self.judged(terms, Rigour::ToTolerance))?

@@ -25,5 +25,6 @@ pub use choice::{best_of, first_with};
 pub use enclosure::Enclosure;
 pub use identity::Leeway;
 pub use lagrangian::{minimum, sum_over_y};
+pub use sections::are_bulky;
 pub use sharpen::{rebalance, sharpen};
 pub use triangle::Triangle;

@@ -2,11 +2,36 @@
 
 use std::collections::BTreeMap;
 
+use super::{Atom, Multipliers};
 use crate::certificate::{Fact, Term};
 use crate::linalg::{largest, moved, norm};
 
 /// A section is taken apart if it has up to this many vectors.
 const MOST_VECTORS: usize = 12;
+
+/// Sections with more entries than this in all are slow to adjust, and too many to be made exact.
+pub const MANY_ENTRIES: usize = 100;
+
+/// Sections with more [`turning_rates`] than this take longer to adjust than they took to find.
+const MANY_RATES: usize = 20_000;
+
+pub fn are_slow_to_turn(terms: &[Term], facts: &[Fact<'_>]) -> bool {
+    let rates = |term: &Term| {
+        let &Term::Section { fact, ref vectors, .. } = term else { return 0 };
+        let Fact::Matrix(matrix) = &facts[fact] else { return 0 };
+        let sizes = matrix.functions().map(|it| it.affine().terms().len() + it.monomial_count());
+        vectors.len() * sizes.sum::<usize>()
+    };
+    terms.iter().map(rates).sum::<usize>() > MANY_RATES
+}
+
+pub fn are_bulky(multipliers: &Multipliers) -> bool {
+    let entries = |(atom, _): &(Atom, f64)| match atom {
+        Atom::Section { vectors, .. } => vectors.iter().map(Vec::len).sum(),
+        _ => 0,
+    };
+    multipliers.iter().map(entries).sum::<usize>() > MANY_ENTRIES
+}
 
 /// The rates at which moving the entries of a section's vectors changes some of its coefficients,
 /// as a coefficient's place, an entry's number and the rate. Each vector moves in proportion to

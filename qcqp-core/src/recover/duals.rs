@@ -73,7 +73,7 @@ fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
 }
 
 /// Multipliers that cancel the gradient at `x`, as the weights of the constraints' slacks.
-fn weights(problem: &Problem, x: &[f64], feasibility: f64) -> Option<Vec<f64>> {
+fn weights(problem: &Problem, x: &[f64], feasibility: f64, may_go_on: impl Fn(f64) -> bool) -> Option<Vec<f64>> {
     let (dimension, columns) = (x.len(), columns(problem, x, feasibility));
     let objective = problem.objective();
     let target = objective.tangent(x).scaled(problem.sense().sign()).gradient(dimension);
@@ -101,6 +101,7 @@ fn weights(problem: &Problem, x: &[f64], feasibility: f64) -> Option<Vec<f64>> {
         linalg::from_columns(dimension, &normals).as_ref(),
         &in_units(target),
         &signs,
+        may_go_on,
     );
 
     let (mut weights, mut on_rows) =
@@ -128,6 +129,9 @@ fn weights(problem: &Problem, x: &[f64], feasibility: f64) -> Option<Vec<f64>> {
 
 /// The dense least-squares problem is skipped above this many entries.
 const LARGEST: usize = 400_000;
+
+/// The most operations that are spent on improving a conic solver's multipliers.
+const WORTH_REFINING: f64 = 3e8;
 
 /// A number for each constraint, and a matrix for each matrix constraint, whose number is its trace.
 #[derive(Clone, Debug)]
@@ -176,7 +180,9 @@ pub fn user_weights(
         scalars[source.fact] += weight;
         if let Atom::Section { matrix, vectors } = atom {
             let side = standard.matrices[*matrix].matrix.side();
-            let entry = |i, j| weight * vectors.iter().map(|v| v[i] * v[j]).sum::<f64>();
+            let factor = linalg::from_columns(side, vectors);
+            let square = linalg::symmetric_product(factor.as_ref(), factor.transpose());
+            let entry = |i, j| weight * square[(i, j)];
             matrices.insert(source.fact, DMatrix::from_fn(side, side, entry));
         }
     }
@@ -216,7 +222,11 @@ pub fn duals(
     let weights = match known {
         _ if problem.has_matrices() => known.or_else(|| conic_weights(problem, x, budget))?,
         Some(known) if large => known,
-        _ => weights(problem, x, feasibility).map(DualValues::of_scalars).or(known)?,
+        _ => {
+            let most = if known.is_some() { WORTH_REFINING } else { f64::INFINITY };
+            let may_go_on = |operations| operations < most && !budget.is_overdue();
+            weights(problem, x, feasibility, may_go_on).map(DualValues::of_scalars).or(known)?
+        }
     };
     Some(weights.into_rates(problem))
 }

@@ -207,7 +207,7 @@ pub fn polish(
     }
     let near = near * largest(start).max(1.0);
     // A matrix has no single gradient where it is singular, so it cannot be held.
-    if standard.matrices.iter().any(|matrix| matrix.slack(start) <= near) {
+    if standard.matrices.iter().any(|matrix| !matrix.has_room(start, near)) {
         return None;
     }
     newton.hold_within(near);

@@ -1,7 +1,7 @@
-//! A convex problem goes to Clarabel as it stands: sparse, and with no lift.
+//! A convex problem goes to the conic solver as it stands: sparse, and with no lift.
 
 use super::{LiftRow, Relaxed};
-use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, refine_multipliers};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, Preference, Status, refine_multipliers};
 use crate::form::{Quadric, Relation, Row, Scope, Squares, Standard, is_convex};
 use crate::problem::{Quadratic, Sense};
 use crate::prover::{Atom, Factor};
@@ -72,6 +72,16 @@ pub fn solve_convex(
     objective: &Quadratic,
     budget: &Budget,
 ) -> Result<Relaxed, Reason> {
+    solve_convex_by(Preference::First, scope, standard, objective, budget)
+}
+
+pub fn solve_convex_by(
+    preference: Preference,
+    scope: &Scope<'_>,
+    standard: &Standard,
+    objective: &Quadratic,
+    budget: &Budget,
+) -> Result<Relaxed, Reason> {
     if standard.dimension == 0 {
         let value = objective.affine().constant();
         return Ok(Relaxed {
@@ -83,7 +93,7 @@ pub fn solve_convex(
     }
     budget.fits(standard.matrix_memory())?;
     let program = convex_program(scope, standard, objective);
-    let mut solution = program.solve(budget)?;
+    let mut solution = program.solve_by(preference, budget)?;
     let has_half_spaces = standard.quadrics.iter().any(Quadric::needs_its_cone);
     if has_half_spaces && solution.status.has_point() && !budget.is_overdue() {
         refine_multipliers(&program, &mut solution);

@@ -5,23 +5,22 @@
 
 use super::Pattern;
 use super::moments::Moments;
-use crate::conic::{
-    ConeType, ConicBlock, ConicProgram, Status, clarabel_memory, schur_memory, schur_step_time,
-};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, Status, entrywise_memory, schur_memory};
 use crate::form::{Relation, Scope, Standard};
 use crate::linalg::{self, norm};
 use crate::problem::{Affine, Quadratic, Sense};
 use crate::prover::{Atom, Factor, Multipliers, Triangle};
 use crate::run::{Backend, Budget, Reason};
 
-/// Up to this side Clarabel is quick enough, and it is the surer of the two at the edges.
+/// Up to this side a lift is solved with a variable for each entry. That is quick enough, and the surer
+/// way at the edges, since the method's embedding then deals with rays and with a lack of interior.
 pub(super) const SMALL_SIDE: usize = 12;
 
-/// It also takes an unbounded domain's lift up to this side, since it detects rays reliably.
+/// An unbounded domain's lift is more likely to need that, and is solved so up to this side.
 const UNBOUNDED_SIDE: usize = 26;
 
-/// The time of that factorisation, in operations of a dense product for each cube of its side.
-const SCALAR_COST: f64 = 10.0;
+/// It is also the smaller program once the rows are more than twice the square of the side, and this many.
+const SPARE_ROWS: usize = 200;
 
 /// A consequence of the constraints that is linear in `Y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -224,7 +223,7 @@ impl Lift {
         let rows = self.row_count(standard);
         let is_automatic = budget.backend() == Backend::Automatic;
         let prefers_schur = budget.backend() == Backend::Schur
-            || (is_automatic && side > small && rows < 2 * side * side + 200);
+            || (is_automatic && side > small && rows < 2 * side * side + SPARE_ROWS);
         if self.pattern == Pattern::Full && prefers_schur && standard.matrices.is_empty() {
             let dense_rows = standard
                 .quadrics
@@ -232,9 +231,6 @@ impl Lift {
                 .filter(|quadric| super::dense::is_dense(quadric.form(), standard.dimension))
                 .count();
             budget.reserve(schur_memory(side + standard.cuts.len() / 2, rows, dense_rows))?;
-            if !budget.has_time_for(schur_step_time(side, rows, dense_rows)) {
-                return Err(Reason::TimeLimit);
-            }
             let relaxed = self.solve_dense(standard, objective, cutoff, budget)?;
             if relaxed.status != Status::Stalled
                 || !is_automatic
@@ -244,10 +240,8 @@ impl Lift {
                 return Ok(relaxed);
             }
         }
-        let moment_memory = clarabel_memory((core + 1).min(side), (side - core).max(1));
-        budget.reserve(moment_memory + standard.matrix_memory())?;
-        // Clarabel factors a dense system over the block's triangle, at the speed of scalar code.
-        budget.allow_operations(SCALAR_COST * (linalg::triangle_size(core) as f64).powi(3))?;
+        let moments = entrywise_memory(core) + self.program_memory(standard);
+        budget.reserve(moments + standard.matrix_memory())?;
         let solution = self.program(scope, standard, objective).solve(budget)?;
         let unit = if solution.status == Status::Unbounded { 0.0 } else { 1.0 };
         let matrices = standard.matrices.iter().zip(&solution.multipliers[self.rows.len()..]);

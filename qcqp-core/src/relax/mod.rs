@@ -13,7 +13,7 @@ mod reduce;
 mod slacks;
 
 pub use compress::LEAST_COMPRESSED;
-pub use convex::{convex_program, prepare_convex, solve_convex};
+pub use convex::{convex_program, prepare_convex, solve_convex, solve_convex_by};
 pub use enclose::enclose;
 pub use general::Slab;
 pub use lift::{Lift, LiftRow, Relaxed};

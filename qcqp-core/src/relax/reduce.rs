@@ -2,7 +2,7 @@
 //!
 //! Let the cuts' normals span `k` dimensions. On the complement, the objective and the one quadric
 //! are diagonalised together. The lift then needs `n − k` blocks of side `k + 2` in place of one of
-//! side `n + 1`, which takes Clarabel from n⁶ to linear time.
+//! side `n + 1`, which takes a step from n⁶ to linear time.
 
 use faer::Mat;
 

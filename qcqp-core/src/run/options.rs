@@ -35,19 +35,21 @@ pub(crate) enum Question {
     Sign,
 }
 
-/// The method that solves a lift with one dense semidefinite block.
+/// How a lift with one dense semidefinite block is solved.
 ///
-/// Convex problems, reduced lifts and matrix constraints always go to Clarabel.
+/// Programs with no semidefinite block always go to Clarabel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// Clarabel for small exact domains and for unbounded ones, and the Schur complement otherwise.
-    /// One ellipsoid needs neither, and a large matrix program is first tried on a subspace.
+    /// With a variable for each entry if it is small or unbounded, and otherwise for each row. One
+    /// ellipsoid needs neither, and a large matrix program is first tried on a subspace.
     #[default]
     Automatic,
-    /// Clarabel, whose time grows with the sixth power of the block's side.
+    /// With a variable for each entry, so that the time grows with the sixth power of the block's side.
+    /// With the feature `system-lapack`, Clarabel then solves every semidefinite program. Without it,
+    /// qcqp's own method does.
     Clarabel,
-    /// An interior-point method on the Schur complement, whose time grows with the cube.
+    /// With a variable for each row, so that the time grows with the cube.
     Schur,
 }
 

@@ -40,7 +40,7 @@ pub fn refute(scope: &Scope<'_>) -> Option<Proof> {
     let mut target = vec![0.0; rows.len()];
     target[0] = -2.0;
     let signs: Vec<_> = columns.iter().map(|column| column.1).collect();
-    let (weights, miss) = signed_least_squares(matrix.as_ref(), &target, &signs);
+    let (weights, miss) = signed_least_squares(matrix.as_ref(), &target, &signs, |_| true);
     let rounding = tolerance::NOISE * norm(&weights);
     (miss <= rounding && rounding <= tolerance::TIGHT).then_some(())?;
 

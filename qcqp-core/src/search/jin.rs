@@ -14,7 +14,7 @@ use super::alone::prove;
 use super::lemma::least_by_search;
 use super::prepare;
 use super::rounds::Solved;
-use crate::conic::{ConeType, ConicBlock, ConicProgram, clarabel_memory};
+use crate::conic::{ConeType, ConicBlock, ConicProgram, entrywise_memory};
 use crate::findings::{Context, Findings};
 use crate::form::{Scope, Semidefinite, Standard};
 use crate::linalg::{
@@ -55,7 +55,7 @@ pub fn copositive_multipliers(
     scope: &mut Scope<'_>,
 ) -> CopositiveMultipliers {
     let mut found = CopositiveMultipliers::default();
-    let room = context.budget.reserve(clarabel_memory(context.problem.dimension() + 1, 1));
+    let room = context.budget.reserve(entrywise_memory(context.problem.dimension() + 1));
     let findings = room.and_then(|()| {
         let signs = find_signs(context, scope);
         found.nonnegative.extend(signs.iter().map(|&(variable, _)| variable));
@@ -162,7 +162,7 @@ fn second_program(
     let mut starts = Vec::new();
     for Semidefinite { matrix, source, .. } in &plain.matrices {
         let (start, side) = (parts.len(), matrix.side());
-        context.budget.fits(clarabel_memory(side, 1)).ok()?;
+        context.budget.fits(entrywise_memory(side)).ok()?;
         let reward = |(i, j)| (Quadratic::default(), if i == j { source.scale } else { 0.0 });
         parts.extend(upper_triangle(side).map(reward));
         for &((i, j), ref entry) in matrix.entries() {

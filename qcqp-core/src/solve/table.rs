@@ -2,7 +2,7 @@
 
 use crate::strategy::{
     Strategy, apex, cap_by_cap, compressed, convex, halves, krylov, lift, lifted_convex, magnified,
-    matrix, matrix_subspace, regularised, search, second_search,
+    matrix, matrix_subspace, other_solver, regularised, search, second_search,
 };
 
 /// Each runs if it applies to the plan, and if those before it have left it something to add.
@@ -12,6 +12,7 @@ pub const STRATEGIES: &[Strategy] = &[
     // Convex problems.
     convex::STRATEGY,
     magnified::STRATEGY,
+    other_solver::STRATEGY,
     lifted_convex::STRATEGY,
     // Exact vector domains, from the cheapest to the whole lift.
     halves::STRATEGY,

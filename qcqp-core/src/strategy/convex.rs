@@ -2,14 +2,14 @@
 
 use super::{Case, Move, Strategy};
 use crate::certificate::Rigour;
-use crate::conic::Status;
+use crate::conic::{Preference, Status};
 use crate::findings::{Findings, Harvest, Leniency};
 use crate::form::Standard;
 use crate::plan::Route;
 use crate::problem::Quadratic;
 use crate::prover::{Enclosure, Prover};
 use crate::recover::{Weights, user_weights};
-use crate::relax::{Relaxed, solve_convex};
+use crate::relax::{Relaxed, solve_convex, solve_convex_by};
 
 pub const STRATEGY: Strategy = Strategy {
     name: "convex",
@@ -21,13 +21,13 @@ pub const STRATEGY: Strategy = Strategy {
 
 fn run<'p>(case: &Case<'_, 'p>, known: &Findings) -> Option<Move<'p>> {
     let Route::Convex(standard) = case.route else { return None };
-    Some(Move::Found(solve(case, standard, known)))
+    Some(Move::Found(solve(case, standard, Preference::First, known)))
 }
 
 /// Solves a form of the case's convex problem.
-pub(super) fn solve(case: &Case<'_, '_>, standard: &Standard, known: &Findings) -> Findings {
+pub(super) fn solve(case: &Case<'_, '_>, standard: &Standard, preference: Preference, known: &Findings) -> Findings {
     let Case { context, scope, .. } = *case;
-    let relaxed = match solve_convex(scope, standard, &standard.objective, context.budget) {
+    let relaxed = match solve_convex_by(preference, scope, standard, &standard.objective, context.budget) {
         Ok(relaxed) => relaxed,
         Err(reason) => return reason.into(),
     };

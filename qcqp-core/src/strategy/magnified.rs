@@ -1,6 +1,7 @@
 //! A convex problem again about its best point, where the first solve's accuracy fell short.
 
 use super::{Case, Move, Strategy, convex};
+use crate::conic::Preference;
 use crate::findings::Findings;
 use crate::form::Change;
 use crate::plan::Route;
@@ -22,5 +23,5 @@ fn run<'p>(case: &Case<'_, 'p>, known: &Findings) -> Option<Move<'p>> {
     let Route::Convex(standard) = case.route else { return None };
     let mut near = standard.clone();
     near.substitute(Change::uniform(standard.frame.own_point(&known.best.as_ref()?.point), UNIT));
-    Some(Move::Found(convex::solve(case, &near, known)))
+    Some(Move::Found(convex::solve(case, &near, Preference::First, known)))
 }

@@ -14,6 +14,7 @@ pub mod lifted_convex;
 pub mod magnified;
 pub mod matrix;
 pub mod matrix_subspace;
+pub mod other_solver;
 pub mod regularised;
 pub mod search;
 pub mod second_search;

@@ -11,6 +11,9 @@ use crate::search::branch_and_bound;
 /// Past this size the search's first lift costs more than it is likely to gain.
 const LARGEST: usize = 300;
 
+/// With a matrix constraint that lift has a variable for each of its entries, so it has to be far smaller.
+const LARGEST_WITH_MATRICES: usize = 20;
+
 /// The relaxation was exact, so more nodes than this would only meet the same rounding again.
 const NODES: u64 = 200;
 
@@ -21,7 +24,8 @@ pub const STRATEGY: Strategy = Strategy {
         let dimension = case.context.problem.dimension();
         case.role == Role::Whole
             && !matches!(case.route, Route::Ellipsoid(_) | Route::Refused(_))
-            && dimension <= LARGEST
+            && dimension
+                <= if case.context.problem.has_matrices() { LARGEST_WITH_MATRICES } else { LARGEST }
             && case.context.budget.fits(dense_memory(dimension)).is_ok()
     },
     // The same search again would end the same way, unless a false point had cut it short.

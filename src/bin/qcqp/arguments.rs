@@ -17,7 +17,7 @@ pub fn switch(name: &'static str, help: &'static str) -> Arg {
 }
 
 pub fn problem_file() -> Arg {
-    path("FILE", "The problem: LP, MPS, QPS, QPLIB or JSON, perhaps packed with gzip")
+    path("FILE", "The problem: LP, MPS, QPS, QPLIB, SDPA, CBF or JSON, perhaps packed with gzip")
         .required(true)
 }
 

@@ -68,8 +68,11 @@ struct Series([Coefficient; POWERS]);
 
 impl Series {
     fn add_product(&mut self, factor: f64, left: Trace, right: Trace) {
-        for (p, &a) in left.iter().enumerate() {
-            right.iter().enumerate().for_each(|(q, &b)| self.0[p + q].add(factor, a, b));
+        let present = |trace: Trace| {
+            trace.into_iter().enumerate().filter(|(_, c)| !c.value.is_zero() || c.magnitude != 0.0)
+        };
+        for (p, a) in present(left) {
+            present(right).for_each(|(q, b)| self.0[p + q].add(factor, a, b));
         }
     }
 

@@ -1,8 +1,12 @@
 //! One function or constraint at one point.
 
 use crate::certificate::tolerances::{ACTIVE_ROUNDINGS, POINT_ULPS};
-use crate::linalg::{Ball, Eigen, norm, scaled};
+use crate::linalg::{Ball, Eigen, Entry, SymmetricEntries, norm, random_vector, scaled};
 use crate::problem::{Affine, Constraint, Problem, Quadratic, QuadraticMatrix};
+
+/// Up to this side a matrix's eigenvectors cost little. Past it, so many inverse iterations stand in.
+const SMALL_MATRIX: usize = 16;
+const INVERSE_ITERATIONS: usize = 4;
 
 /// Enclosures of a function's value and gradient at a point.
 #[derive(Clone, Default)]
@@ -115,34 +119,38 @@ impl Residual {
     /// The constraint `vᵀGv ≥ 0` for the eigenvector with the least eigenvalue. The matrix is scaled
     /// by the terms on its diagonal first, so that a large row hides no small one.
     fn of_matrix(matrix: &QuadraticMatrix, x: &[f64], grain: &Grain) -> Self {
-        let (values, side) = (matrix.numbers(|entry| entry.value(x)), matrix.side());
-        let roundings = matrix.numbers(|entry| {
+        let (side, places) = (matrix.side(), || matrix.entries().iter().map(|entry| entry.0));
+        let at_point = |entry: &Quadratic| {
             let tangent = Tangent::new(entry, x);
             let of_eigenvalue = POINT_ULPS * side as f64 * f64::EPSILON * tangent.value.mid.abs();
-            grain.of_quadratic(entry, &tangent) + of_eigenvalue
-        });
-        let unit = |k: usize| Some(roundings[(k, k)].sqrt().recip()).filter(|u| u.is_normal());
-        let units: Vec<_> = (0..side).map(unit).collect();
+            (tangent.midpoints(), grain.of_quadratic(entry, &tangent) + of_eigenvalue)
+        };
+        let (tangents, roundings): (Vec<_>, Vec<_>) = matrix.functions().map(at_point).unzip();
+        let mut units = vec![None; side];
+        for ((k, _), rounding) in places().zip(&roundings).filter(|((i, j), _)| i == j) {
+            units[k] = Some(rounding.sqrt().recip()).filter(|unit| unit.is_normal());
+        }
         let widest = units.iter().flatten().copied().reduce(f64::max).unwrap_or(1.0);
         let unit = |k: usize| units[k].unwrap_or(widest);
-        let balanced = faer::Mat::from_fn(side, side, |i, j| values[(i, j)] * unit(i) * unit(j));
-        let Some(eigen) = Eigen::new(balanced.as_ref()) else {
-            return Self::plain(Affine::default(), f64::NAN, f64::NAN);
-        };
-        let tangents = matrix.map(|entry| entry.tangent(x).into());
-        let along = |index: usize| {
-            let vector: Vec<_> =
-                eigen.vector(index).iter().enumerate().map(|(k, v)| v * unit(k)).collect();
-            let vectors = [scaled(norm(&vector).recip(), &vector)];
-            let tangent = tangents.section(&vectors).affine().clone();
-            let share = |&((i, j), _): &((usize, usize), _)| {
-                2.0 * (vectors[0][i] * vectors[0][j]).abs() * roundings[(i, j)]
-            };
+        let balanced =
+            places().zip(&tangents).map(|((i, j), it)| (i, j, it.constant() * unit(i) * unit(j)));
+        let along = |vector: Vec<f64>| {
+            let vector: Vec<_> = vector.iter().enumerate().map(|(k, v)| v * unit(k)).collect();
+            let vector = scaled(norm(&vector).recip(), &vector);
+            let products = || places().map(|(i, j)| (vector[i] * vector[j], i == j));
+            let weights =
+                products().map(|(product, is_own)| if is_own { product } else { 2.0 * product });
+            let tangent = Affine::combination(weights.zip(&tangents).filter(|part| part.0 != 0.0));
+            let shares =
+                products().zip(&roundings).map(|((product, _), it)| 2.0 * product.abs() * it);
             let violation = -tangent.constant();
-            Self::plain(tangent, violation, matrix.entries().iter().map(share).sum())
+            Self::plain(tangent, violation, shares.sum())
         };
-        let further = (1..side).take_while(|&index| eigen.values[index] < 0.0).map(along).collect();
-        Self { further, ..along(0) }
+        let mut found = lowest_vectors(side, &balanced.collect::<Vec<_>>()).into_iter().map(along);
+        match found.next() {
+            Some(first) => Self { further: found.collect(), ..first },
+            None => Self::plain(Affine::default(), f64::NAN, f64::NAN),
+        }
     }
 
     fn plain(tangent: Affine, violation: f64, rounding: f64) -> Self {
@@ -165,4 +173,26 @@ impl Residual {
     pub fn has_room(&self) -> bool {
         -self.violation > ACTIVE_ROUNDINGS * self.rounding
     }
+}
+
+/// The least eigenvalue's vector, and those of any other negative ones. There are none if that fails.
+///
+/// A large matrix that has a Cholesky factor is missed by no more than rounding. Inverse iteration then
+/// gives a vector along which it has about the least room, at a small part of the cost.
+fn lowest_vectors(side: usize, entries: &[Entry]) -> Vec<Vec<f64>> {
+    if side > SMALL_MATRIX {
+        let mut matrix = SymmetricEntries::new(side, entries.len());
+        entries.iter().for_each(|&(i, j, value)| matrix.add(i, j, value));
+        if let Some(factor) = matrix.factored() {
+            let start = random_vector(&mut fastrand::Rng::with_seed(0), side);
+            let iterate =
+                |vector: Vec<f64>, _| factor.solve(&scaled(norm(&vector).recip(), &vector));
+            return vec![(0..INVERSE_ITERATIONS).fold(start, iterate)];
+        }
+    }
+    let mut matrix = faer::Mat::zeros(side, side);
+    entries.iter().for_each(|&(i, j, value)| (matrix[(i, j)], matrix[(j, i)]) = (value, value));
+    let Some(eigen) = Eigen::new(matrix.as_ref()) else { return Vec::new() };
+    let lowest = (0..side).take_while(|&index| index == 0 || eigen.values[index] < 0.0);
+    lowest.map(|index| eigen.vector(index).to_vec()).collect()
 }

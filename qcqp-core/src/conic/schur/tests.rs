@@ -1,10 +1,11 @@
 //! Each answer is judged by duality, or by a closed form.
 
+use faer::Scale;
 use proptest::prelude::*;
 
 use super::*;
-use crate::linalg::{eigenvalues, norm, seeded};
-use crate::run::Options;
+use crate::linalg::{eigenvalues, inner_product, norm, seeded};
+use crate::run::{Budget, Options};
 
 fn solved(program: &DenseProgram, cutoff: Option<f64>) -> DenseSolution {
     Schur { cutoff }.solve(program, &Budget::new(&Options::default())).unwrap()
@@ -40,20 +41,23 @@ proptest! {
     fn the_primal_and_the_dual_are_feasible_and_meet(matrices in program()) {
         let side = matrices[0].nrows();
         let middle = Mat::<f64>::identity(side, side) * Scale(1.0 / side as f64);
-        let row = |matrix: &Mat<f64>, room| (Coefficients::of(matrix.clone()), room - inner(matrix, &middle));
+        let row = |matrix: &Mat<f64>, room| (Coefficients::of(matrix.clone()), room - inner_product(matrix, &middle));
         let mut program = spectraplex(matrices[0].clone());
         program.push(ConeType::SecondOrder, [row(&matrices[1], 1.0), row(&matrices[2], 0.0), row(&matrices[3], 0.0)]);
         program.push(ConeType::NonNegative, matrices[4..].iter().map(|matrix| row(matrix, 0.5)));
 
         let DenseSolution { status, value, moments, multipliers } = solved(&program, None);
-        let (rows, dual) = (moved(&program.constants, 1.0, &program.apply(&moments)), multipliers.concat());
+        let (identity, dual) = (Mat::identity(side, side), multipliers.concat());
+        let parts = || [&identity].into_iter().chain(&matrices[1..]);
+        let rows: Vec<_> = parts().zip(&program.constants).map(|(part, it)| inner_product(part, &moments) + it).collect();
+        let slack = parts().zip(&dual).fold(matrices[0].clone(), |sum, (part, &it)| sum - part * Scale(it));
         prop_assert_eq!(status, Status::Solved);
         prop_assert!(rows[0].abs() < 1e-6 && least(&moments) > -1e-9);
         for values in [&rows, &dual] {
             prop_assert!(values[1] > norm(&values[2..4]) - 1e-6 && values[4..].iter().all(|&it| it > -1e-6));
         }
-        prop_assert!(least(&(&program.objective - program.adjoint(&dual))) > -1e-6);
-        prop_assert!((inner(&program.objective, &moments) - value).abs() < 1e-5);
+        prop_assert!(least(&slack) > -1e-6);
+        prop_assert!((inner_product(&program.objective, &moments) - value).abs() < 1e-5);
     }
 
     #[test]

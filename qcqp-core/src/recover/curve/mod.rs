@@ -56,9 +56,10 @@ const NOISES: [f64; 4] = [1e-6, 1e-9, 1e-13, 0.0];
 /// Vectors longer than this are chasing a limit that no curve attains.
 const LONGEST: f64 = 1e5;
 
-/// The dense steps are skipped above this many constraints, or entries.
+/// The dense steps are skipped above this many constraints, entries, or rows of a matrix.
 const MOST_CONSTRAINTS: usize = 80;
 const LARGEST: usize = 4_000_000;
+const LARGEST_SIDE: usize = 6;
 
 /// Targets that conflict are damped by this share of the largest miss.
 const DAMPING: f64 = 1e-3;
@@ -251,7 +252,10 @@ pub fn find_curve(
 ) -> Option<Curve> {
     let (dimension, zero) = (standard.dimension, vec![0.0; standard.dimension]);
     let count = standard.cuts.len() + standard.planes.len() + standard.quadrics.len();
-    let small = count <= MOST_CONSTRAINTS && dimension * (count + 1) * 8 <= LARGEST;
+    // The steps do not see matrices, so they would meet any but a small one only by chance.
+    let small = count <= MOST_CONSTRAINTS
+        && dimension * (count + 1) * 8 <= LARGEST
+        && standard.matrices.iter().all(|given| given.matrix.side() <= LARGEST_SIDE);
     let search = Search {
         problem,
         standard,

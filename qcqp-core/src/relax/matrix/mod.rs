@@ -13,7 +13,7 @@ use super::lift::SMALL_SIDE;
 use super::moments::Moments;
 use crate::conic::{
     Coefficients, ConeType, ConicBlock, ConicProgram, ConicSolver, DenseProgram, DenseSolution,
-    Schur, Status, clarabel_memory, schur_memory,
+    Schur, Status, entrywise_memory, schur_memory,
 };
 use crate::domain::MatrixProgram;
 use crate::form::{MatrixFunction, Scope, Standard};
@@ -115,7 +115,7 @@ impl MatrixLift {
         if budget.backend() == Backend::Clarabel
             || (budget.backend() == Backend::Automatic && side <= SMALL_SIDE)
         {
-            budget.reserve(clarabel_memory(side, 1))?;
+            budget.reserve(entrywise_memory(side))?;
             let solution = self.program(scope, standard).solve(budget)?;
             let factor = self.moments().factor(
                 &solution.primal,

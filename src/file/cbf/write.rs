@@ -1,8 +1,8 @@
-//! The Conic Benchmark Format (Friberg 2016), with every variable free and every cone a constraint.
+//! A conic program in CBF, with every variable free and every cone a constraint.
 
-use super::Result;
-use super::conic::{unknown_cone, upper_triangle, with_affine_objective};
-use super::number::Exact;
+use crate::file::Result;
+use crate::file::conic::{unknown_cone, upper_triangle, with_affine_objective};
+use crate::file::number::Exact;
 use crate::problem::Affine;
 use crate::{ConeType, ConicProgram, Sense};
 
@@ -10,7 +10,7 @@ use crate::{ConeType, ConicProgram, Sense};
 ///
 /// # Errors
 ///
-/// [`Unsupported`](super::ErrorKind::Unsupported) if a quadratic objective is too large to factor.
+/// [`Unsupported`](crate::file::ErrorKind::Unsupported) if a quadratic objective is too large to factor.
 pub fn to_cbf(program: &ConicProgram) -> Result<String> {
     let program = with_affine_objective(program)?;
     let (mut cones, mut rows, mut row_count) = (Vec::new(), Coordinates::default(), 0);

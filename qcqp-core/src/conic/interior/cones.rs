@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use faer::Mat;
-
 use crate::linalg::{dot, roots};
 
 /// `x₀² − ‖x̄‖²`, without cancellation beyond that in `x₀ − ‖x̄‖`.
@@ -69,16 +67,15 @@ impl<'a> Scaling<'a> {
         result
     }
 
-    /// Adds `W²` to the lower triangle.
-    pub fn add_square(&self, schur: &mut Mat<f64>) {
-        for (range, stretch) in self.cones.iter().zip(&self.stretch) {
-            for j in range.clone() {
-                (j..range.end).for_each(|i| {
-                    schur[(i, j)] += 2.0 * stretch * stretch * self.axis[i] * self.axis[j]
-                });
-                schur[(j, j)] += stretch * stretch * if j == range.start { -1.0 } else { 1.0 };
-            }
-        }
+    /// `W²·x` for the power 1, and `W⁻²·x` for −1.
+    pub fn twice(&self, x: &[f64], power: f64) -> Vec<f64> {
+        self.times(&self.times(x, power), power)
+    }
+
+    /// Each cone's rows, with `η²` and `w`, where `W² = η²(2wwᵀ − J)` and `J = diag(1, −1, …)`.
+    pub fn cones(&self) -> impl Iterator<Item = (Range<usize>, f64, &[f64])> {
+        let parts = self.cones.iter().zip(&self.stretch);
+        parts.map(|(range, stretch)| (range.clone(), stretch * stretch, &self.axis[range.clone()]))
     }
 
     /// The right side `r` of `Δslack + W²·Δdual = r` that aims at the complementarity `target`,

@@ -1,10 +1,10 @@
-//! SDPA's sparse format: minimise `cᵀx` where `Σ xᵢFᵢ − F₀` is positive semidefinite.
+//! A conic program in SDPA's sparse format.
 
 use std::fmt::{self, Display, Formatter};
 
-use super::Result;
-use super::conic::{unknown_cone, upper_triangle, with_affine_objective};
-use super::number::Exact;
+use crate::file::Result;
+use crate::file::conic::{unknown_cone, upper_triangle, with_affine_objective};
+use crate::file::number::Exact;
 use crate::problem::Affine;
 use crate::{ConeType, ConicBlock, ConicProgram, Sense};
 
@@ -16,7 +16,7 @@ use crate::{ConeType, ConicBlock, ConicProgram, Sense};
 ///
 /// # Errors
 ///
-/// [`Unsupported`](super::ErrorKind::Unsupported) if a quadratic objective is too large to factor.
+/// [`Unsupported`](crate::file::ErrorKind::Unsupported) if a quadratic objective is too large to factor.
 pub fn to_sdpa(program: &ConicProgram) -> Result<String> {
     let program = with_affine_objective(program)?;
     let mut file = Sdpa { sense: program.sense(), ..Sdpa::default() };
