@@ -11,7 +11,8 @@ const ANSWERS: [i32; 4] = [0, 1, 2, 3];
 
 pub(crate) fn measure(file: &Path, time_limit: Duration) -> Result<Measured, String> {
     let (seconds, code) = median_seconds(|| run(file, time_limit));
-    let proved = code.map_err(|error| error.to_string())?.is_some_and(|code| ANSWERS.contains(&code));
+    let proved =
+        code.map_err(|error| error.to_string())?.is_some_and(|code| ANSWERS.contains(&code));
     Ok(Measured { seconds, proved, ..Measured::default() })
 }
 

@@ -107,14 +107,23 @@ macro_rules! work {
 pub(crate) fn work() -> Vec<Work> {
     let mut all = Vec::new();
     for n in [10, 100, 1000] {
-        all.push(work!(["galahad", "scipy"].map(Peer::Python), trust_region(n), "trust region, easy, n = {n}."));
-        all.push(work!(["galahad", "scipy"].map(Peer::Python), hard_case(n), "trust region, hard, n = {n}."));
+        all.push(work!(
+            ["galahad", "scipy"].map(Peer::Python),
+            trust_region(n),
+            "trust region, easy, n = {n}."
+        ));
+        all.push(work!(
+            ["galahad", "scipy"].map(Peer::Python),
+            hard_case(n),
+            "trust region, hard, n = {n}."
+        ));
     }
     all.push(work!([Peer::Python("cvxpy")], caps(80, 2), "ball with 2 caps, n = 80."));
     for n in [100, 1000] {
         all.extend(
-            [2, 10]
-                .map(|count| work!([Peer::Eigen], caps(n, count), "ball with {count} caps, n = {n}.")),
+            [2, 10].map(|count| {
+                work!([Peer::Eigen], caps(n, count), "ball with {count} caps, n = {n}.")
+            }),
         );
         let slab = move || {
             let Step { h, g, .. } = trust_region(n);
@@ -123,9 +132,15 @@ pub(crate) fn work() -> Vec<Work> {
         all.push(work!([Peer::Eigen], slab(), "cone with a slab, n = {n}."));
     }
     let homogeneous = || Budgets { b: DMatrix::zeros(200, 5), ..budgets(200, 5) };
-    all.push(work!([Peer::Python("sdpa")], homogeneous(), "matrix program, no linear term, n = 200."));
+    all.push(work!(
+        [Peer::Python("sdpa")],
+        homogeneous(),
+        "matrix program, no linear term, n = 200."
+    ));
     all.extend(
-        [20, 200].map(|n| work!([Peer::Python("sdpa")], budgets(n, 5), "matrix program, r = 5, n = {n}.")),
+        [20, 200].map(|n| {
+            work!([Peer::Python("sdpa")], budgets(n, 5), "matrix program, r = 5, n = {n}.")
+        }),
     );
     all
 }

@@ -152,7 +152,9 @@ fn measure(work: &Work, time_limit: Duration) -> Measured {
     let problem = build().unwrap();
     let is_rigorous = |proof| problem.verify(proof).unwrap().is_rigorous();
     let proved = match &outcome {
-        Outcome::Optimal(solution) => Some((Known::Value(solution.objective()), solution.is_rigorous())),
+        Outcome::Optimal(solution) => {
+            Some((Known::Value(solution.objective()), solution.is_rigorous()))
+        }
         Outcome::Infeasible(proof) => Some((Known::Infeasible, is_rigorous(proof))),
         Outcome::Unbounded(proof) => Some((Known::Unbounded, is_rigorous(proof))),
         Outcome::Unfinished(_) => None,
@@ -190,7 +192,9 @@ fn describe_check(problem: &Problem) -> Result<String, Error> {
 }
 
 fn on_one_thread(command: &mut Command) -> &mut Command {
-    command.envs(["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"].map(|name| (name, "1")))
+    command.envs(
+        ["RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"].map(|name| (name, "1")),
+    )
 }
 
 fn in_own_process(mut command: Command) -> Result<Measured, String> {
@@ -310,7 +314,7 @@ fn main() -> ExitCode {
         }
         for peer in work.peers.iter().filter(|_| request.with_peers) {
             let (result, peer) = (run_peer(peer, work, request.time_limit), peer.name());
-match result {
+            match result {
                 Ok(theirs) => {
                     let label =
                         format!("  {peer}: {:.2} times qcqp's time", theirs.seconds / ours.seconds);

@@ -13,7 +13,11 @@ use crate::{Known, Peer, Work};
 #[path = "../../tests/solver/case.rs"]
 mod case;
 
-fn instance( set: String, name: &str, known: Option<Known>, peers: Vec<Peer>,
+fn instance(
+    set: String,
+    name: &str,
+    known: Option<Known>,
+    peers: Vec<Peer>,
     problem: impl Fn() -> Problem + 'static,
 ) -> Work {
     let prepare = Box::new(move || -> Box<dyn Fn() -> _> {
@@ -80,11 +84,14 @@ pub(crate) fn work(folder: &Path) -> Vec<Work> {
             let case = case::Case::read(&known.json);
             let (set, name) =
                 (format!("{set}, n = {}", case.dimension()), format!("{}.", known.name));
-            all.push(instance(set, &name, known.value.map(Known::Value), scip(), move || case.problem()));
+            all.push(instance(set, &name, known.value.map(Known::Value), scip(), move || {
+                case.problem()
+            }));
         }
     }
     let own_formats = [("boxqp", box_qp as fn(&Path) -> Problem), ("maxcut", max_cut)];
-    let standard = ["qplib", "minlplib", "maros-meszaros", "maros-meszaros-large", "sdplib"].map(|set| (set, standard_file as _));
+    let standard = ["qplib", "minlplib", "maros-meszaros", "maros-meszaros-large", "sdplib"]
+        .map(|set| (set, standard_file as _));
     for (set, parse) in own_formats.into_iter().chain(standard) {
         for line in read(&Path::new(set).join("optima.tsv")).lines().skip(1) {
             let [name, _, value, ..] = line.split('\t').collect::<Vec<_>>()[..] else { continue };

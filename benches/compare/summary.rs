@@ -28,7 +28,9 @@ impl Display for Summary {
                 f,
                 "{set}, {solver}: {} of {} proved, {} of them to a tolerance, the slowest in {:.3} s; geometric mean of all {mean:.4} s",
                 proved().count(),
-                runs.len(), runs.iter().filter(|run| run.2).count(), proved().fold(0.0, f64::max),
+                runs.len(),
+                runs.iter().filter(|run| run.2).count(),
+                proved().fold(0.0, f64::max),
             )?;
         }
         Ok(())

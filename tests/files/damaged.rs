@@ -53,7 +53,8 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut Rng) {
 #[test]
 fn damage_gives_a_problem_or_a_short_message_with_a_line_of_the_file() {
     let mut rng = Rng::with_seed(1);
-    for (format, text) in SAMPLES.into_iter().chain(CONIC_SAMPLES) { let mut refusals = 0;
+    for (format, text) in SAMPLES.into_iter().chain(CONIC_SAMPLES) {
+        let mut refusals = 0;
         for _ in 0..2000 {
             let mut bytes = text.as_bytes().to_vec();
             (0..rng.usize(1..4)).for_each(|_| damage(&mut bytes, &mut rng));

@@ -29,7 +29,7 @@ fn explain_lists_the_strategies_and_the_first_one_answers() {
         ),
         (
             problem!(x: 2, minimize dot(x, x); subject to { x[0] + x[1] >= 1; }),
-            &["convex", "magnified", "lifted convex", "second search"],
+            &["convex", "magnified", "other solver", "lifted convex", "second search"],
         ),
         (
             problem!(x: 2, minimize x[0] * x[1]; subject to { x >= -1; sum(x) <= 1; }),

@@ -200,4 +200,11 @@ impl Expansion<'_> {
         }
         remainder
     }
+
+    /// The remainder that no terms would leave.
+    pub(super) fn goal_alone(&self) -> Remainder {
+        let mut remainder = Remainder::new(self.site.dimension);
+        self.add_goal(&mut remainder, 1.0.into());
+        remainder
+    }
 }

@@ -4,7 +4,9 @@
 //! remainder indefinite. Each coefficient is then allowed a small share of the terms that it was
 //! summed from. That depends on no unit, and the result is never called rigorous.
 
-use super::tolerances::COEFFICIENT_SLACK;
+use std::collections::BTreeMap;
+
+use super::tolerances::{COEFFICIENT_SLACK, MOST_DOUBT_IN_GOAL};
 use super::{Expansion, Goal, Remainder};
 use crate::linalg::Ball;
 
@@ -34,9 +36,29 @@ impl Expansion<'_> {
         shares().all(|entry| entry.1 >= -CANCELLING).then(|| flat.collect())
     }
 
+    /// Whether each of the goal's terms is lost in its allowance. With huge weights that cancel, any goal
+    /// would pass.
+    fn drowns_goal(&self, doubted: &mut Remainder) -> bool {
+        let mut own = BTreeMap::new();
+        self.goal_alone().for_each(|i, j, coefficient| {
+            own.extend(
+                (j > 0 && coefficient.mid != 0.0).then_some(((i, j), coefficient.mid.abs())),
+            );
+        });
+        let mut is_drowned = !own.is_empty();
+        doubted.for_each(|i, j, coefficient| {
+            is_drowned &=
+                own.get(&(i, j)).is_none_or(|size| coefficient.error() > MOST_DOUBT_IN_GOAL * size);
+        });
+        is_drowned
+    }
+
     /// Whether the identity holds for data that differ in their last digits.
     pub fn holds_to_tolerance(&self) -> bool {
         let mut remainder = self.doubted_remainder();
+        if self.drowns_goal(&mut remainder) {
+            return false;
+        }
         // The data are taken about the proof's centre, so their doubt grows on the way to the origin.
         let distance = |i: usize| i.checked_sub(1).map_or(1.0, |i| self.centred_origin[i].abs());
         let mut carried = vec![0.0; self.site.dimension + 1];

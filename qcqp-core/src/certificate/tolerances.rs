@@ -58,6 +58,9 @@ pub const UNCHARGED_MISS: f64 = 1e-14;
 /// In a check to a tolerance, each coefficient may be off by this share of its own terms.
 pub const COEFFICIENT_SLACK: f64 = 1e-12;
 
+/// That allowance has to leave some term of the goal certain to this share.
+pub const MOST_DOUBT_IN_GOAL: f64 = 1e-4;
+
 /// A coefficient along a curve is zero to a tolerance within this share of its terms.
 pub const CURVE_FLAT: f64 = 1e-13;
 

@@ -76,8 +76,13 @@ fn is_opposed(standard: &Standard, cut: usize) -> bool {
     let functions: Vec<_> = standard.cuts.iter().map(|cut| &cut.function).collect();
     let target = functions[cut].scaled(-1.0).gradient(standard.dimension);
     let signs = vec![Sign::NonNegative; functions.len()];
-    signed_least_squares(gradients(&functions, standard.dimension).as_ref(), &target, &signs, |_| !standard.is_overdue()).1
-        <= tolerance::GEOMETRY
+    signed_least_squares(
+        gradients(&functions, standard.dimension).as_ref(),
+        &target,
+        &signs,
+        |_| !standard.is_overdue(),
+    )
+    .1 <= tolerance::GEOMETRY
 }
 
 /// The point where the given cuts are all zero.

@@ -196,8 +196,11 @@ impl<'a, 'p> Harvest<'a, 'p> {
             .filter_map(|(start, near)| polish(standard, &standard.objective, start, near));
         let unpolished =
             starts.first().map(|start| Polished { point: start.clone(), multipliers: Vec::new() });
-        let (before, after) =
-            if self.leniency == Leniency::Always && is_slow_to_polish(standard) { (unpolished, None) } else { (None, unpolished) };
+        let (before, after) = if self.leniency == Leniency::Always && is_slow_to_polish(standard) {
+            (unpolished, None)
+        } else {
+            (None, unpolished)
+        };
         for polished in before.into_iter().chain(polished).chain(after) {
             if own.offer_point(self.context, standard.frame.user_point(&polished.point)) {
                 best = Some(polished);

@@ -27,8 +27,12 @@ pub fn combination_of_cuts(
         .collect();
     let matrix: Mat<f64> = linalg::from_columns(standard.dimension + 1, &columns);
     let target = column(target);
-    let (mut weights, miss) =
-        signed_least_squares(matrix.as_ref(), &target, &vec![Sign::NonNegative; columns.len()], |_| !standard.is_overdue());
+    let (mut weights, miss) = signed_least_squares(
+        matrix.as_ref(),
+        &target,
+        &vec![Sign::NonNegative; columns.len()],
+        |_| !standard.is_overdue(),
+    );
     let exact = miss + tolerance::NOISE * norm(&weights) <= tolerance::GEOMETRY * norm(&target)
         && miss <= tolerance::NOISE * (norm(&weights) + norm(&target));
     weights[cuts.len()] *= size;

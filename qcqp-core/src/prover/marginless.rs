@@ -7,7 +7,9 @@
 use std::collections::BTreeMap;
 
 use super::exact::exact_factors;
-use super::sections::{MANY_ENTRIES, are_slow_to_turn, entry_count, taken_apart, turn, turning_rates, with_zeros};
+use super::sections::{
+    MANY_ENTRIES, are_slow_to_turn, entry_count, taken_apart, turn, turning_rates, with_zeros,
+};
 use crate::certificate::{Condition, Fact, Goal, Identity, Rigour, Site, Term};
 use crate::linalg::{SparseRow, largest, least_norm};
 use crate::run::Budget;

@@ -73,7 +73,12 @@ fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
 }
 
 /// Multipliers that cancel the gradient at `x`, as the weights of the constraints' slacks.
-fn weights(problem: &Problem, x: &[f64], feasibility: f64, may_go_on: impl Fn(f64) -> bool) -> Option<Vec<f64>> {
+fn weights(
+    problem: &Problem,
+    x: &[f64],
+    feasibility: f64,
+    may_go_on: impl Fn(f64) -> bool,
+) -> Option<Vec<f64>> {
     let (dimension, columns) = (x.len(), columns(problem, x, feasibility));
     let objective = problem.objective();
     let target = objective.tangent(x).scaled(problem.sense().sign()).gradient(dimension);

@@ -86,9 +86,15 @@ impl<'a> Search<'a> {
         linear.advance(self, head_start as u64);
         if linear.lowest() < self.cutoff() && !self.context.budget.is_spent() {
             lifts.advance(self, 1);
+            // Gaps can be compared only once there is a point.
+            let (behind, mut before) = (linear.lowest(), 0);
+            while self.findings.best.is_none()
+                && std::mem::replace(&mut before, self.nodes) < self.nodes
+            {
+                linear.advance(self, head_start as u64);
+            }
             let (limit, lifted) = (self.cutoff(), lifts.lowest());
-            let is_decisive =
-                lifted >= limit || limit - lifted < DECISIVE * (limit - linear.lowest());
+            let is_decisive = lifted >= limit || limit - lifted < DECISIVE * (limit - behind);
             if !is_decisive {
                 linear.advance(self, u64::MAX);
             }

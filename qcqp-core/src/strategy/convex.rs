@@ -25,12 +25,18 @@ fn run<'p>(case: &Case<'_, 'p>, known: &Findings) -> Option<Move<'p>> {
 }
 
 /// Solves a form of the case's convex problem.
-pub(super) fn solve(case: &Case<'_, '_>, standard: &Standard, preference: Preference, known: &Findings) -> Findings {
+pub(super) fn solve(
+    case: &Case<'_, '_>,
+    standard: &Standard,
+    preference: Preference,
+    known: &Findings,
+) -> Findings {
     let Case { context, scope, .. } = *case;
-    let relaxed = match solve_convex_by(preference, scope, standard, &standard.objective, context.budget) {
-        Ok(relaxed) => relaxed,
-        Err(reason) => return reason.into(),
-    };
+    let relaxed =
+        match solve_convex_by(preference, scope, standard, &standard.objective, context.budget) {
+            Ok(relaxed) => relaxed,
+            Err(reason) => return reason.into(),
+        };
     let mut findings = Findings::starting_from(known.best.as_ref());
     let enclosure = || Enclosure::evident(standard);
     let prover = &Prover::new(scope, standard, &enclosure);

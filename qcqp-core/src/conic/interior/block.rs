@@ -2,9 +2,9 @@
 
 use faer::Mat;
 
-use crate::linalg::{product, 
-    add_matrix, add_product, add_scaled, dot, from_columns, inner_product, scaled, symmetrised,
-    upper_triangle, vectorised,
+use crate::linalg::{
+    add_matrix, add_product, add_scaled, dot, from_columns, inner_product, product, scaled,
+    symmetrised, upper_triangle, vectorised,
 };
 use crate::problem::Affine;
 

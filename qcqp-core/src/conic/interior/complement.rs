@@ -7,7 +7,9 @@
 use faer::Mat;
 
 use super::block::{Block, Coefficients};
-use crate::linalg::{product, add_scaled, select_columns, symmetric_product, symmetrised, vectorised};
+use crate::linalg::{
+    add_scaled, product, select_columns, symmetric_product, symmetrised, vectorised,
+};
 use crate::run::Budget;
 
 /// Products are taken this many at a time, so that what they gather stays in cache.

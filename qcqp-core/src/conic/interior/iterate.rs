@@ -6,6 +6,9 @@ use super::program::{Element, Program};
 use crate::conic::Status;
 use crate::linalg::{add_scaled, dot, largest, moved};
 
+/// On a ray, the dual value exceeds the primal one by at least this share of their sizes.
+const APART: f64 = 1e-3;
+
 /// A point of the homogeneous embedding, scaled to `τ = 1`. Or a step from one.
 #[derive(Clone)]
 pub struct Iterate {
@@ -114,9 +117,10 @@ impl Residuals {
 
         let (primal_value, dual_value) = (curved - fall, rise - curved);
         // A solution's two values meet. Along a ray one of them leaves the other behind.
-        let ray = if rise > 0.0 && rise >= fall && rise > -2.0 * fall {
+        let are_apart = rise + fall > APART * (rise.abs() + fall.abs());
+        let ray = if are_apart && rise >= fall {
             (Status::Infeasible, largest(&pull) / rise)
-        } else if fall > 0.0 && fall > -2.0 * rise {
+        } else if are_apart {
             (
                 Status::Unbounded,
                 data.cost_size * data.measure(&primal, -1.0).max(largest(&bend)) / fall,

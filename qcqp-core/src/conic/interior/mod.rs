@@ -30,8 +30,12 @@ use system::System;
 
 const MAX_ITERATIONS: u64 = 100;
 
-/// Within this of an answer, it gives up after this many iterations in a row that keep this share of
-/// the error.
+/// The dual starts this many times as large as the costs. Slacks then stay above the primal residual, which
+/// falls in step with them, so that the last point is inside its cones.
+const DUAL_START: f64 = 10.0;
+
+/// Within this of an answer, it gives up after this many iterations that keep this share of the
+/// error, with none between them that is the best so far.
 const NEAR: f64 = 3e-4;
 const MOST_STALLS: usize = 3;
 const NO_PROGRESS: f64 = 0.9;
@@ -44,6 +48,12 @@ const NEARLY_SOLVED: f64 = 100.0;
 
 /// A stall on a ray counts as that ray within this.
 const NEARLY_A_RAY: f64 = 1e-5;
+
+/// The embedding follows a ray to this error, since a proof needs it to rounding.
+const RAY_ACCURACY: f64 = 1e-10;
+
+/// Guesses at the share of a multiplier's largest eigenvalue below which it is what the barrier left.
+const FAINT: [f64; 5] = [1e-6, 1e-8, 1e-4, 1e-7, 1e-5];
 
 /// A value is needed only well enough to compare it with a cutoff: to this share of their distance,
 /// from a dual that misses by no more than the next.
@@ -121,7 +131,8 @@ impl Settings {
         if is_solved {
             Some(Status::Solved)
         } else {
-            (at.ray.1 < self.accuracy).then_some(at.ray.0)
+            let accuracy = if self.steps == Steps::Separate { self.accuracy } else { RAY_ACCURACY };
+            (at.ray.1 < accuracy).then_some(at.ray.0)
         }
     }
 }
@@ -145,33 +156,45 @@ impl<'a> Method<'a> {
     pub fn start(&self) -> Iterate {
         let typical = |block: &faer::Mat<f64>| block.norm_l2() / (block.nrows() as f64).sqrt();
         let size = self.data.constants.blocks.iter().map(typical).fold(1.0, f64::max);
-        Iterate::central(self.program, vec![0.0; self.program.variables], size, self.data.cost_size)
+        Iterate::central(
+            self.program,
+            vec![0.0; self.program.variables],
+            size,
+            DUAL_START * self.data.cost_size,
+        )
     }
 
     /// The error is that which kept it from taking even one step.
-    pub fn solve(
-        &mut self,
-        mut point: Iterate,
-        settings: Settings,
-    ) -> Result<Solution, Reason> {
+    pub fn solve(&mut self, mut point: Iterate, settings: Settings) -> Result<Solution, Reason> {
         let (program, budget) = (self.program, self.monitor.budget());
         let step_time = Duration::from_secs_f64((self.operations() / OPERATIONS_A_SECOND).min(1e9));
         let (mut least, mut least_ray) = (Least(f64::INFINITY), Least(f64::INFINITY));
-        let (mut best, mut stalls, mut iterations) = (None, 0, 0);
-        let (last, ray) = loop {
+        let (mut best, mut stalls, mut iterations, mut last_error) = (None, 0, 0, f64::INFINITY);
+        let last = loop {
             let residuals = Residuals::of(program, &self.data, &point);
             let Residuals { primal_value, ray, .. } = residuals;
             let solution = |point, status| Solution {
                 finish: Finish { status, iterations },
-                point, primal_value };
+                point,
+                primal_value,
+            };
             if let Some(status) = settings.ending(&residuals) {
                 return Ok(solution(point, status));
             }
             let (error, infeasibility) =
                 (settings.error(&residuals), residuals.primal_miss.max(residuals.dual_miss));
-            let is_best = error < least.0;
+            let is_best = error.min(ray.1) < least.0.min(least_ray.0);
+            let status = match ray {
+                _ if error < NEARLY_SOLVED * settings.accuracy => Status::Solved,
+                (status, error) if error < NEARLY_A_RAY && least.0 > NEAR => status,
+                _ => Status::Stalled,
+            };
             let has_improved = least.improves(error) | least_ray.improves(ray.1);
-            stalls = if has_improved || least.0.min(ray.1) > NEAR { 0 } else { stalls + 1 };
+            let is_recovering = error < NO_PROGRESS * std::mem::replace(&mut last_error, error);
+            stalls = match has_improved || least.0.min(ray.1) > NEAR {
+                true => 0,
+                false => stalls + usize::from(!is_recovering),
+            };
             let goes_on = self.monitor.goes_on(Iteration {
                 number: iterations,
                 gap: residuals.gap(),
@@ -192,34 +215,27 @@ impl<'a> Method<'a> {
             match next {
                 Ok(next) => {
                     let left = std::mem::replace(&mut point, next);
-                    best = if is_best { Some(solution(left, Status::Stalled)) } else { best };
+                    best = if is_best { Some(solution(left, status)) } else { best };
                     iterations += 1;
                 }
                 Err(reason) if iterations == 0 => return Err(reason),
                 Err(_) => {
-                    // Far from any solution, the last iterate is the one that may be on a ray.
-                    let is_better = is_best || least.0 > NEAR && error.is_finite();
-                    break (
-                        best.filter(|_| !is_better)
-                            .unwrap_or_else(|| solution(point, Status::Stalled)),
-                        ray,
-                    );
+                    // Far from any answer, the last iterate is the one that shows where it was heading.
+                    let is_lost = least.0.min(least_ray.0) > NEAR && error.is_finite();
+                    let best = best.filter(|_| !is_best && !is_lost);
+                    break best.unwrap_or_else(|| solution(point, status));
                 }
             }
         };
-        let status = match ray {
-            _ if least.0 < NEARLY_SOLVED * settings.accuracy => Status::Solved,
-            (status, error) if error < NEARLY_A_RAY && least.0 > NEAR => status,
-            _ => Status::Stalled,
-        };
-        Ok(Solution { finish: Finish { status, iterations }, ..last })
+        Ok(Solution { finish: Finish { iterations, ..last.finish }, ..last })
     }
 
     fn step(
         &mut self,
         point: &Iterate,
         residuals: &Residuals,
-        steps: Steps, error: f64,
+        steps: Steps,
+        error: f64,
     ) -> Result<Iterate, Reason> {
         let (given, budget) = ((self.program, &self.data), self.monitor.budget());
         let newton = Newton::new(given, (point, residuals), &mut self.system, error, budget)?;
@@ -246,7 +262,15 @@ impl<'a> Method<'a> {
                 moved(&self.data.costs, 1.0, &program.bend(&point.x))
             }
         };
-        self.system.forget_shift();
-        FactoredDual::of(&point.dual).project(program, &mut self.system, &gradient, budget)
+        let mut project =
+            |start: FactoredDual| start.project(program, &mut self.system, &gradient, budget);
+        project(FactoredDual::of(&point.dual)).unwrap_or_else(|nearest| {
+            // A solution's multipliers can still give a bound as they are. A ray's give nothing.
+            let guesses = if finish.status == Status::Infeasible { FAINT.len() } else { 1 };
+            let shares = FAINT.into_iter().take(guesses).take_while(|_| !budget.is_spent());
+            let mut starts =
+                shares.filter_map(|share| FactoredDual::without_faint(&point.dual, share));
+            starts.find_map(|start| project(start).ok()).unwrap_or(nearest)
+        })
     }
 }

@@ -65,8 +65,11 @@ impl Program {
         range
     }
 
-    pub(super) fn has_equalities(&self) -> bool {
-        self.cones.iter().map(Range::len).sum::<usize>() < self.rows.len()
+    /// The rows that are in no cone.
+    pub(super) fn equalities(&self) -> impl Iterator<Item = usize> {
+        let ends = [0].into_iter().chain(self.cones.iter().map(|cone| cone.end));
+        let starts = self.cones.iter().map(|cone| cone.start).chain([self.rows.len()]);
+        ends.zip(starts).flat_map(|(end, start)| end..start)
     }
 
     /// The barrier's degree.

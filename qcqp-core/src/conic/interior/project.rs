@@ -10,10 +10,17 @@ use super::cones::Scaling;
 use super::iterate::Iterate;
 use super::program::{Element, Program};
 use super::system::{System, Unknowns, Weighting};
-use crate::linalg::{Cholesky, Eigen, add_product, from_columns, moved, norm, scaled, symmetric_product};
+use crate::linalg::{
+    Cholesky, Eigen, add_product, all_finite, from_columns, largest, moved, norm, scaled,
+    symmetric_product,
+};
 use crate::run::Budget;
 
-const MAX_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 32;
+
+/// It ends after this many rounds in a row that do not halve the least miss. Towards a double root the
+/// miss falls unevenly, and shortening the steps that raise it would stop it falling at all.
+const PATIENCE: usize = 4;
 
 /// The system is factored again after a round that leaves more than this share of the miss.
 const SLOW: f64 = 0.03;
@@ -22,11 +29,6 @@ const SLOW: f64 = 0.03;
 /// factors' rows that those are products of.
 const CANCELLED: f64 = 1e-13;
 const ROUNDING: f64 = 2.0 * f64::EPSILON;
-
-/// Towards a double root each round leaves a quarter of the miss, and a doubled step goes nearly all the
-/// way (Kelley and Suresh, "A new acceleration method for Newton's method at singular points").
-const DOUBLE_ROOT: std::ops::Range<f64> = 0.2..0.3;
-const DOUBLED: f64 = 1.9;
 
 /// The rows' multipliers, and a factor of each block's.
 #[derive(Clone)]
@@ -45,6 +47,24 @@ impl FactoredDual {
             })
         };
         Self { rows: dual.rows.clone(), factors: dual.blocks.iter().map(factor).collect() }
+    }
+
+    /// Without the eigenvalues below this share of the largest in any block. Where the multipliers have no
+    /// interior those have to vanish, and Newton's method would take them there only slowly.
+    pub fn without_faint(dual: &Element, share: f64) -> Option<Self> {
+        let spectra = dual
+            .blocks
+            .iter()
+            .map(|block| Eigen::new(block.as_ref()))
+            .collect::<Option<Vec<_>>>()?;
+        let least = share * largest(spectra.iter().flat_map(|eigen| &eigen.values));
+        let factors = spectra.iter().map(|eigen| {
+            let kept = eigen.values.iter().enumerate().filter(|entry| *entry.1 > least);
+            let columns: Vec<_> =
+                kept.map(|(k, value)| scaled(value.sqrt(), eigen.vector(k))).collect();
+            from_columns(eigen.values.len(), &columns)
+        });
+        (least > 0.0).then(|| Self { rows: dual.rows.clone(), factors: factors.collect() })
     }
 
     pub fn squared(&self) -> Element {
@@ -67,25 +87,23 @@ impl FactoredDual {
         next
     }
 
-    /// Moves them as little as will make `Gᵀz` the gradient, or as near to it as they get.
+    /// Moves them as little as will make `Gᵀz` the gradient. The error holds them as near to that as
+    /// they got.
     pub fn project(
         self,
         program: &Program,
         system: &mut System,
         gradient: &[f64],
         budget: &Budget,
-    ) -> Self {
+    ) -> Result<Self, Self> {
+        system.forget_shift();
         let identity = Iterate::central(program, Vec::new(), 1.0, 1.0).slack;
         let mut heads = vec![0.0; program.rows.len()];
         program.cones.iter().for_each(|cone| heads[cone.start] = 1.0);
         let (mut now, mut factored) = (Trial::new(self, program, gradient), None);
-        for _ in (0..MAX_ROUNDS).take_while(|_| !budget.is_spent()) {
-            let allowed = now.allowances(program, gradient);
-            let excess = |trial: &Trial| {
-                let shares = trial.miss.iter().zip(&allowed).map(|(miss, most)| miss.abs() / most);
-                shares.fold(0.0, f64::max)
-            };
-            if excess(&now) <= 1.0 {
+        let (mut best, mut setbacks) = ((now.excess, now.factored.clone()), 0);
+        for _ in 0..MAX_ROUNDS {
+            if now.excess <= 1.0 || setbacks >= PATIENCE || budget.is_spent() {
                 break;
             }
             let is_fresh = factored.is_none();
@@ -100,30 +118,18 @@ impl FactoredDual {
             }
             let (x, change) =
                 system.solve(program, &scaling, now.miss.clone(), &vec![0.0; heads.len()]);
-            let at = |length: f64| {
-                let moved =
-                    now.factored.moved(program, &scaled(length, &x), &scaled(length, &change));
-                Trial::new(moved, program, gradient)
-            };
-            let share_of = |trial: &Trial| {
-                (norm(&trial.miss) / norm(&now.miss)).min(excess(trial) / excess(&now))
-            };
-            let mut next = at(1.0);
-            if is_fresh && DOUBLE_ROOT.contains(&share_of(&next)) {
-                next =
-                    std::cmp::min_by(next, at(DOUBLED), |a, b| share_of(a).total_cmp(&share_of(b)));
+            let next = Trial::new(now.factored.moved(program, &x, &change), program, gradient);
+            setbacks =
+                if next.excess < 0.5 * best.0 { 0 } else { setbacks + usize::from(is_fresh) };
+            factored = (next.excess < SLOW * now.excess).then_some(scaling);
+            if next.excess < best.0 {
+                best = (next.excess, next.factored.clone());
             }
-            let share = share_of(&next);
-            if share < 1.0 {
+            if is_fresh || next.excess < now.excess {
                 now = next;
             }
-            match share {
-                ..SLOW => factored = Some(scaling),
-                0.5.. if is_fresh => break,
-                _ => {}
-            }
         }
-        now.factored
+        if best.0 <= 1.0 { Ok(best.1) } else { Err(best.1) }
     }
 }
 
@@ -132,24 +138,36 @@ struct Trial {
     factored: FactoredDual,
     dual: Element,
     miss: Vec<f64>,
+    /// The largest miss, as a multiple of what is rounding.
+    excess: f64,
 }
 
 impl Trial {
     fn new(factored: FactoredDual, program: &Program, gradient: &[f64]) -> Self {
         let dual = factored.squared();
-        Self { miss: moved(&program.adjoint(&dual), -1.0, gradient), factored, dual }
+        let miss = moved(&program.adjoint(&dual), -1.0, gradient);
+        let shares = miss
+            .iter()
+            .zip(Self::allowances(&dual, program, gradient))
+            .map(|(miss, most)| miss / most);
+        let excess = if all_finite(&miss) {
+            shares.map(f64::abs).fold(0.0, f64::max)
+        } else {
+            f64::INFINITY
+        };
+        Self { factored, dual, miss, excess }
     }
 
     /// For each variable, the miss that is rounding.
-    fn allowances(&self, program: &Program, gradient: &[f64]) -> Vec<f64> {
+    fn allowances(dual: &Element, program: &Program, gradient: &[f64]) -> Vec<f64> {
         let mut sums: Vec<_> =
             gradient.iter().map(|it| CANCELLED * it.abs() + f64::MIN_POSITIVE).collect();
-        for (row, weight) in program.rows.iter().zip(&self.dual.rows) {
+        for (row, weight) in program.rows.iter().zip(&dual.rows) {
             row.terms()
                 .iter()
                 .for_each(|&(i, slope)| sums[i] += CANCELLED * (weight * slope).abs());
         }
-        for (block, dual) in program.blocks.iter().zip(&self.dual.blocks) {
+        for (block, dual) in program.blocks.iter().zip(&dual.blocks) {
             let lengths: Vec<_> = (0..block.side()).map(|k| dual[(k, k)].sqrt()).collect();
             let entry = |i: usize, j: usize| {
                 CANCELLED * dual[(i, j)].abs() + ROUNDING * lengths[i] * lengths[j]

@@ -15,6 +15,9 @@ const FOR_WIDTH: f64 = 1e-12;
 /// The node holds the best point if that is no farther outside any range than this share of it.
 const JUST_OUTSIDE: f64 = 1e-6;
 
+/// A coefficient is big if it is this many times those of the row's continuous terms.
+const BIG: f64 = 100.0;
+
 pub struct BlamedFactor;
 
 impl Rule for BlamedFactor {
@@ -53,7 +56,29 @@ fn blame(node: &OpenVertex<'_>) -> Vec<f64> {
         blame[i] += first * errors[column];
         blame[j] += second * errors[column];
     }
+    for (variable, miss) in hidden_misses(node) {
+        blame[variable] += MISSED_WEIGHT * unit * miss;
+    }
     blame
+}
+
+/// Behind a big coefficient, a binary can meet a row by missing its own value too little to be blamed.
+/// Each such binary, with what the row misses by once it is rounded, beside the row's other terms.
+fn hidden_misses(
+    &OpenVertex { problem, program, solution, .. }: &OpenVertex<'_>,
+) -> Vec<(usize, f64)> {
+    let is_binary =
+        |column: usize| column < program.layout.variables && problem.binary(column).is_some();
+    let round =
+        |(column, &value): (usize, &f64)| if is_binary(column) { value.signum() } else { value };
+    let rounded = program.made_exact(&solution.iter().enumerate().map(round).collect::<Vec<_>>());
+    let of_row = |(row, miss): (usize, f64)| {
+        let terms = program.simplex.row(row).terms().iter();
+        let rest = largest(terms.clone().filter(|term| !is_binary(term.0)).map(|term| &term.1));
+        let big = terms.filter(move |term| rest > 0.0 && term.1.abs() > BIG * rest);
+        big.map(move |term| (term.0, (miss / rest).min(1.0)))
+    };
+    program.missed(&rounded).flat_map(of_row).collect()
 }
 
 fn place(node: &OpenVertex<'_>, variable: usize) -> f64 {

@@ -1,0 +1,146 @@
+//! The system with its rows eliminated, by dense Cholesky factorisations.
+//!
+//! The equalities' squares are added to the matrix, which changes no solution and makes it definite.
+//! Their multipliers then come from a second Schur complement.
+
+use faer::Mat;
+
+use super::{Unknowns, Weighting, for_each_bend, interruption};
+use crate::conic::interior::Program;
+use crate::conic::interior::cones::Scaling;
+use crate::linalg::{Cholesky, symmetric_product};
+use crate::problem::Affine;
+use crate::run::{Budget, Reason};
+
+/// Dependent parts, and rounding near the optimum, can leave the complement just indefinite. Its
+/// diagonal is raised by the first of these shares that mends that.
+const SHIFTS: [f64; 4] = [1e-15, 1e-13, 1e-11, 1e-8];
+
+#[derive(Default)]
+pub struct Dense {
+    factor: Option<Cholesky>,
+    /// The shift that the last matrix needed, which the next will need too.
+    pub shift: usize,
+    /// Each equality's row, and the weight of its square.
+    equalities: Vec<(usize, f64)>,
+    complement: Option<Cholesky>,
+}
+
+fn shifted(mut matrix: Mat<f64>, share: f64) -> Option<Cholesky> {
+    for k in 0..matrix.ncols() {
+        // An unknown that nothing holds takes a step as long as its right side.
+        matrix[(k, k)] = if matrix[(k, k)] == 0.0 { 1.0 } else { matrix[(k, k)] * (1.0 + share) };
+    }
+    Cholesky::new(matrix)
+}
+
+impl Dense {
+    pub fn factor(
+        &mut self,
+        program: &Program,
+        weights: &Weighting<'_>,
+        budget: &Budget,
+    ) -> Result<(), Reason> {
+        (self.factor, self.complement) = (None, None);
+        let factor = loop {
+            let share = SHIFTS.get(self.shift).ok_or(Reason::SolverStalled)?;
+            let mut matrix =
+                dense_matrix(program, weights, budget).ok_or_else(|| interruption(budget))?;
+            self.add_equalities(program, &mut matrix);
+            match shifted(matrix, *share) {
+                Some(factor) => break factor,
+                None => self.shift += 1,
+            }
+        };
+        if !self.equalities.is_empty() && weights.unknowns == Unknowns::Step {
+            let mut half = Mat::zeros(program.variables, self.equalities.len());
+            for (k, &(row, _)) in self.equalities.iter().enumerate() {
+                program.rows[row].add_gradient(1.0, half.col_as_slice_mut(k));
+            }
+            factor.lower().solve_lower_triangular_in_place(half.as_mut());
+            let complement = symmetric_product(half.transpose(), half.as_ref());
+            let found = SHIFTS.into_iter().find_map(|share| shifted(complement.clone(), share));
+            self.complement = Some(found.ok_or(Reason::SolverStalled)?);
+        }
+        self.factor = Some(factor);
+        Ok(())
+    }
+
+    /// Each square is made as large as the diagonal that it is added to.
+    fn add_equalities(&mut self, program: &Program, matrix: &mut Mat<f64>) {
+        let share = |&(j, slope): &(usize, f64)| {
+            slope * slope / if matrix[(j, j)] > 0.0 { matrix[(j, j)] } else { 1.0 }
+        };
+        let weighted = |row: usize| match program.rows[row].terms().iter().map(share).sum::<f64>() {
+            size if size > 0.0 => (row, size.recip()),
+            _ => (row, 1.0),
+        };
+        self.equalities = program.equalities().map(weighted).collect();
+        self.equalities
+            .iter()
+            .for_each(|&(row, weight)| add_square(matrix, weight, &program.rows[row]));
+    }
+
+    pub fn solve(
+        &self,
+        program: &Program,
+        scaling: &Scaling<'_>,
+        mut of_variables: Vec<f64>,
+        of_rows: &[f64],
+    ) -> Option<(Vec<f64>, Vec<f64>)> {
+        let (factor, rows) = (self.factor.as_ref()?, &program.rows);
+        let mut weighted = scaling.twice(of_rows, -1.0);
+        self.equalities.iter().for_each(|&(row, weight)| weighted[row] = weight * of_rows[row]);
+        rows.iter()
+            .zip(weighted)
+            .for_each(|(row, weight)| row.add_gradient(weight, &mut of_variables));
+        let mut step = factor.solve(&of_variables);
+
+        let left = |row: usize, step: &[f64]| of_rows[row] - rows[row].slope(step);
+        let misses = self.equalities.iter().map(|&(row, weight)| (left(row, &step), weight));
+        let multipliers = match &self.complement {
+            Some(complement) => complement.solve(&misses.map(|miss| miss.0).collect::<Vec<_>>()),
+            None => misses.map(|(miss, weight)| weight * miss).collect(),
+        };
+        if self.complement.is_some() {
+            for (&(row, _), &weight) in self.equalities.iter().zip(&multipliers) {
+                rows[row].add_gradient(weight, &mut of_variables);
+            }
+            step = factor.solve(&of_variables);
+        }
+        let mut dual =
+            scaling.twice(&(0..rows.len()).map(|row| left(row, &step)).collect::<Vec<_>>(), -1.0);
+        self.equalities.iter().zip(multipliers).for_each(|(&(row, _), weight)| dual[row] = weight);
+        Some((step, dual))
+    }
+}
+
+fn add_square(matrix: &mut Mat<f64>, weight: f64, row: &Affine) {
+    for (at, &(j, a)) in row.terms().iter().enumerate() {
+        let (column, a) = (matrix.col_as_slice_mut(j), weight * a);
+        row.terms()[at..].iter().for_each(|&(i, b)| column[i] += a * b);
+    }
+}
+
+/// The lower triangle of `P + H + GᵀW⁻²G`.
+fn dense_matrix(program: &Program, weights: &Weighting<'_>, budget: &Budget) -> Option<Mat<f64>> {
+    let mut matrix = Mat::zeros(program.variables, program.variables);
+    for ((block, left), right) in program.blocks.iter().zip(weights.left).zip(weights.right) {
+        block.add_complement([left, right], &mut matrix, |k| block.variables[k], budget)?;
+    }
+    for_each_bend(program, weights.unknowns, |i, j, value| matrix[(i, j)] += value);
+    let mut add_square = |weight, row: &Affine| add_square(&mut matrix, weight, row);
+    for (range, stretch, axis) in weights.scaling.cones() {
+        match &program.rows[range] {
+            [row] => add_square(stretch.recip(), row),
+            rows => {
+                // `W⁻²` is `(2·Jw·(Jw)ᵀ − J)/η²`.
+                let sign = |k: usize| if k == 0 { 1.0 } else { -1.0 };
+                rows.iter().enumerate().for_each(|(k, row)| add_square(-sign(k) / stretch, row));
+                let reflected = rows.iter().enumerate().map(|(k, row)| (sign(k) * axis[k], row));
+                add_square(2.0 / stretch, &Affine::combination(reflected));
+            }
+        }
+    }
+    Some(matrix)
+}
