@@ -59,47 +59,58 @@ fn gramian_trace(a: &DMatrix<f64>) -> f64 {
     -operator.lu().solve(&flat).unwrap().dot(&flat)
 }
 
-/// Whether each of the four results is rigorous.
-fn test_stability(seed: u64, order: usize, options: &Options) -> [bool; 4] {
+/// For each of the four results, whether it is rigorous, or `None` if it is unfinished.
+fn test_stability(seed: u64, order: usize, options: &Options) -> [Option<bool>; 4] {
     let margin = [0.5, 0.1, 0.02][seed as usize % 3];
-    let (stable, unstable) = (system(seed, order, -margin), system(seed, order, margin));
-    let case = format!("order {order}, seed {seed}");
-    let problems = |a: &DMatrix<f64>| {
-        [Lyapunov { a: a.clone() }.problem(), Stability { a: a.clone() }.problem()]
-            .map(Result::unwrap)
-    };
-    let [least, any] = problems(&stable).map(|problem| match problem.run(options).unwrap() {
-        Outcome::Optimal(solution) => solution,
-        other => panic!("{case}: {other}"),
-    });
-    if order <= 20 {
-        assert_near(least.objective(), gramian_trace(&stable), 2e-6);
-    }
-    let [first, second] = problems(&unstable).map(|problem| match problem.run(options).unwrap() {
-        Outcome::Infeasible(proof) => problem.verify(&proof).unwrap().is_rigorous(),
-        other => panic!("{case}: {other}"),
-    });
-    [least.is_rigorous(), any.is_rigorous(), first, second]
+    [(-margin, true), (-margin, false), (margin, true), (margin, false)].map(
+        |(abscissa, is_least)| {
+            let a = system(seed, order, abscissa);
+            let problem = match is_least {
+                true => Lyapunov { a: a.clone() }.problem().unwrap(),
+                false => Stability { a: a.clone() }.problem().unwrap(),
+            };
+            match problem.run(options).unwrap() {
+                Outcome::Optimal(solution) if abscissa < 0.0 => {
+                    if is_least && order <= 20 {
+                        assert_near(solution.objective(), gramian_trace(&a), 2e-6);
+                    }
+                    Some(solution.is_rigorous())
+                }
+                Outcome::Infeasible(proof) if abscissa > 0.0 => {
+                    Some(problem.verify(&proof).unwrap().is_rigorous())
+                }
+                Outcome::Unfinished(_) => None,
+                wrong => panic!("order {order}, seed {seed}: {wrong}"),
+            }
+        },
+    )
 }
 
 #[test]
 fn lyapunovs_inequality_tells_stable_systems_from_unstable_ones() {
     for (seed, order) in [(0, 3), (1, 3), (2, 3), (0, 5), (7, 6), (6, 12)] {
-        test_stability(seed, order, &Options::default());
+        assert!(!test_stability(seed, order, &Options::default()).contains(&None), "{order}");
     }
-    test_stability(0, 3, &Options::default().backend(Backend::Clarabel));
+    assert!(!test_stability(0, 3, &Options::default().backend(Backend::Clarabel)).contains(&None));
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn lyapunov_sweep() {
+    let mut unfinished = 0;
     for order in [3, 4, 5, 6, 8, 10, 15, 20, 30, 40] {
         let start = std::time::Instant::now();
         let runs: Vec<_> =
             (0..20).map(|seed| test_stability(seed, order, &Options::default())).collect();
-        let rigorous = [0, 1, 2, 3].map(|k| runs.iter().filter(|run| run[k]).count());
-        println!("order {order}: {:.3?} each, rigorous {rigorous:?} of 20", start.elapsed() / 80);
+        let count =
+            |wanted| [0, 1, 2, 3].map(|k| runs.iter().filter(|run| run[k] == wanted).count());
+        let (time, rigorous, open) = (start.elapsed() / 80, count(Some(true)), count(None));
+        println!(
+            "order {order}: {time:.3?} each; of 20, rigorous {rigorous:?}, unfinished {open:?}"
+        );
+        unfinished += open.iter().sum::<usize>();
     }
+    assert_eq!(unfinished, 0);
 }
 
 #[test]

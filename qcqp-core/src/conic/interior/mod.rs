@@ -53,7 +53,7 @@ const NEARLY_A_RAY: f64 = 1e-5;
 const RAY_ACCURACY: f64 = 1e-10;
 
 /// Guesses at the share of a multiplier's largest eigenvalue below which it is what the barrier left.
-const FAINT: [f64; 5] = [1e-6, 1e-8, 1e-4, 1e-7, 1e-5];
+const FAINT: [f64; 6] = [1e-6, 1e-8, 1e-4, 1e-10, 1e-7, 1e-5];
 
 /// A value is needed only well enough to compare it with a cutoff: to this share of their distance,
 /// from a dual that misses by no more than the next.
@@ -264,13 +264,19 @@ impl<'a> Method<'a> {
         };
         let mut project =
             |start: FactoredDual| start.project(program, &mut self.system, &gradient, budget);
-        project(FactoredDual::of(&point.dual)).unwrap_or_else(|nearest| {
-            // A solution's multipliers can still give a bound as they are. A ray's give nothing.
-            let guesses = if finish.status == Status::Infeasible { FAINT.len() } else { 1 };
-            let shares = FAINT.into_iter().take(guesses).take_while(|_| !budget.is_spent());
-            let mut starts =
-                shares.filter_map(|share| FactoredDual::without_faint(&point.dual, share));
-            starts.find_map(|start| project(start).ok()).unwrap_or(nearest)
-        })
+        let mut best = project(FactoredDual::of(&point.dual));
+        // A solution's multipliers can still give a bound as they are. A ray's give nothing.
+        let is_ray = finish.status == Status::Infeasible;
+        for share in FAINT.into_iter().cycle().take(if is_ray { 2 * FAINT.len() } else { 1 }) {
+            if best.excess <= 1.0 || budget.is_spent() {
+                break;
+            }
+            let next =
+                FactoredDual::without_faint(&best.multipliers.squared(), share).map(&mut project);
+            best = next
+                .filter(|it| it.excess < if is_ray { best.excess } else { 1.0 })
+                .unwrap_or(best);
+        }
+        best.multipliers
     }
 }

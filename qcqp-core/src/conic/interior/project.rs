@@ -37,6 +37,12 @@ pub struct FactoredDual {
     pub factors: Vec<Mat<f64>>,
 }
 
+pub struct Projected {
+    pub multipliers: FactoredDual,
+    /// Their largest miss, as a multiple of what is rounding.
+    pub excess: f64,
+}
+
 impl FactoredDual {
     pub fn of(dual: &Element) -> Self {
         let factor = |block: &Mat<f64>| {
@@ -87,15 +93,14 @@ impl FactoredDual {
         next
     }
 
-    /// Moves them as little as will make `Gᵀz` the gradient. The error holds them as near to that as
-    /// they got.
+    /// Moves them as little as will make `Gᵀz` the gradient, or as near to it as they get.
     pub fn project(
         self,
         program: &Program,
         system: &mut System,
         gradient: &[f64],
         budget: &Budget,
-    ) -> Result<Self, Self> {
+    ) -> Projected {
         system.forget_shift();
         let identity = Iterate::central(program, Vec::new(), 1.0, 1.0).slack;
         let mut heads = vec![0.0; program.rows.len()];
@@ -129,7 +134,7 @@ impl FactoredDual {
                 now = next;
             }
         }
-        if best.0 <= 1.0 { Ok(best.1) } else { Err(best.1) }
+        Projected { excess: best.0, multipliers: best.1 }
     }
 }
 
