@@ -3,7 +3,8 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use qcqp::nalgebra::{DMatrix, DVector};
+use qcqp::nalgebra::{DMatrix, DVector, Rotation3, Vector3};
+use qcqp::nalgebra_sparse::{CooMatrix, CscMatrix};
 use qcqp::{Error, Problem, qcqp};
 
 qcqp! {
@@ -43,11 +44,54 @@ qcqp! {
         minimize sum(i in 0..n, d[i] * x[i]^2);
     }
 
+    struct SparseForm {
+        dim n;
+        param a: SparseSymmetric<n>;
+        var x: Vector<n>;
+        minimize x.T * a * x;
+    }
+
+    struct Poses {
+        dim n, m;
+        param from, to: [Index<n>; m];
+        param turn: [Matrix<3, 3>; m];
+        param shift: [Vector<3>; m];
+        param kappa, tau: [Scalar; m];
+        var r: [Rotation<3>; n];
+        var t: [Vector<3>; n];
+        minimize sum(e in 0..m,
+            kappa[e] * norm(r[to[e]] - r[from[e]] * turn[e])^2
+            + tau[e] * norm(t[to[e]] - t[from[e]] - r[from[e]] * shift[e])^2);
+    }
+
     struct Bounds {
         dim n;
         param d: Vector<n>;
         var x: Vector<n>;
         subject to { for i in 0..n { x[i] >= d[i] } }
+    }
+}
+
+fn tridiagonal(side: usize) -> CscMatrix<f64> {
+    let mut entries = CooMatrix::new(side, side);
+    (1..side)
+        .flat_map(|k| [(k, k), (k, k - 1), (k - 1, k)])
+        .for_each(|(i, j)| entries.push(i, j, 1.0));
+    CscMatrix::from(&entries)
+}
+
+/// A spiral with two measurements from each pose: to the next, and to one a turn later.
+fn poses(measurements: usize) -> Poses {
+    let (n, edges) = (measurements / 2, || 0..measurements);
+    let shift: Vec<_> = edges().map(|e| Vector3::new(1.0, 0.5, (e as f64).sin())).collect();
+    Poses {
+        n,
+        from: edges().map(|e| e / 2).collect(),
+        to: edges().map(|e| (e / 2 + [1, 50][e % 2]) % n).collect(),
+        turn: shift.iter().map(|&axis| Rotation3::new(axis).into_inner()).collect(),
+        shift,
+        kappa: vec![2.0; measurements],
+        tau: vec![3.0; measurements],
     }
 }
 
@@ -58,7 +102,7 @@ fn fastest<T>(run: impl Fn() -> T) -> Duration {
         drop(black_box(run()));
         start.elapsed()
     };
-    (0..50).map(time).min().unwrap_or_default()
+    (0..20).map(time).min().unwrap_or_default()
 }
 
 fn report<M: Clone>(
@@ -91,5 +135,12 @@ fn main() -> Result<(), Error> {
     report("a * x <= 1", |n| Rows { a: a(n) }, Rows::problem, 100)?;
     report("norm(a * x - 1)^2", |n| LeastSquares { a: a(n) }, LeastSquares::problem, 100)?;
     report("sum(i in 0..n, d[i] * x[i]^2)", |n| Squares { d: d(n) }, Squares::problem, 10)?;
+    report(
+        "x.T * a * x, tridiagonal, side 100n",
+        |n| SparseForm { a: tridiagonal(100 * n) },
+        SparseForm::problem,
+        10,
+    )?;
+    report("3D pose graph, 20n measurements", |n| poses(20 * n), Poses::problem, 10)?;
     report("for i in 0..n { x[i] >= d[i] }", |n| Bounds { d: d(n) }, Bounds::problem, 10)
 }

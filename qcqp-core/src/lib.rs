@@ -34,6 +34,7 @@ pub use conic::{ConeType, ConicBlock, ConicProgram};
 pub use domain::{Domain, Obstacle, ObstacleKind};
 pub use error::{Error, FormatError};
 pub use nalgebra;
+pub use nalgebra_sparse;
 pub use outcome::{Explanation, Model, Outcome, Solution, Unfinished};
 pub use problem::{Problem, Sense};
 pub use run::{Backend, Ending, Options, Progress, Reason, Stage, Statistics};

@@ -4,13 +4,16 @@ use proc_macro2::Ident;
 
 use crate::diagnostic::{Extent, Result};
 use crate::size::{Shape, Size};
-use crate::syntax::{self, Attribute, Binary, Expr, Loop, Relation, Sense, Sign, Subscript};
+use crate::syntax::{
+    self, Attribute, Binary, Entries, Expr, Loop, Relation, Sense, Sign, Subscript,
+};
 
 /// A model whose declarations are right. Its objective and constraints may still hold mistakes.
 pub struct Model<'a> {
     pub dims: Vec<Dim<'a>>,
     pub params: Vec<Quantity<'a>>,
     pub vars: Vec<Quantity<'a>>,
+    pub lets: Vec<Let<'a>>,
     pub objective: Option<(Sense, Node<'a>)>,
     pub constraints: Vec<Constraint<'a>>,
 }
@@ -62,6 +65,17 @@ pub struct Constraint<'a> {
     pub rule: Result<Rule<'a>>,
 }
 
+pub struct Let<'a> {
+    pub name: &'a Ident,
+    pub value: Bound<'a>,
+}
+
+pub enum Bound<'a> {
+    /// It can stand in an index.
+    Whole(&'a Expr),
+    Value(Node<'a>),
+}
+
 pub enum Rule<'a> {
     /// Each link compares one operand with the next.
     Chain {
@@ -71,11 +85,14 @@ pub enum Rule<'a> {
     For {
         over: &'a Loop,
         len: Size,
+        /// They come before the body, where each is in scope only after its place.
+        lets: Vec<Let<'a>>,
         body: Vec<Rule<'a>>,
     },
     Psd {
         matrix: Node<'a>,
         shape: Shape,
+        entries: Entries,
         text: String,
     },
     ForAll(Box<ForAll<'a>>),
@@ -103,6 +120,7 @@ pub struct ForAll<'a> {
 pub struct Link {
     pub relation: Relation,
     pub shape: Shape,
+    pub entries: Entries,
     pub text: String,
     pub extent: Extent,
     /// Whether it holds a norm, a square or a product of variables at a level other than zero.
@@ -111,10 +129,11 @@ pub struct Link {
 
 pub enum Node<'a> {
     Number(f64),
-    /// A parameter or a variable.
+    /// A parameter, a variable or a `let`.
     Name(&'a Ident),
     /// A size or an index, as a number.
-    Integer(&'a Ident),
+    Integer(&'a Expr),
+    Zeros(Shape),
     Item {
         list: &'a Ident,
         index: &'a Expr,
@@ -145,6 +164,14 @@ pub enum Operation {
     Entrywise,
     Over,
     Transpose,
+    Adjoint,
+    Conjugate,
+    RealPart,
+    ImaginaryPart,
+    Abs,
+    Sqrt,
+    Vec,
+    Cross,
     Dot,
     Sum,
     Trace,

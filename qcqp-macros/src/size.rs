@@ -13,6 +13,8 @@ pub enum Atom {
     Dim(String),
     Const(String),
     Index(String),
+    /// An `Index` parameter, or an item of a list of them.
+    Lookup(String, Option<Size>),
     Quotient(Size, Size),
     Remainder(Size, Size),
 }
@@ -68,6 +70,7 @@ impl Size {
             Atom::Quotient(left, right) | Atom::Remainder(left, right) => {
                 left.mentions(wanted) || right.mentions(wanted)
             }
+            Atom::Lookup(_, Some(item)) => wanted(atom) || item.mentions(wanted),
             _ => wanted(atom),
         })
     }
@@ -90,6 +93,7 @@ impl Size {
             Atom::Quotient(left, right) | Atom::Remainder(left, right) => {
                 1 + left.complexity() + right.complexity()
             }
+            Atom::Lookup(_, Some(item)) => 1 + item.complexity(),
             _ => 1,
         };
         self.0.keys().flatten().map(of_atom).sum()
@@ -135,7 +139,10 @@ impl Mul for &Size {
 impl Display for Atom {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Dim(name) | Self::Const(name) | Self::Index(name) => f.write_str(name),
+            Self::Dim(name) | Self::Const(name) | Self::Index(name) | Self::Lookup(name, None) => {
+                f.write_str(name)
+            }
+            Self::Lookup(name, Some(item)) => write!(f, "{name}[{item}]"),
             Self::Quotient(left, right) => write!(f, "({} / {})", left.tight(), right.tight()),
             Self::Remainder(left, right) => write!(f, "({} % {})", left.tight(), right.tight()),
         }

@@ -9,10 +9,15 @@ use proc_macro2::TokenStream;
 const MODEL: &str = "#[exact] pub struct Model < const N : usize > {
     dim m , n ; param a : [Symmetric<n>;m] ; param b : Matrix < N , n + 1 > ; param r : Scalar ;
     var x : Vector < n > ; var z : Scalar in {0,1} ;
+    param c : Hermitian < n > ; param to : [Index<n>;m] ; param s : Sparse < n , n > ;
+    var w : ComplexVector < n > ; var q : Rotation < 3 > ; let power = w .H * c * w ;
     minimize x .T * a [0] * x - sum ( i in 0 .. n , x [ ( i + 1 ) % n ] ^ 2 ) / r ;
     subject to {
         ball : 1 <= 2 * norm ( b [ .. , 1 .. ] * x ) <= z ;
         rows : for i in 0 ..= m - 1 { trace ( a [ i ] * diag ( x .* x ) + identity ( n ) ) == r }
+        for e in 0 .. m if e != 1 && ! ( e < 2 || to [ e ] == 0 ) { let k = to [ e ] ; abs ( w [ k ] ) <= sqrt ( r ) }
+        power <= re ( sum ( conj ( w ) ) ) ; cross ( q [ .. , 0 ] , vec ( q ) [ 3 .. 6 ] ) == 0 ;
+        [ [ s , 0 ] , [ 0 , s ] ] * [ x , im ( w ) ] == 0 ;
         psd ( [ [ z , r ] , [ r , z ^ 2 ] ] ) ;
         safe : forall u : Vector < n > where norm ( u ) <= 1 , u >= 0 { z * dot ( u , u ) <= x }
         dot ( [ 1 , x ] , b [ 0 , .. ] ) >= - sum ( [ [ z , 1.5 ] , [ r , n ] ] )

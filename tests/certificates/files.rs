@@ -120,7 +120,7 @@ fn a_newer_version_is_named_whatever_it_holds() {
     let errors = errors(|text| {
         text.replace(r#""version":1,"content":{"#, r#""version":3,"new":[],"content":{"new":0,"#)
     });
-    assert_eq!(errors, [1, 2].map(|newest| FormatError::UnknownVersion { found: 3, newest }));
+    assert_eq!(errors, [2, 2].map(|newest| FormatError::UnknownVersion { found: 3, newest }));
 }
 
 #[test]

@@ -60,7 +60,10 @@ fn what_is_not_quadratic_is_refused() {
         refusal(|x| 1.0 / x.at(0)),
         "cannot divide by an expression that contains a variable"
     );
-    assert_eq!(refusal(|x| x.norm()), "a norm in an objective has to be squared");
+    assert_eq!(
+        refusal(|x| x.norm() + 1.0),
+        "a norm in an objective has to stand alone, or be squared"
+    );
     assert_eq!(
         refusal(|x| (x.norm() - 1.0).pow(2)),
         "the only power of a norm is the square of the norm alone"

@@ -1,7 +1,7 @@
 //! Models and ways of reading a problem that several tests share.
 
 use qcqp::model::ModelError;
-use qcqp::nalgebra::{DMatrix, DVector, dmatrix, dvector};
+use qcqp::nalgebra::{Complex, DMatrix, DVector, dmatrix, dvector};
 use qcqp::problem::{Affine, Constraint, Quadratic};
 use qcqp::{Error, Problem, qcqp};
 
@@ -88,6 +88,10 @@ pub fn general() -> General {
 
 pub fn matrix(rng: &mut fastrand::Rng, rows: usize, cols: usize) -> DMatrix<f64> {
     DMatrix::from_fn(rows, cols, |_, _| 2.0 * rng.f64() - 1.0)
+}
+
+pub fn complex(rng: &mut fastrand::Rng, rows: usize, cols: usize) -> DMatrix<Complex<f64>> {
+    matrix(rng, rows, cols).zip_map(&matrix(rng, rows, cols), Complex::new)
 }
 
 pub fn vector(rng: &mut fastrand::Rng, len: usize) -> DVector<f64> {

@@ -2,11 +2,14 @@
 
 mod builder;
 mod common;
+mod complex;
 mod constraints;
 mod data;
 mod declarations;
 mod duals;
 mod expressions;
+mod fields;
 pub mod hygiene;
+mod indices;
 mod property;
 mod structure;

@@ -2,32 +2,38 @@
 
 use fastrand::Rng;
 use qcqp::model::{Builder, Expr};
-use qcqp::nalgebra::DMatrix;
+use qcqp::nalgebra::{Complex, DMatrix};
+use qcqp::nalgebra_sparse::CscMatrix;
 
-use crate::common::{matrix, residuals};
+use crate::common::{complex, matrix, residuals};
 
 type Shape = (usize, usize);
 
 /// An expression, and its value at the point as nalgebra has it.
-type Pair = (Expr, DMatrix<f64>);
+type Pair = (Expr, Matrix);
+
+type Matrix = DMatrix<Complex<f64>>;
 
 struct Generator {
     rng: Rng,
     builder: Builder,
     variables: Vec<Pair>,
+    point: Vec<f64>,
+    may_be_complex: bool,
     /// The sides in use. Having few of them makes operands share variables.
     sides: [usize; 3],
 }
 
-fn scalar(value: f64) -> DMatrix<f64> {
-    DMatrix::from_element(1, 1, value)
+fn scalar(value: impl Into<Complex<f64>>) -> Matrix {
+    DMatrix::from_element(1, 1, value.into())
 }
 
 impl Generator {
     fn new(seed: u64) -> Self {
         let mut rng = Rng::with_seed(seed);
         let sides = [1, rng.usize(0..4), rng.usize(2..11)];
-        Self { rng, builder: Builder::new(), variables: Vec::new(), sides }
+        let (builder, variables, point) = Default::default();
+        Self { rng, builder, variables, point, may_be_complex: seed % 2 == 1, sides }
     }
 
     fn side(&mut self) -> usize {
@@ -39,18 +45,31 @@ impl Generator {
     }
 
     fn leaf(&mut self, (rows, cols): Shape, degree: u32) -> Pair {
-        let mut value = matrix(&mut self.rng, rows, cols);
+        let is_complex = self.may_be_complex && self.rng.bool();
+        let mut value = match is_complex {
+            true => complex(&mut self.rng, rows, cols),
+            false => matrix(&mut self.rng, rows, cols).map(Complex::from),
+        };
         if degree == 0 {
-            if self.rng.u8(..4) == 0 {
-                value.apply(|entry| *entry = if self.rng.bool() { 0.0 } else { *entry });
+            if self.rng.u8(..3) == 0 {
+                value.apply(|entry| *entry = if self.rng.bool() { Complex::ZERO } else { *entry });
             }
-            return ((&value).into(), value);
+            let real = value.map(|entry| entry.re);
+            let data = match (is_complex, self.rng.u8(..3)) {
+                (true, _) => Expr::complex_param("a", &value),
+                (false, 0) => Expr::sparse_param("a", &CscMatrix::from(&real)),
+                (false, _) => Expr::param("a", &real),
+            };
+            return (data.unwrap(), value);
         }
         let known = self.variables.iter().find(|known| known.1.shape() == (rows, cols));
         if let Some(known) = known.filter(|_| self.rng.u8(..5) > 0) {
             return known.clone();
         }
-        let pair = (self.builder.matrix("x", rows, cols).unwrap(), value);
+        self.point.extend(value.iter().map(|entry| entry.re));
+        self.point.extend(value.iter().map(|entry| entry.im).filter(|_| is_complex));
+        let declare = if is_complex { Builder::complex } else { Builder::matrix };
+        let pair = (declare(&mut self.builder, "x", rows, cols).unwrap(), value);
         self.variables.push(pair.clone());
         pair
     }
@@ -58,7 +77,8 @@ impl Generator {
     /// An expression of this shape and of at most this degree.
     fn expr(&mut self, shape: Shape, degree: u32, depth: u32) -> Pair {
         let Some(depth) = depth.checked_sub(1) else { return self.leaf(shape, degree) };
-        match self.rng.u8(..10) {
+        match self.rng.u8(..11) {
+            10 => self.entrywise(shape, degree, depth),
             0 | 1 => self.sum(shape, degree, depth),
             2..=5 => self.product(shape, degree, depth),
             6 | 7 if shape == (1, 1) => self.reduction(degree, depth),
@@ -93,8 +113,27 @@ impl Generator {
         match choice {
             0 => (a.component_mul(b), x.component_mul(&y)),
             1 => (a * b, y * x[0]),
-            2 => (a * b / -3.0, x * y[0] / -3.0),
+            2 if self.may_be_complex => {
+                (a * b / Complex::new(1.0, -3.0), x * y[0] / Complex::new(1.0, -3.0))
+            }
+            2 => (a * b / -3.0, (x * y[0]).unscale(-3.0)),
             _ => (a * b, x * y),
+        }
+    }
+
+    fn entrywise(&mut self, shape: Shape, degree: u32, depth: u32) -> Pair {
+        match self.rng.u8(..6) {
+            0 => self.unary(shape, degree, depth, |a, x| (a.re(), x.map(|z| z.re.into()))),
+            1 => self.unary(shape, degree, depth, |a, x| (a.im(), x.map(|z| z.im.into()))),
+            2 => self.unary(shape, degree, depth, |a, x| (a.conj(), x.conjugate())),
+            3 if degree == 2 => {
+                let ((a, x), (b, y)) = (self.expr(shape, 1, depth), self.leaf(shape, 1));
+                ((a + b).abs().pow(2), (x + y).map(|z| z.norm_sqr().into()))
+            }
+            4 => {
+                self.unary(shape, 0, 0, |a, x| (a.abs().sqrt(), x.map(|z| z.norm().sqrt().into())))
+            }
+            _ => self.unary((shape.1, shape.0), degree, depth, |a, x| (a.h(), x.adjoint())),
         }
     }
 
@@ -117,7 +156,17 @@ impl Generator {
     }
 
     fn rearrangement(&mut self, (rows, cols): Shape, degree: u32, depth: u32) -> Pair {
-        match self.rng.u8(..7) {
+        match self.rng.u8(..8) {
+            7 if (rows, cols) == (3, 1) => {
+                let (b, y) = self.expr((3, 1), degree / 2, depth);
+                self.unary((3, 1), degree - degree / 2, depth, |a, x| (a.cross(b), x.cross(&y)))
+            }
+            7 if cols == 1 => {
+                let width = if rows % 2 == 0 { 2 } else { 1 };
+                self.unary((rows / width, width), degree, depth, |a, x| {
+                    (a.vec(), DMatrix::from_column_slice(rows, 1, x.as_slice()))
+                })
+            }
             0 if rows == cols => self.unary((rows, 1), degree, depth, |a, x| {
                 (a.diag(), DMatrix::from_diagonal(&x.column(0)))
             }),
@@ -151,7 +200,7 @@ impl Generator {
         shape: Shape,
         degree: u32,
         depth: u32,
-        apply: impl FnOnce(Expr, DMatrix<f64>) -> Pair,
+        apply: impl FnOnce(Expr, Matrix) -> Pair,
     ) -> Pair {
         let (expr, value) = self.expr(shape, degree, depth);
         apply(expr, value)
@@ -161,18 +210,22 @@ impl Generator {
 #[test]
 fn random_expressions_evaluate_as_nalgebra_computes_them() {
     let mut quadratic = 0;
-    for seed in 0..5000 {
+    for seed in 0..10_000 {
         let mut generator = Generator::new(seed);
         let (shape, depth) = (generator.shape(), generator.rng.u32(1..6));
         let (expr, expected) = generator.expr(shape, 2, depth);
-        let Generator { mut builder, variables, .. } = generator;
-        let point: Vec<_> = variables.iter().flat_map(|pair| pair.1.iter().copied()).collect();
+        let Generator { mut builder, point, .. } = generator;
 
-        builder
-            .constrain("probe", expr.equals(0.0))
-            .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        for part in [expr.re(), expr.im()] {
+            builder
+                .constrain("probe", part.equals(0.0))
+                .unwrap_or_else(|error| panic!("seed {seed}: {error}"));
+        }
         let problem = builder.finish();
-        let lowered = DMatrix::from_vec(shape.0, shape.1, residuals(&problem, &point));
+        let parts = residuals(&problem, &point);
+        let lowered = expected.map_with_location(|i, j, _| {
+            Complex::new(parts[i + j * shape.0], parts[i + (j + shape.1) * shape.0])
+        });
         for found in [lowered, expr.evaluate(&point).unwrap()] {
             let error = (&found - &expected).norm();
             assert!(
@@ -185,5 +238,5 @@ fn random_expressions_evaluate_as_nalgebra_computes_them() {
             rows.any(|row| matches!(row, qcqp::problem::Constraint::Zero(f) if !f.is_affine())),
         );
     }
-    assert!(quadratic > 1000, "only {quadratic} expressions were quadratic");
+    assert!(quadratic > 2000, "only {quadratic} expressions were quadratic");
 }

@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod case;
+mod complex;
 mod degenerate;
 mod disguises;
 mod draw;

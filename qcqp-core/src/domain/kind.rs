@@ -64,6 +64,11 @@ pub enum Domain {
     },
     /// The square orthogonal matrices, under an objective like Procrustes's.
     Orthogonal,
+    /// Complex variables under two constraints, or three if no function has a linear term.
+    Complex {
+        /// The number of constraints, complex linear equations apart.
+        constraints: usize,
+    },
     /// None of the above, for the given reason.
     General(Obstacle),
 }
@@ -111,6 +116,8 @@ impl Domain {
             Self::SimilarEllipsoids => "Sturm and Zhang, §6",
             Self::MatrixProgram { .. } => "Beck, Corollary 3.6",
             Self::Orthogonal => "Beck, Example 1 and §3.1",
+            Self::Complex { constraints: ..=2 } => "Beck and Eldar, §2",
+            Self::Complex { .. } => "Huang and Zhang, Theorem 2.1",
             Self::Empty | Self::General(_) => return None,
         })
     }
@@ -147,6 +154,9 @@ impl Display for Domain {
                 return write!(f, "a quadratic matrix program of order {order}");
             }
             Self::Orthogonal => "the orthogonal matrices",
+            Self::Complex { constraints } => {
+                return write!(f, "a complex problem with {}", counted(*constraints, "constraint"));
+            }
             Self::General(_) => "a general problem",
         })
     }

@@ -5,6 +5,7 @@
 
 mod caps;
 mod complementary;
+mod complex;
 mod cone;
 mod ellipsoid;
 mod kind;
@@ -18,6 +19,7 @@ mod quadric;
 mod similar;
 
 pub(crate) use complementary::product_of;
+pub(crate) use complex::{ComplexProgram, Turn, recognise as recognise_complex};
 pub(crate) use ellipsoid::Ellipsoid;
 pub use kind::Domain;
 pub(crate) use matrix::{MatrixProgram, recognise as recognise_matrix};

@@ -76,7 +76,13 @@ impl Display for Obstacle {
         let count = self.constraints.len();
         let names = match &self.constraints[..] {
             [first, second] => format!("`{first}` and `{second}`"),
-            all => list(all.iter().map(|name| format!("`{name}`"))),
+            // A variable's shape may bring several under one name.
+            all => list(
+                all.chunk_by(|a, b| a == b)
+                    .collect::<Vec<_>>()
+                    .iter()
+                    .map(|run| format!("`{}`", run[0])),
+            ),
         };
         match self.kind {
             ObstacleKind::CapsIntersect => {

@@ -2,12 +2,14 @@
 
 use std::fmt;
 
+use nalgebra::Complex;
+
 /// A mistake in a model's data or structure.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum ModelError {
     /// A parameter's size differs from its declaration.
-    #[error("`{name}` has {}, but {}", axis.count(*found), declared(size, *expected, origin))]
+    #[error("`{name}` has {}, but needs {}", axis.count(*found), stated(size, *expected, origin))]
     WrongSize {
         /// The parameter, or the item of a list such as `a[2]`.
         name: String,
@@ -53,6 +55,49 @@ pub enum ModelError {
         /// Its mirror image.
         lower: f64,
     },
+    /// A matrix that was declared Hermitian is not, beyond rounding.
+    #[error("`{name}` is not Hermitian: `{name}[{row}, {col}]` is {upper}, {}", mirrored(name, (*row, *col), lower))]
+    NotHermitian {
+        /// The parameter.
+        name: String,
+        /// The row of the entry on or above the diagonal.
+        row: usize,
+        /// The column of that entry.
+        col: usize,
+        /// That entry.
+        upper: Complex<f64>,
+        /// Its mirror image.
+        lower: Complex<f64>,
+    },
+    /// An `Index` parameter is not below its limit.
+    #[error("`{name}` is {index}, but has to be below {}", stated(size, *limit, origin))]
+    IndexTooLarge {
+        /// The parameter, or the item of a list such as `to[2]`.
+        name: String,
+        /// Its value.
+        index: usize,
+        /// The limit.
+        limit: usize,
+        /// The limit as it was declared, such as `n`.
+        size: &'static str,
+        /// The parameter from which a `dim` took its value.
+        origin: Option<&'static str>,
+    },
+    /// An expression has an imaginary part where it may not.
+    #[error("{what} has to be real; take its real part with `re`, or its modulus with `abs`")]
+    NotReal {
+        /// Where it stands.
+        what: &'static str,
+    },
+    /// `sqrt` was given a negative number.
+    #[error("cannot take the square root of {value:?}")]
+    NegativeRoot {
+        /// The number.
+        value: f64,
+    },
+    /// `sqrt` was given an expression with a variable.
+    #[error("cannot take the square root of an expression that contains a variable")]
+    RootOfVariable,
     /// The matrix of a `psd` constraint is not symmetric, beyond rounding.
     #[error(
         "`psd` needs a symmetric matrix, but the entries [{row}, {col}] and [{col}, {row}] differ"
@@ -212,11 +257,19 @@ impl Axis {
     }
 }
 
-fn declared(size: &str, value: usize, origin: &Option<&str>) -> String {
+fn mirrored(name: &str, (row, col): (usize, usize), lower: &Complex<f64>) -> String {
+    if row == col {
+        "which is not real".into()
+    } else {
+        format!("but `{name}[{col}, {row}]` is {lower}")
+    }
+}
+
+fn stated(size: &str, value: usize, origin: &Option<&str>) -> String {
     match origin {
-        Some(origin) => format!("needs `{size}` = {value}, as given by `{origin}`"),
-        None if size.parse() == Ok(value) => format!("needs {value}"),
-        None => format!("needs `{size}` = {value}"),
+        Some(origin) => format!("`{size}` = {value}, as given by `{origin}`"),
+        None if size.parse() == Ok(value) => format!("{value}"),
+        None => format!("`{size}` = {value}"),
     }
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::certificate::{Certificate, Edition};
 use crate::error::{Error, FormatError};
-use crate::problem::{Named, Problem, Quadratic, Sense};
+use crate::problem::{Named, Notes, Problem, Quadratic, Sense};
 
 /// A format's name, and the newest of its versions that is read.
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ struct Format {
     newest: u64,
 }
 
-const PROBLEM: Format = Format { name: "qcqp-problem", newest: 1 };
+const PROBLEM: Format = Format { name: "qcqp-problem", newest: 2 };
 const CERTIFICATE: Format = Format { name: "qcqp-certificate", newest: Edition::Second as u64 };
 
 #[derive(Serialize, Deserialize)]
@@ -44,6 +44,9 @@ struct StoredProblem<'a> {
     exact: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     restricted: Vec<String>,
+    /// Only version 2 has them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    notes: Option<Notes>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -97,8 +100,10 @@ impl Problem {
             constraints: Cow::Borrowed(self.named()),
             exact: self.is_promised_exact(),
             restricted: self.restricted().to_vec(),
+            notes: Some(self.notes().clone()).filter(|notes| !notes.is_empty()),
         };
-        write(PROBLEM, PROBLEM.newest, stored)
+        // What an earlier release can read whole keeps its version.
+        write(PROBLEM, if stored.notes.is_some() { PROBLEM.newest } else { 1 }, stored)
     }
 
     /// Reads a problem that [`to_json`](Self::to_json) wrote, in this release or an earlier one.
@@ -113,6 +118,7 @@ impl Problem {
             problem.add_constraint(name, condition)?;
         }
         stored.restricted.into_iter().for_each(|name| problem.mark_restricted(name));
+        *problem.notes_mut() = stored.notes.unwrap_or_default();
         if stored.exact {
             problem.promise_exact();
         }

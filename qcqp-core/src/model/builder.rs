@@ -2,16 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::algebra::{Value, count, positions};
-use super::comparison::Row;
+use super::algebra::{count, positions};
+use super::comparison::{Relation, Row};
 use super::expr::Owner;
 use super::limits::{self, MAX_ENTRIES, MAX_MODEL_COEFFICIENTS};
 use super::norm::{Body, misplaced};
+use super::parts::{Parts, is_rounding};
 use super::read::{Multiplier, Source};
-use super::semidefinite::{Mirrors, symmetric_matrix};
+use super::semidefinite::{Mirrors, real_form, symmetric_matrix};
 use super::{Checked, Comparison, Dual, Expr, ModelError, SCALAR, Shape};
 use crate::error::{Error, at_most, entry_name};
-use crate::problem::{Constraint, Problem, Quadratic, Sense, Validator};
+use crate::problem::{Constraint, Problem, Quadratic, Sense, Stated, Validator};
 
 /// A [`Problem`] under construction. See the [module](super) for an example.
 ///
@@ -24,7 +25,7 @@ pub struct Builder {
     pub(super) coefficients: usize,
     /// The factor from a constraint's dual to its comparison's, where that is not one.
     pub(super) rates: BTreeMap<usize, f64>,
-    mirrors: Mirrors,
+    pub(super) mirrors: Mirrors,
 }
 
 /// The two values that a binary variable may take.
@@ -41,36 +42,6 @@ impl Builder {
     /// A model with no variables, no constraints and no objective.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Adds one variable.
-    pub fn scalar(&mut self, name: &str) -> Result<Expr, Error> {
-        self.matrix(name, 1, 1)
-    }
-
-    /// Adds a column vector of variables.
-    pub fn vector(&mut self, name: &str, len: usize) -> Result<Expr, Error> {
-        self.matrix(name, len, 1)
-    }
-
-    /// Adds a matrix of variables.
-    pub fn matrix(&mut self, name: &str, rows: usize, cols: usize) -> Result<Expr, Error> {
-        limits::entries((rows, cols))
-            .map_err(|error| error.within(format_args!("the variable `{name}`")))?;
-        let start = self.problem.add_variable(name, rows, cols)?.start;
-        Ok(Expr::new(Ok(Value::variables(start, (rows, cols)).into()), Some(self.owner)))
-    }
-
-    /// Adds a square matrix of variables, and the equalities that make it symmetric.
-    pub fn symmetric(&mut self, name: &str, side: usize) -> Result<Expr, Error> {
-        let start = self.problem.dimension();
-        let matrix = self.matrix(name, side, side)?;
-        self.mirrors.0.insert(start, side);
-        for (row, col) in positions((side, side)).filter(|(row, col)| row < col) {
-            let name = format!("{name}[{row}, {col}] == {name}[{col}, {row}]");
-            self.constrain(&name, matrix.entry(row, col).equals(matrix.entry(col, row)))?;
-        }
-        Ok(matrix)
     }
 
     /// Restricts each entry of an affine expression to two values.
@@ -94,6 +65,9 @@ impl Builder {
     }
 
     /// Makes a scalar the objective, to be minimised. A model has at most one objective.
+    ///
+    /// It may be a multiple of one norm. The problem then has its square, as does a certificate, and
+    /// results give the value, bound and duals of the norm itself.
     pub fn minimize(&mut self, objective: impl Into<Expr>) -> Result<(), Error> {
         self.set_objective(Sense::Minimize, objective.into())
     }
@@ -105,25 +79,32 @@ impl Builder {
 
     /// Adds one constraint for each entry of a comparison, named `name`, `name[i]` or `name[i, j]`.
     ///
+    /// A complex equality adds one for each part, `re(name)` and `im(name)`.
+    ///
     /// After an error, the model is as it was before the call.
     pub fn constrain(&mut self, name: &str, comparison: Comparison) -> Result<Dual, Error> {
         let (shape, rows, coefficients) =
             self.rows(comparison).map_err(|error| in_constraint(error, name))?;
+        let is_complex = rows.len() > count(shape);
+        let name_of = |k: usize| {
+            let (part, k) = (["re", "im"][k / count(shape)], k % count(shape));
+            let name = entry_name(name, shape, (k % shape.0, k / shape.0));
+            if is_complex { format!("{part}({name})") } else { name }
+        };
         // An overflow in a later entry must not leave the earlier ones behind.
         if rows.len() > 1 {
-            for (position, row) in positions(shape).zip(&rows) {
-                let place = || format!("the constraint `{}`", entry_name(name, shape, position));
+            for (k, row) in rows.iter().enumerate() {
+                let place = || format!("the constraint `{}`", name_of(k));
                 let dimension = self.problem.dimension();
                 let validator = Validator { dimension, place: &place };
                 row.iter().try_for_each(|row| validator.constraint(&row.constraint))?;
             }
         }
         let mut multipliers = Vec::with_capacity(rows.len());
-        for (position, row) in positions(shape).zip(rows) {
+        for (k, row) in rows.into_iter().enumerate() {
             let add = |Row { constraint, rate }| {
-                let name = entry_name(name, shape, position);
                 self.problem
-                    .add_constraint(name, constraint)
+                    .add_constraint(name_of(k), constraint)
                     .map(|index| Multiplier { index, rate })
             };
             multipliers.push(row.map(add).transpose()?);
@@ -138,21 +119,26 @@ impl Builder {
         Dual { shape, source: Source::Entries(multipliers) }
     }
 
-    /// Requires a symmetric matrix of quadratics to be positive semidefinite. Its dual is a matrix.
+    /// Requires a symmetric or Hermitian matrix of quadratics to be positive semidefinite. Its dual is a
+    /// matrix of the same kind.
     pub fn psd(&mut self, name: &str, matrix: impl Into<Expr>) -> Result<Dual, Error> {
-        let matrix = (self.own(matrix.into()).and_then(Body::into_plain))
-            .and_then(|value| symmetric_matrix(value, &self.mirrors))
-            .map_err(|error| in_constraint(error, name))?;
-        let shape = (matrix.side(), matrix.side());
+        let within = |error| in_constraint(error, name);
+        let parts = self.own(matrix.into()).and_then(Body::into_plain).map_err(within)?;
+        let (shape, source): (_, fn(_) -> _) = (
+            parts.shape(),
+            if parts.imaginary.is_some() { Source::Hermitian } else { Source::Matrix },
+        );
+        let matrix = real_form(parts)
+            .and_then(|value| symmetric_matrix(value, shape.0, &self.mirrors))
+            .map_err(within)?;
         if matrix.side() == 0 {
             return Ok(Dual { shape, source: Source::Entries(Vec::new()) });
         }
         let constraint = Constraint::Semidefinite(matrix);
-        let coefficients =
-            self.coefficients_with([&constraint]).map_err(|error| in_constraint(error, name))?;
+        let coefficients = self.coefficients_with([&constraint]).map_err(within)?;
         let index = self.problem.add_constraint(name, constraint)?;
         self.coefficients = coefficients;
-        Ok(Dual { shape, source: Source::Matrix(index) })
+        Ok(Dual { shape, source: source(index) })
     }
 
     /// Makes solving fail unless the problem has an exact relaxation, as `#[exact]` does.
@@ -163,6 +149,10 @@ impl Builder {
     /// The finished problem. Without an objective, it asks for any feasible point.
     pub fn finish(self) -> Problem {
         self.problem
+    }
+
+    pub(super) fn expr(&self, value: Parts) -> Expr {
+        Expr::new(Ok(value.into()), Some(self.owner))
     }
 
     /// The body of an expression in this builder's variables.
@@ -185,21 +175,28 @@ impl Builder {
         if self.has_objective {
             return Err(ModelError::SecondObjective.into());
         }
-        let function = self.objective(objective).map_err(|error| error.within("the objective"))?;
+        let (function, stated) =
+            self.objective(objective).map_err(|error| error.within("the objective"))?;
         self.problem.set_objective(sense, function)?;
-        self.has_objective = true;
+        (self.has_objective, self.problem.notes_mut().objective) = (true, stated);
         Ok(())
     }
 
-    fn objective(&self, objective: Expr) -> Checked<Quadratic> {
-        let Body { value, norm: None } = self.own(objective)? else {
-            return misplaced("a norm in an objective has to be squared");
-        };
-        if value.shape() != SCALAR {
+    fn objective(&self, objective: Expr) -> Checked<(Quadratic, Stated)> {
+        let body = self.own(objective)?;
+        if body.value.shape() != SCALAR {
             let requirement = "an objective has to be a scalar";
-            return Err(ModelError::WrongShape { requirement, found: value.shape() });
+            return Err(ModelError::WrongShape { requirement, found: body.value.shape() });
         }
-        value.into_entries()?.pop().unwrap_or_default().into_quadratic()
+        let (value, stated) = match body.lone_norm() {
+            Some(norm) if norm.weight < 0.0 => (norm.squared()?.scaled(-1.0), Stated::NegatedNorm),
+            Some(norm) => (norm.squared()?, Stated::Norm),
+            None if body.norm.is_some() => {
+                return misplaced("a norm in an objective has to stand alone, or be squared");
+            }
+            None => (body.value.into_real("an objective")?, Stated::AsItIs),
+        };
+        Ok((value.into_entries()?.pop().unwrap_or_default().into_quadratic()?, stated))
     }
 
     fn has_room(&self, constraints: usize) -> Checked<()> {
@@ -209,22 +206,37 @@ impl Builder {
 
     /// A comparison's shape and rows, and the number of coefficients in the model with them.
     fn rows(&self, comparison: Comparison) -> Checked<(Shape, Vec<Option<Row>>, usize)> {
-        let Body { value, norm } = self.own(comparison.difference)?;
-        let shape = value.shape();
-        let count = count(shape);
-        self.has_room(count)?;
-        if let Some(norm) = &norm {
-            limits::coefficients(norm.inside.weight().saturating_mul(count))?;
+        let (Body { mut value, norm }, relation) =
+            (self.own(comparison.difference)?, comparison.relation);
+        if relation != Relation::Equal || norm.is_some() {
+            value = value.into_real("an inequality, or a bound on a norm,")?.into();
         }
-        let (mut rows, mut coefficients) = (Vec::with_capacity(count), self.coefficients);
-        for entry in value.into_entries()? {
-            let row = comparison.relation.row(norm.as_deref(), entry)?;
+        let (shape, count) = (value.shape(), count(value.shape()));
+        self.has_room(count.saturating_mul(value.each().count()))?;
+        if let Some(norm) = norm.as_ref().filter(|_| count > 0) {
+            limits::coefficients(norm.at((0, 0))?.inside.weight().saturating_mul(count))?;
+        }
+        let (mut rows, mut coefficients) =
+            (Vec::<Option<Row>>::with_capacity(count), self.coefficients);
+        for (k, entry) in value.into_entries()?.into_iter().enumerate() {
+            let norm = norm.as_ref().map(|norm| norm.at((k % shape.0, k / shape.0))).transpose()?;
+            let mut row = relation.row(norm.as_ref(), entry)?;
+            if let Some(Some(real)) = k.checked_sub(count).map(|k| &rows[k]) {
+                row.take_if(|imaginary| says_nothing(&imaginary.constraint, &real.constraint));
+            }
             coefficients += row.as_ref().map_or(0, |row| size(&row.constraint));
             at_most(MAX_MODEL_COEFFICIENTS, "coefficients in all", coefficients)?;
             rows.push(row);
         }
         Ok((shape, rows, coefficients))
     }
+}
+
+/// Whether an equality's imaginary part is zero, or is what rounding left of products that cancel.
+fn says_nothing(imaginary: &Constraint, real: &Constraint) -> bool {
+    imaginary.function().zip(real.function()).is_some_and(|(imaginary, real)| {
+        *imaginary == Quadratic::default() || !imaginary.is_affine() && is_rounding(imaginary, real)
+    })
 }
 
 pub(super) fn in_constraint(error: ModelError, name: &str) -> ModelError {

@@ -66,7 +66,7 @@ impl Relation {
 
     /// The constraint `norm + entry (relation) 0`, or `None` if it always holds.
     pub fn row(self, norm: Option<&Norm>, entry: Polynomial) -> Checked<Option<Row>> {
-        let Some(Norm { weight, inside }) = norm.filter(|norm| norm.weight != 0.0) else {
+        let Some(Norm { weight, inside, .. }) = norm.filter(|norm| norm.weight != 0.0) else {
             return Ok(Some(Row {
                 constraint: self.with_zero(entry.into_quadratic()?),
                 rate: 1.0,
@@ -80,7 +80,9 @@ impl Relation {
             if relation != Self::AtMost {
                 return misplaced("with quadratic terms, a norm can only be bounded above");
             }
-            check_side(count(inside.shape()).saturating_add(1))?;
+            check_side(
+                count(inside.shape()).saturating_mul(inside.each().count()).saturating_add(1),
+            )?;
             let rows = inside.clone().into_entries()?.into_iter().map(Polynomial::into_quadratic);
             let arrow = QuadraticMatrix::arrow(rows.collect::<Checked<_>>()?, &bound);
             // The zero that the matrix is compared with grows as the bound shrinks.
@@ -100,7 +102,7 @@ impl Relation {
             let constraint = Constraint::Cone { rows: rows.collect(), height: bound };
             return Ok(Some(Row { constraint, rate }));
         }
-        let mut squares = inside.dot(inside)?.entry((0, 0))?;
+        let mut squares = inside.squared_norm()?.entry((0, 0))?;
         squares.add((-radius * radius).into());
         let constraint = relation.with_zero(squares.into_quadratic()?);
         Ok(Some(Row { constraint, rate: 2.0 * radius * rate }))

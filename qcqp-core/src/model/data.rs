@@ -1,22 +1,14 @@
 //! Numbers entering a model, and the checks that they pass on the way.
 
-use nalgebra::{DMatrix, Dim, Matrix, RawStorage};
+use nalgebra::{Complex, DMatrix, Dim, Matrix, RawStorage, Scalar};
+use nalgebra_sparse::CscMatrix;
 
-use super::algebra::{Value, positions};
+use super::algebra::{Sparse, Value};
+use super::symmetry::{made_hermitian, sparse_symmetrised, symmetrised};
 use super::{Checked, Expr, ModelError, SCALAR, limits};
 
 /// What errors call data that were given no name.
 const UNNAMED: &str = "data";
-
-/// Mirrored entries may differ by this fraction of their own scale, which allows for the rounding
-/// in an inverse or a long product.
-const LOCAL_ASYMMETRY: f64 = 1e-9;
-
-/// They may also differ by this fraction of the largest entry: what cancellation leaves of a zero.
-const GLOBAL_ASYMMETRY: f64 = 1e-13;
-
-/// The side of the squares in which a matrix is compared with its transpose, to stay in cache.
-const TILE: usize = 32;
 
 impl Expr {
     /// A copy of `matrix`, checked for NaN and infinity. Errors call it `name`.
@@ -27,7 +19,7 @@ impl Expr {
         name: &str,
         matrix: &Matrix<f64, R, C, S>,
     ) -> Result<Self, ModelError> {
-        finite(name, copy(matrix)?).map(dense)
+        finite(name, copy(matrix, |entry| entry)?).map(dense)
     }
 
     /// Like [`param`](Self::param), for a matrix that has to be symmetric up to rounding.
@@ -35,7 +27,37 @@ impl Expr {
         name: &str,
         matrix: &Matrix<f64, R, C, S>,
     ) -> Result<Self, ModelError> {
-        symmetrised(name, finite(name, copy(matrix)?)?).map(dense)
+        symmetrised(name, finite(name, copy(matrix, |entry| entry)?)?).map(dense)
+    }
+
+    /// Like [`param`](Self::param), for a complex matrix.
+    pub fn complex_param<R: Dim, C: Dim, S: RawStorage<Complex<f64>, R, C>>(
+        name: &str,
+        matrix: &Matrix<Complex<f64>, R, C, S>,
+    ) -> Result<Self, ModelError> {
+        finite_parts(name, matrix).map(complex)
+    }
+
+    /// The same, for one that has to be Hermitian up to rounding.
+    pub fn hermitian_param<R: Dim, C: Dim, S: RawStorage<Complex<f64>, R, C>>(
+        name: &str,
+        matrix: &Matrix<Complex<f64>, R, C, S>,
+    ) -> Result<Self, ModelError> {
+        made_hermitian(name, finite_parts(name, matrix)?).map(complex)
+    }
+
+    /// Like [`param`](Self::param), for a sparse matrix. It is made dense only by adding a dense one.
+    pub fn sparse_param(name: &str, matrix: &CscMatrix<f64>) -> Result<Self, ModelError> {
+        finite_entries(name, matrix).map(sparse)
+    }
+
+    /// The same, for one that has to be symmetric up to rounding.
+    pub fn sparse_symmetric_param(name: &str, matrix: &CscMatrix<f64>) -> Result<Self, ModelError> {
+        sparse_symmetrised(name, finite_entries(name, matrix)?).map(sparse)
+    }
+
+    pub(super) fn complex_number(name: &str, value: Complex<f64>) -> Checked<Self> {
+        Self::complex_param(name, &nalgebra::Matrix1::new(value))
     }
 
     pub(super) fn number(name: &str, value: f64) -> Checked<Self> {
@@ -47,6 +69,12 @@ impl Expr {
 
     pub(super) fn or_error(result: Checked<Self>) -> Self {
         result.unwrap_or_else(|error| Self::constant(Err(error)))
+    }
+}
+
+impl From<Complex<f64>> for Expr {
+    fn from(value: Complex<f64>) -> Self {
+        Self::or_error(Self::complex_number(UNNAMED, value))
     }
 }
 
@@ -72,14 +100,41 @@ fn dense(matrix: DMatrix<f64>) -> Expr {
     Expr::constant(Ok(Value::Constant(matrix.into())))
 }
 
-fn copy<R: Dim, C: Dim, S: RawStorage<f64, R, C>>(
-    matrix: &Matrix<f64, R, C, S>,
+fn complex([re, im]: [DMatrix<f64>; 2]) -> Expr {
+    Expr::complex(dense(re), dense(im))
+}
+
+fn sparse(matrix: Sparse) -> Expr {
+    Expr::constant(Ok(Value::Sparse(matrix)))
+}
+
+fn finite_parts<R: Dim, C: Dim, S: RawStorage<Complex<f64>, R, C>>(
+    name: &str,
+    matrix: &Matrix<Complex<f64>, R, C, S>,
+) -> Checked<[DMatrix<f64>; 2]> {
+    let real = finite(&format!("re({name})"), copy(matrix, |entry| entry.re)?)?;
+    Ok([real, finite(&format!("im({name})"), copy(matrix, |entry| entry.im)?)?])
+}
+
+fn finite_entries(name: &str, matrix: &CscMatrix<f64>) -> Checked<Sparse> {
+    let shape = (matrix.nrows(), matrix.ncols());
+    limits::coefficients(matrix.nnz())?;
+    let entry = |(row, col, &value): (usize, usize, &f64)| match value.is_finite() {
+        true => Ok(((row, col), value)),
+        false => Err(ModelError::NotFinite { name: name.into(), shape, row, col, value }),
+    };
+    Ok(Sparse::new(shape, matrix.triplet_iter().map(entry).collect::<Checked<_>>()?))
+}
+
+fn copy<T: Scalar + Copy, R: Dim, C: Dim, S: RawStorage<T, R, C>>(
+    matrix: &Matrix<T, R, C, S>,
+    part: impl Fn(T) -> f64,
 ) -> Checked<DMatrix<f64>> {
     let (rows, cols) = matrix.shape();
     limits::dense((rows, cols))?;
     let mut entries = Vec::with_capacity(rows * cols);
     if rows > 0 {
-        (0..cols).for_each(|col| entries.extend((0..rows).map(|row| matrix[(row, col)])));
+        (0..cols).for_each(|col| entries.extend((0..rows).map(|row| part(matrix[(row, col)]))));
     }
     Ok(DMatrix::from_vec(rows, cols, entries))
 }
@@ -92,38 +147,4 @@ fn finite(name: &str, matrix: DMatrix<f64>) -> Checked<DMatrix<f64>> {
     let (shape, value) = (matrix.shape(), matrix[index]);
     let (row, col) = (index % shape.0, index / shape.0);
     Err(ModelError::NotFinite { name: name.into(), shape, row, col, value })
-}
-
-/// The mean of the matrix and its transpose, if they differ only by rounding.
-fn symmetrised(name: &str, mut matrix: DMatrix<f64>) -> Checked<DMatrix<f64>> {
-    let (side, cols) = matrix.shape();
-    if side != cols {
-        let requirement = "a symmetric matrix has to be square";
-        let error = ModelError::WrongShape { requirement, found: (side, cols) };
-        return Err(error.within(format_args!("the parameter `{name}`")));
-    }
-    let entries = matrix.as_mut_slice();
-    let mut largest = None;
-    let tiles = side.div_ceil(TILE);
-    for (tile_row, tile_col) in positions((tiles, tiles)).filter(|(row, col)| row <= col) {
-        for col in tile_col * TILE..side.min((tile_col + 1) * TILE) {
-            for row in tile_row * TILE..col.min((tile_row + 1) * TILE) {
-                let (upper, lower) = (entries[row + col * side], entries[col + row * side]);
-                if upper == lower {
-                    continue;
-                }
-                let root = |k: usize| entries[k + k * side].abs().sqrt();
-                let local = upper.abs().max(lower.abs()).max(root(row) * root(col));
-                let global = *largest.get_or_insert_with(|| crate::linalg::largest(&*entries));
-                if (upper - lower).abs() > (LOCAL_ASYMMETRY * local).max(GLOBAL_ASYMMETRY * global)
-                {
-                    let name = name.into();
-                    return Err(ModelError::NotSymmetric { name, row, col, upper, lower });
-                }
-                let mean = upper.midpoint(lower);
-                (entries[row + col * side], entries[col + row * side]) = (mean, mean);
-            }
-        }
-    }
-    Ok(matrix)
 }

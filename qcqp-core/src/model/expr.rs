@@ -4,10 +4,13 @@ use std::ops::{Bound, Range, RangeBounds};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::algebra::{Value, Window};
-use super::norm::Body;
+use super::norm::{Body, Reach};
+use super::parts::Parts;
 use super::{Axis, Checked, ModelError};
 
 /// A scalar, vector or matrix whose entries are at most quadratic in the variables.
+///
+/// It may be complex, and is then a real and an imaginary part to the problem.
 ///
 /// Variables come from a [`Builder`](super::Builder). Numbers and nalgebra matrices convert into
 /// expressions, and mix with them under `+`, `-`, `*` and `/`. A 1×1 expression is a scalar, and
@@ -118,9 +121,11 @@ impl Expr {
         self.map(Value::trace)
     }
 
-    /// The sum of the products of corresponding entries. A row may meet a column.
+    /// The sum of the products of corresponding entries, with no conjugate. A row may meet a column.
     pub fn dot(&self, other: impl Into<Self>) -> Self {
-        self.clone().zip(other.into(), |left, right| Ok(left.plain()?.dot(right.plain()?)?.into()))
+        self.clone().zip(other.into(), |left, right| {
+            left.into_plain()?.times(right.into_plain()?, |a, b| a.dot(&b)).map(Body::from)
+        })
     }
 
     /// The product entry by entry.
@@ -133,7 +138,7 @@ impl Expr {
     /// A norm of affine entries can be squared with [`pow`](Self::pow). Otherwise it can only be
     /// scaled, added to, and compared: see [`Comparison`](super::Comparison).
     pub fn norm(&self) -> Self {
-        Self::new(self.body().and_then(Body::plain).and_then(Body::norm_of), self.owner)
+        self.clone().then(|body| Body::norm_of(body.plain()?, Reach::Whole))
     }
 
     /// A power of a scalar. `x.norm().pow(2)` is the sum of the squares of the entries of `x`.
@@ -175,7 +180,7 @@ impl Expr {
     pub(super) fn select(
         &self,
         subject: &str,
-        ranges: impl FnOnce((usize, usize)) -> Checked<[Range<i128>; 2]>,
+        ranges: impl Fn((usize, usize)) -> Checked<[Range<i128>; 2]>,
     ) -> Self {
         self.map(|value| {
             let (height, width) = value.shape();
@@ -195,7 +200,15 @@ impl Expr {
             owner = common(owner, part.owner)?;
             part.into_body()?.into_plain()
         });
-        let joined = values.collect::<Checked<Vec<_>>>().and_then(|values| arrange(&values));
+        let joined = values.collect::<Checked<Vec<_>>>().and_then(|values| {
+            let part =
+                |pick: fn(&Parts) -> Value| arrange(&values.iter().map(pick).collect::<Vec<_>>());
+            let real = part(|it| it.real.clone())?;
+            match values.iter().any(|it| it.imaginary.is_some()) {
+                true => Parts::complex(real, part(Parts::imaginary_or_zero)?),
+                false => Ok(real.into()),
+            }
+        });
         Self::new(joined.map(Body::from), owner)
     }
 
@@ -203,8 +216,8 @@ impl Expr {
         self.body.map_err(|error| *error)
     }
 
-    fn map(&self, operation: impl FnOnce(&Value) -> Checked<Value>) -> Self {
-        let value = self.body().and_then(Body::plain).and_then(operation);
+    pub(super) fn map(&self, operation: impl Fn(&Value) -> Checked<Value>) -> Self {
+        let value = self.body().and_then(Body::plain).and_then(|parts| parts.map(operation));
         Self::new(value.map(Body::from), self.owner)
     }
 }

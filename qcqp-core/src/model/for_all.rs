@@ -79,8 +79,11 @@ impl Builder {
 
         let (first, mut added, mut multipliers) =
             (self.problem.constraints().len(), Vec::new(), Vec::new());
+        let mut implied_runs = Vec::new();
         for (position, (room, rest)) in positions(shape).zip(entries) {
             let name = entry_name(name, shape, position);
+            let implied = first + added.len()..first + added.len() + rest.len();
+            implied_runs.push(implied);
             added.extend(rest.into_iter().map(|(role, part)| (format!("{name}: {role}"), part)));
             multipliers.push(Some(Multiplier { index: first + added.len(), rate }));
             added.push((name, room));
@@ -90,6 +93,9 @@ impl Builder {
         let validator = Validator { dimension, place: &|| format!("the constraint `{name}`") };
         added.iter().try_for_each(|entry| validator.constraint(&entry.1))?;
         self.problem.add_variable(format!("{name}: multipliers"), dimension - start, 1)?;
+        let (place, notes) = (self.problem.variables().len() - 1, self.problem.notes_mut());
+        notes.auxiliary.insert(place);
+        implied_runs.into_iter().for_each(|run| notes.imply(run));
         for (name, constraint) in added {
             self.problem.add_constraint(name, constraint)?;
         }
@@ -158,8 +164,9 @@ struct Entries<T> {
 
 struct Probe<'a, F> {
     set: &'a Builder,
-    /// The shapes of the expressions that the body is affine in, and all their entries.
-    shapes: Vec<Shape>,
+    /// The shapes of the expressions that the body is affine in, their numbers of parts, and all their
+    /// entries.
+    shapes: Vec<(Shape, usize)>,
     inputs: Vec<Affine>,
     body: F,
 }
@@ -169,12 +176,15 @@ fn rule<T>(rule: &'static str) -> Checked<T> {
 }
 
 /// The shape and entries of an expression that a body may depend on.
-fn affine_entries(body: Body) -> Checked<(Shape, Vec<Affine>)> {
+fn affine_entries(body: Body) -> Checked<((Shape, usize), Vec<Affine>)> {
     let value = body.into_plain()?;
     if value.degree() > 1 {
         return rule("the expressions given to `for_all` have to be affine");
     }
-    Ok((value.shape(), value.into_entries()?.into_iter().map(Polynomial::into_affine).collect()))
+    Ok((
+        (value.shape(), value.each().count()),
+        value.into_entries()?.into_iter().map(Polynomial::into_affine).collect(),
+    ))
 }
 
 fn without_residue(function: &Quadratic, least: f64) -> Quadratic {
@@ -188,9 +198,15 @@ fn without_residue(function: &Quadratic, least: f64) -> Quadratic {
 impl<F: FnMut(&[Expr]) -> Result<Comparison, Error>> Probe<'_, F> {
     fn at(&mut self, input: impl Fn(usize) -> f64) -> Result<Entries<Quadratic>, Error> {
         let mut next = 0..;
-        let numbers = self.shapes.iter().map(|&(rows, cols)| {
-            let values = next.by_ref().take(rows * cols).map(&input);
-            Expr::from(DMatrix::from_iterator(rows, cols, values))
+        let numbers = self.shapes.iter().map(|&((rows, cols), parts)| {
+            let mut part = || {
+                Expr::from(DMatrix::from_iterator(
+                    rows,
+                    cols,
+                    next.by_ref().take(rows * cols).map(&input),
+                ))
+            };
+            if parts == 1 { part() } else { Expr::complex(part(), part()) }
         });
         let Comparison { difference, relation } = (self.body)(&numbers.collect::<Vec<_>>())?;
         let rate = match relation {
@@ -201,7 +217,7 @@ impl<F: FnMut(&[Expr]) -> Result<Comparison, Error>> Probe<'_, F> {
         let Body { value, norm: None } = self.set.own(difference)? else {
             return Ok(misplaced("a norm under `forall` has to be squared")?);
         };
-        let shape = value.shape();
+        let (shape, value) = (value.shape(), value.into_real("an inequality")?);
         let function = |entry: Polynomial| Ok(entry.scaled(rate).into_quadratic()?.flattened());
         let functions = value.into_entries()?.into_iter().map(function).collect::<Checked<_>>()?;
         Ok(Entries { shape, rate, functions })

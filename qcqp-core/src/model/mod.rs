@@ -24,13 +24,17 @@ mod comparison;
 mod data;
 mod expr;
 mod for_all;
+mod functions;
 mod limits;
 mod norm;
 mod operators;
+mod parts;
 mod read;
 mod semidefinite;
 #[doc(hidden)]
 pub mod support;
+mod symmetry;
+mod variables;
 
 pub use crate::error::{Axis, ModelError};
 pub use builder::{Binary, Builder};

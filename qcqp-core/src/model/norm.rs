@@ -1,19 +1,51 @@
 //! Expressions that may hold a norm, which is no polynomial until it is squared or bounded.
 
-use super::algebra::Value;
-use super::{Checked, ModelError};
+use super::algebra::{Position, Value, Window};
+use super::parts::Parts;
+use super::{Checked, ModelError, SCALAR};
 
-/// `weight · ‖inside‖`.
+/// What a norm is taken of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reach {
+    Whole,
+    EachEntry,
+}
+
+/// `weight · ‖inside‖`, or `weight · |inside|`.
 #[derive(Clone, Debug)]
 pub(super) struct Norm {
     pub weight: f64,
-    pub inside: Value,
+    pub inside: Parts,
+    pub reach: Reach,
 }
 
-/// A matrix of polynomials, and perhaps one norm that is added to each entry.
+impl Norm {
+    /// The norm that is added to one entry.
+    pub fn at(&self, (row, col): Position) -> Checked<Self> {
+        let window = Window { rows: row..row + 1, cols: col..col + 1 };
+        let inside = match self.reach {
+            Reach::Whole => self.inside.clone(),
+            Reach::EachEntry => self.inside.map(|part| part.window(&window))?,
+        };
+        Ok(Self { weight: self.weight, inside, reach: Reach::Whole })
+    }
+
+    pub fn squared(&self) -> Checked<Value> {
+        let (inside, weight) = (&self.inside, self.weight * self.weight);
+        let squares = match self.reach {
+            Reach::Whole => inside.squared_norm()?,
+            Reach::EachEntry => {
+                inside.clone().conjugated().times(inside.clone(), Value::entrywise_times)?.real
+            }
+        };
+        Ok(squares.scaled(weight))
+    }
+}
+
+/// A matrix of polynomials, and perhaps one norm that is added to it.
 #[derive(Clone, Debug)]
 pub(super) struct Body {
-    pub value: Value,
+    pub value: Parts,
     pub norm: Option<Box<Norm>>,
 }
 
@@ -21,32 +53,53 @@ pub(super) fn misplaced<T>(rule: &'static str) -> Checked<T> {
     Err(ModelError::MisplacedNorm { rule })
 }
 
-impl From<Value> for Body {
-    fn from(value: Value) -> Self {
-        Self { value, norm: None }
+impl<T: Into<Parts>> From<T> for Body {
+    fn from(value: T) -> Self {
+        Self { value: value.into(), norm: None }
     }
 }
 
 impl Body {
-    pub fn norm_of(inside: &Value) -> Checked<Self> {
-        if let Some(number) = inside.constant_norm() {
-            return Ok(Value::from(number).into());
-        }
-        let norm = Norm { weight: 1.0, inside: inside.clone() };
-        Ok(Self { value: 0.0.into(), norm: Some(Box::new(norm)) })
+    pub fn norm_of(inside: &Parts, reach: Reach) -> Checked<Self> {
+        let reach = if inside.shape() == SCALAR { Reach::Whole } else { reach };
+        let (real, shape) = (&inside.real, inside.shape());
+        let value = match (inside.degree(), reach, inside.imaginary.as_deref()) {
+            (0, Reach::Whole, _) => {
+                inside.each().map(Value::constant_norm).fold(0.0, f64::hypot).into()
+            }
+            (0, _, None) => real.with_numbers(f64::abs)?,
+            (0, _, Some(imaginary)) => {
+                let modulus = |at| {
+                    Ok(real.entry(at)?.constant().hypot(imaginary.entry(at)?.constant()).into())
+                };
+                Value::from_fn(shape, 0, modulus)?
+            }
+            _ => {
+                let value =
+                    Value::zeros(if reach == Reach::Whole { SCALAR } else { shape })?.into();
+                let norm = Norm { weight: 1.0, inside: inside.clone(), reach };
+                return Ok(Self { value, norm: Some(norm.into()) });
+            }
+        };
+        Ok(value.into())
     }
 
     /// The polynomials, for an operation that cannot take a norm.
-    pub fn plain(&self) -> Checked<&Value> {
+    pub fn plain(&self) -> Checked<&Parts> {
         match self.norm {
             None => Ok(&self.value),
             Some(_) => misplaced("a norm can only be scaled, added to, squared or compared"),
         }
     }
 
-    pub fn into_plain(self) -> Checked<Value> {
+    pub fn into_plain(self) -> Checked<Parts> {
         self.plain()?;
         Ok(self.value)
+    }
+
+    /// The norm, if nothing has been added to it.
+    pub fn lone_norm(&self) -> Option<&Norm> {
+        self.norm.as_deref().filter(|_| self.value.each().all(Value::is_zero))
     }
 
     pub fn scaled(mut self, factor: f64) -> Self {
@@ -68,35 +121,59 @@ impl Body {
         match (self.as_number(), other.as_number()) {
             (Some(factor), _) => Ok(other.scaled(factor)),
             (_, Some(factor)) => Ok(self.scaled(factor)),
-            _ => product(self.into_plain()?, other.into_plain()?).map(Self::from),
+            _ => self.into_plain()?.times(other.into_plain()?, product).map(Self::from),
         }
     }
 
     pub fn over(self, divisor: Self) -> Checked<Self> {
+        if divisor.norm.is_some() || divisor.value.degree() > 0 {
+            return Err(ModelError::DivisionByVariable);
+        }
+        if divisor.value.shape() != SCALAR {
+            let requirement = "a divisor has to be a scalar";
+            return Err(ModelError::WrongShape { requirement, found: divisor.value.shape() });
+        }
+        let modulus = divisor.value.each().map(Value::constant_norm).fold(0.0, f64::hypot);
         match divisor.as_number() {
-            Some(0.0) => Err(ModelError::DivisionByZero),
+            _ if modulus == 0.0 => Err(ModelError::DivisionByZero),
             Some(number) => Ok(self.scaled(number.recip())),
-            None if divisor.norm.is_some() || divisor.value.degree() > 0 => {
-                Err(ModelError::DivisionByVariable)
-            }
             None => {
-                let requirement = "a divisor has to be a scalar";
-                Err(ModelError::WrongShape { requirement, found: divisor.value.shape() })
+                let turn = divisor.value.conjugated().scaled(modulus.recip());
+                self.scaled(modulus.recip()).times(turn.into(), Value::times)
             }
         }
     }
 
     pub fn power(self, exponent: u32) -> Checked<Self> {
-        match &self.norm {
-            None => self.value.power(exponent).map(Self::from),
-            Some(norm) if exponent == 2 && self.value.as_number() == Some(0.0) => {
-                Ok(norm.inside.dot(&norm.inside)?.scaled(norm.weight * norm.weight).into())
+        if self.norm.is_some() {
+            return match self.lone_norm() {
+                Some(norm) if exponent == 2 && self.value.shape() == norm_shape(norm) => {
+                    norm.squared().map(Self::from)
+                }
+                _ => misplaced("the only power of a norm is the square of the norm alone"),
+            };
+        }
+        let (base, number) = (self.value, Value::as_number);
+        let Some(imaginary) = base.imaginary.as_deref().filter(|_| base.shape() == SCALAR) else {
+            return base.real.power(exponent).map(Self::from);
+        };
+        match (number(&base.real).zip(number(imaginary)), exponent) {
+            (Some((re, im)), _) => {
+                let power = nalgebra::Complex::new(re, im).powu(exponent);
+                Parts::complex(power.re.into(), power.im.into()).map(Self::from)
             }
-            Some(_) => misplaced("the only power of a norm is the square of the norm alone"),
+            (None, 0) => Ok(Value::from(1.0).into()),
+            (None, 1) => Ok(base.into()),
+            (None, 2) => base.clone().times(base, Value::times).map(Self::from),
+            (None, _) => Err(ModelError::Degree { degree: base.degree().saturating_mul(exponent) }),
         }
     }
 
     fn as_number(&self) -> Option<f64> {
         self.value.as_number().filter(|_| self.norm.is_none())
     }
+}
+
+fn norm_shape(norm: &Norm) -> super::Shape {
+    if norm.reach == Reach::Whole { SCALAR } else { norm.inside.shape() }
 }

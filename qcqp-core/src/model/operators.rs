@@ -3,7 +3,7 @@
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
-use nalgebra::{Dim, Matrix, RawStorage};
+use nalgebra::{Complex, Dim, Matrix, RawStorage};
 
 use super::algebra::Value;
 use super::norm::Body;
@@ -31,6 +31,7 @@ macro_rules! operators {
         operators!(@one $operator $method [T: Into<Expr>] Expr, T);
         operators!(@one $operator $method [T: Into<Expr>] &Expr, T);
         operators!(@data $operator $method [] f64);
+        operators!(@data $operator $method [] Complex<f64>);
         operators!(@data $operator $method
             [R: Dim, C: Dim, S: RawStorage<f64, R, C>] Matrix<f64, R, C, S>);
         operators!(@data $operator $method

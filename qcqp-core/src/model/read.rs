@@ -1,51 +1,92 @@
 //! Reading values and duals back, in the shapes in which they were written.
 
 use nalgebra::allocator::Allocator;
-use nalgebra::{DefaultAllocator, Dim, OMatrix};
+use nalgebra::{Complex, DefaultAllocator, Dim, OMatrix};
 
-use super::algebra::{Value, count, positions};
+use super::algebra::{Polynomial, count, positions};
+use super::parts::{Parts, not_real};
 use super::{Checked, Expr, ModelError, SCALAR, Shape, limits};
 use crate::error::Error;
 use crate::outcome::Solution;
 use crate::problem::Validator;
 use crate::recover::DualValues;
+use sealed::Number;
 
-/// A type that values and duals can be read as: `f64`, or an owned nalgebra vector or matrix.
+/// A type that values and duals can be read as: `f64`, `Complex<f64>`, or an owned nalgebra vector
+/// or matrix of either.
 pub trait Shaped: sealed::Sealed {}
 
 impl<T: sealed::Sealed> Shaped for T {}
 
 pub(super) mod sealed {
+    use nalgebra::Complex;
+
+    pub trait Number: nalgebra::Scalar {
+        const IS_COMPLEX: bool;
+
+        fn from_parts(re: f64, im: impl FnOnce() -> f64) -> Self;
+    }
+
+    impl Number for f64 {
+        const IS_COMPLEX: bool = false;
+
+        fn from_parts(re: f64, _: impl FnOnce() -> f64) -> Self {
+            re
+        }
+    }
+
+    impl Number for Complex<f64> {
+        const IS_COMPLEX: bool = true;
+
+        fn from_parts(re: f64, im: impl FnOnce() -> f64) -> Self {
+            Self::new(re, im())
+        }
+    }
+
     pub trait Sealed: Sized {
+        type Entry: Number;
+
         /// The shape that the type gives to something of shape `wanted`.
         fn shape_for(wanted: (usize, usize)) -> (usize, usize);
 
-        /// The value whose entries, column by column, are `entry(0)`, `entry(1)` and so on.
+        /// The value whose real parts, column by column, are `entry(0)`, `entry(1)` and so on. Any
+        /// imaginary parts follow those.
         fn from_entries(wanted: (usize, usize), entry: impl Fn(usize) -> f64) -> Self;
     }
 }
 
-impl sealed::Sealed for f64 {
-    fn shape_for(_: Shape) -> Shape {
-        SCALAR
-    }
+macro_rules! scalars {
+    ($($number:ty),*) => {$(
+        impl sealed::Sealed for $number {
+            type Entry = Self;
 
-    fn from_entries(_: Shape, entry: impl Fn(usize) -> f64) -> Self {
-        entry(0)
-    }
+            fn shape_for(_: Shape) -> Shape {
+                SCALAR
+            }
+
+            fn from_entries(_: Shape, entry: impl Fn(usize) -> f64) -> Self {
+                Self::from_parts(entry(0), || entry(1))
+            }
+        }
+    )*};
 }
 
-impl<R: Dim, C: Dim> sealed::Sealed for OMatrix<f64, R, C>
+scalars!(f64, Complex<f64>);
+
+impl<T: Number, R: Dim, C: Dim> sealed::Sealed for OMatrix<T, R, C>
 where
     DefaultAllocator: Allocator<R, C>,
 {
+    type Entry = T;
+
     fn shape_for((rows, cols): Shape) -> Shape {
         (R::try_to_usize().unwrap_or(rows), C::try_to_usize().unwrap_or(cols))
     }
 
     fn from_entries(wanted: Shape, entry: impl Fn(usize) -> f64) -> Self {
         let (rows, cols) = Self::shape_for(wanted);
-        let entry = |row, col| entry(row + col * rows);
+        let entry =
+            |row, col| T::from_parts(entry(row + col * rows), || entry(row + (col + cols) * rows));
         Self::from_fn_generic(R::from_usize(rows), C::from_usize(cols), entry)
     }
 }
@@ -68,10 +109,12 @@ pub struct Dual {
 
 #[derive(Clone, Debug)]
 pub(super) enum Source {
-    /// By columns. An entry that always holds has no constraint, and the dual zero.
+    /// By columns, and then again for any imaginary part. An entry that always holds has no constraint, and the dual zero.
     Entries(Vec<Option<Multiplier>>),
     /// The problem's matrix constraint with this index.
     Matrix(usize),
+    /// The same, where it is the real form of a complex one.
+    Hermitian(usize),
 }
 
 /// `rate` times the dual of the problem's constraint `index`.
@@ -89,7 +132,30 @@ impl Dual {
                 Some(&Some(Multiplier { index, rate })) => Some(rate * duals.scalars.get(index)?),
                 _ => Some(0.0),
             },
-            Source::Matrix(index) => duals.matrices.get(index)?.as_slice().get(entry).copied(),
+            Source::Matrix(index) => {
+                Some(duals.matrices.get(index)?.as_slice().get(entry).copied().unwrap_or(0.0))
+            }
+            Source::Hermitian(index) => {
+                let (matrix, side) = (duals.matrices.get(index)?, self.shape.0);
+                let (row, col) = (entry % side, entry / side % side);
+                let block =
+                    |i: usize, j: usize| matrix.get((row + i * side, col + j * side)).copied();
+                Some(if entry < side * side {
+                    block(0, 0)? + block(1, 1)?
+                } else {
+                    block(1, 0)? - block(0, 1)?
+                })
+            }
+        }
+    }
+
+    fn is_complex(&self) -> bool {
+        match &self.source {
+            Source::Entries(multipliers) => {
+                multipliers.iter().skip(count(self.shape)).any(Option::is_some)
+            }
+            Source::Matrix(_) => false,
+            Source::Hermitian(_) => true,
         }
     }
 
@@ -105,26 +171,33 @@ impl Expr {
         let body = self.body()?;
         let shape = body.value.shape();
         fits::<T>(shape)?;
-        let norm = match &body.norm {
-            Some(norm) => {
-                norm.weight * numbers(&norm.inside, point)?.into_iter().fold(0.0, f64::hypot)
-            }
-            None => 0.0,
+        let parts = match T::Entry::IS_COMPLEX {
+            true => body.value.clone(),
+            false => body.value.clone().into_real(READ_AS_REAL)?.into(),
         };
-        let entries = numbers(&body.value, point)?;
-        Ok(T::from_entries(shape, |entry| entries[entry] + norm))
+        let mut entries = numbers(&parts, point)?;
+        for (entry, position) in entries.iter_mut().zip(positions(shape)) {
+            if let Some(norm) = &body.norm {
+                *entry += norm.weight
+                    * numbers(&norm.at(position)?.inside, point)?.into_iter().fold(0.0, f64::hypot);
+            }
+        }
+        Ok(T::from_entries(shape, |entry| entries.get(entry).copied().unwrap_or(0.0)))
     }
 }
 
-fn numbers(value: &Value, point: &[f64]) -> Result<Vec<f64>, Error> {
-    limits::dense(value.shape())?;
+const READ_AS_REAL: &str = "what is read as `f64`";
+
+fn numbers(parts: &Parts, point: &[f64]) -> Result<Vec<f64>, Error> {
+    limits::dense(parts.shape())?;
     let validator = Validator { dimension: point.len(), place: &|| "the expression".to_owned() };
-    let number = |position| {
-        let function = value.entry(position)?.into_quadratic()?;
+    let entries = parts.each().flat_map(|part| positions(part.shape()).map(|at| part.entry(at)));
+    let number = |entry: Checked<Polynomial>| {
+        let function = entry?.into_quadratic()?;
         validator.quadratic(&function)?;
         Ok(function.value(point))
     };
-    positions(value.shape()).map(number).collect()
+    entries.map(number).collect()
 }
 
 impl Solution {
@@ -135,9 +208,12 @@ impl Solution {
     }
 
     /// The rates at which the optimal value changes as the entries of a comparison's right-hand
-    /// side grow, or `None` where no multipliers exist.
+    /// side grow, or `None` where no multipliers exist. A complex one has the rate for each part.
     pub fn dual_of<T: Shaped>(&self, dual: &Dual) -> Result<Option<T>, Error> {
         fits::<T>(dual.shape)?;
+        if dual.is_complex() && !T::Entry::IS_COMPLEX {
+            return Ok(not_real(READ_AS_REAL)?);
+        }
         let Some(duals) = self.dual_values() else { return Ok(None) };
         if (0..count(dual.shape)).any(|entry| dual.entry(duals, entry).is_none()) {
             return Err(ModelError::ForeignConstraint.into());

@@ -1,6 +1,7 @@
 //! What a solve returns.
 
 mod explanation;
+mod shown;
 mod solution;
 mod unfinished;
 
@@ -84,9 +85,23 @@ impl Outcome<Problem> {
             Self::Optimal(solution) => Outcome::Optimal(solution.decode(vars, duals)),
             Self::Infeasible(proof) => Outcome::Infeasible(proof),
             Self::Unbounded(witness) => Outcome::Unbounded(witness),
-            Self::Unfinished(Unfinished { best, certificate, reason, domain, statistics }) => {
+            Self::Unfinished(Unfinished {
+                best,
+                bound,
+                certificate,
+                reason,
+                domain,
+                statistics,
+            }) => {
                 let best = best.map(|(point, value)| (vars(point.as_slice()), value));
-                Outcome::Unfinished(Unfinished { best, certificate, reason, domain, statistics })
+                Outcome::Unfinished(Unfinished {
+                    best,
+                    bound,
+                    certificate,
+                    reason,
+                    domain,
+                    statistics,
+                })
             }
         }
     }

@@ -4,13 +4,14 @@ use std::fmt::{self, Display, Formatter};
 
 use nalgebra::{DMatrix, DVector};
 
+use super::shown::Shown;
 use super::{Model, domain_fields, field};
 use crate::certificate::{Certificate, Checked, Point, Verified};
 use crate::domain::Domain;
-use crate::problem::{Problem, Variable};
+use crate::problem::{Problem, Stated};
 use crate::recover::DualValues;
 use crate::run::Statistics;
-use crate::text::{Number, Numbers, SHOWN, list};
+use crate::text::{Number, list};
 
 /// A global optimum whose certificate has passed the checker.
 #[derive(Clone, Debug)]
@@ -30,7 +31,7 @@ struct Details {
     certificate: Certificate,
     verified: Verified,
     unattained: bool,
-    variables: Vec<Variable>,
+    variables: Shown,
     duals: Option<DualValues>,
     active: Vec<Active>,
     statistics: Statistics,
@@ -64,12 +65,15 @@ impl Solution {
         let (point, bound) =
             certificate.point().zip(certificate.bound()).filter(|_| verified.is_optimal())?;
         let objective = problem.objective().value(point);
+        let (notes, stated) = (problem.notes(), problem.notes().objective);
+        let duals = duals.zip(stated.rate(objective)).map(|(duals, rate)| duals.scaled(rate));
         let described = |index: usize| Active {
             index,
             name: problem.named()[index].name.clone(),
             dual: duals.as_ref().map(|duals| duals.scalars[index]),
         };
-        let active = active.into_iter().map(described).collect();
+        let active =
+            active.into_iter().filter(|&index| !notes.is_implied(index)).map(described).collect();
         // The floor takes a pass over the problem, and matters only near zero.
         let gap = match (objective - bound).abs() {
             distance
@@ -80,7 +84,10 @@ impl Solution {
             0.0 => 0.0,
             distance => distance / Point::new(problem, point).gap_scale(verified.tolerances()),
         };
-        let (vars, variables) = (DVector::from_column_slice(point), problem.variables().to_vec());
+        let (objective, bound) = (stated.value(objective), stated.value(bound));
+        // A root halves a relative gap.
+        let gap = if stated == Stated::AsItIs { gap } else { 0.5 * gap };
+        let (vars, variables) = (DVector::from_column_slice(point), Shown::of(problem));
         let scalars = duals.as_ref().map(|duals| DVector::from_column_slice(&duals.scalars));
         let details = Details {
             objective,
@@ -227,23 +234,6 @@ impl<M: Model> Display for Solution<M> {
             if details.active.is_empty() { "none".to_owned() } else { list(active) },
         )?;
 
-        let point = details.certificate.point().unwrap_or_default();
-        for variable in details.variables.iter().take(SHOWN) {
-            let values = &point[variable.indices()];
-            let row = |i: usize, rows: usize| {
-                Numbers(&values.iter().skip(i).step_by(rows).copied().collect::<Vec<_>>())
-                    .to_string()
-            };
-            let text = match variable.shape() {
-                (1, 1) => Number(values[0]).to_string(),
-                (_, 1) => Numbers(values).to_string(),
-                (rows, _) => format!("[{}]", list((0..rows).map(|i| row(i, rows)))),
-            };
-            field(f, &format!("{} =", variable.name()), text)?;
-        }
-        match details.variables.len().saturating_sub(SHOWN) {
-            0 => Ok(()),
-            hidden => field(f, "…", format_args!("{hidden} more variables")),
-        }
+        details.variables.write(f, details.certificate.point().unwrap_or_default())
     }
 }

@@ -13,6 +13,7 @@ use crate::text::Number;
 #[derive(Clone, Debug)]
 pub struct Unfinished<M: Model = Problem> {
     pub(crate) best: Option<(M::Vars, f64)>,
+    pub(crate) bound: Option<f64>,
     pub(crate) certificate: Option<(Certificate, Verified)>,
     pub(crate) reason: Reason,
     pub(crate) domain: Domain,
@@ -32,7 +33,7 @@ impl<M: Model> Unfinished<M> {
 
     /// The value that no feasible point can beat.
     pub fn bound(&self) -> Option<f64> {
-        self.certificate().and_then(Certificate::bound)
+        self.bound
     }
 
     /// The proof of the bound.

@@ -12,7 +12,7 @@ pub use ellipsoid::OneEllipsoid;
 pub use exact::{Exact, Reduced};
 pub use recognise::Convexity;
 
-use crate::domain::{Domain, Halves, Obstacle, ObstacleKind, choose_nappe};
+use crate::domain::{ComplexProgram, Domain, Halves, Obstacle, ObstacleKind, choose_nappe};
 use crate::findings::{Context, Findings, Verdict};
 use crate::form::{Proof, Scope, Standard, is_convex};
 use crate::presolve::tidy;
@@ -54,6 +54,7 @@ pub enum Route {
     Empty(Proof),
     Convex(Standard),
     Exact(Box<Exact>),
+    Complex(Standard, Box<ComplexProgram>),
     Matrix(Standard, Box<MatrixLift>),
     Halves(Halves),
     General,

@@ -5,7 +5,7 @@ use crate::conic::ConicProgram;
 use crate::domain::Halves;
 use crate::findings::Context;
 use crate::form::{Scope, Standard};
-use crate::relax::convex_program;
+use crate::relax::{Lift, convex_program};
 use crate::run::Reason;
 use crate::search::first_program;
 
@@ -29,6 +29,14 @@ impl<'p> Plan<'p> {
             }
             Route::General => first_program(context, scope)?.into_iter().collect(),
             Route::Exact(exact) => vec![exact.program(context, scope)?],
+            Route::Complex(standard, _) => {
+                let lift = Lift::shor(standard);
+                context.budget.reserve(lift.program_memory(standard))?;
+                vec![
+                    lift.program(scope, standard, &standard.objective)
+                        .in_user_units(scope, standard),
+                ]
+            }
             Route::Matrix(standard, lift) => vec![lift.user_program(scope, standard)],
             Route::Halves(halves) => {
                 let [above, below] = self.of_halves(context, halves);
@@ -43,7 +51,7 @@ impl<'p> Plan<'p> {
         let given = Scope::new(context.problem, context.budget);
         let plan = Self::presolved(context, given.clone(), Convexity::Ignored);
         let parts = match &plan.route {
-            Route::Matrix(..) => return (vec![given], false),
+            Route::Matrix(..) | Route::Complex(..) => return (vec![given], false),
             Route::Halves(halves) => plan.of_halves(context, halves).into(),
             _ => vec![plan],
         };

@@ -5,7 +5,8 @@ use tracing::info;
 use super::redundancy::drop_redundant;
 use super::{Exact, Plan, Route};
 use crate::domain::{
-    self, Domain, Obstacle, ObstacleKind, Recognised, choose_nappe, recognise_matrix,
+    self, Domain, Obstacle, ObstacleKind, Recognised, choose_nappe, normalised, recognise_complex,
+    recognise_matrix,
 };
 use crate::findings::Context;
 use crate::form::{Scope, Standard, is_convex};
@@ -82,6 +83,9 @@ impl<'p> Plan<'p> {
             Ok(plan) => return plan,
             Err(obstacle) => obstacle,
         };
+        if let Some(plan) = Self::complex(context, &given) {
+            return plan;
+        }
         let quietly = &context.budget.lowered_to(Voice::Silent);
         if drop_redundant(&candidate.scope, &mut candidate.standard, quietly) {
             match candidate.recognise() {
@@ -97,6 +101,14 @@ impl<'p> Plan<'p> {
         let (domain, standard, program) = recognise_matrix(&mut scope)?;
         let lift = Box::new(MatrixLift::new(&standard, program));
         Ok(Self::of(domain, scope, Route::Matrix(standard, lift)))
+    }
+
+    fn complex(context: Context<'_>, given: &Scope<'p>) -> Option<Self> {
+        given.is_as_given().then_some(())?;
+        let ((domain, program), mut scope) =
+            (recognise_complex(context.posed.given)?, given.clone());
+        let standard = normalised(&mut scope, Effort::Light).ok()?;
+        Some(Self::of(domain, scope, Route::Complex(standard, program.into())))
     }
 
     fn general(scope: Scope<'p>, obstacle: Obstacle) -> Self {

@@ -9,6 +9,7 @@ mod evaluate;
 mod fingerprint;
 mod kind;
 mod matrix;
+mod notes;
 mod quadratic;
 mod validate;
 
@@ -23,6 +24,7 @@ pub(crate) use constraint::Named;
 pub(crate) use kind::Binary;
 pub use kind::Kind;
 pub use matrix::{MAX_SIDE, QuadraticMatrix};
+pub(crate) use notes::{Notes, Stated};
 pub use quadratic::{Block, Quadratic};
 pub(crate) use validate::Validator;
 pub use validate::{MAX_VARIABLES, ProblemError};
@@ -88,6 +90,7 @@ pub struct Problem {
     promised_exact: bool,
     /// The `forall` constraints that something stricter stands in for.
     restricted: Vec<String>,
+    notes: Notes,
 }
 
 impl Problem {
@@ -110,7 +113,7 @@ impl Problem {
     pub fn set_objective(&mut self, sense: Sense, function: Quadratic) -> Result<(), ProblemError> {
         let place = || "the objective".to_owned();
         Validator { dimension: self.dimension(), place: &place }.quadratic(&function)?;
-        (self.sense, self.objective) = (sense, function);
+        (self.sense, self.objective, self.notes.objective) = (sense, function, Stated::AsItIs);
         Ok(())
     }
 
@@ -154,7 +157,7 @@ impl Problem {
         self.sense
     }
 
-    /// The objective, as written.
+    /// The objective, as written. Where a model's is a norm, this is its square.
     pub fn objective(&self) -> &Quadratic {
         &self.objective
     }
@@ -164,16 +167,24 @@ impl Problem {
         self.constraints.iter().map(|named| (named.name.as_str(), &named.condition))
     }
 
-    /// The value of the objective at `point`.
+    /// The value of the model's objective at `point`.
     pub fn objective_at(&self, point: &[f64]) -> Result<f64, ProblemError> {
         self.validate_point(point)?;
-        Ok(self.objective.value(point))
+        Ok(self.notes.objective.value(self.objective.value(point)))
     }
 
     /// Whether a `forall` was replaced by something stricter, so that a bound on this problem says
     /// nothing of its model.
     pub fn is_restricted(&self) -> bool {
         !self.restricted.is_empty()
+    }
+
+    pub(crate) fn notes(&self) -> &Notes {
+        &self.notes
+    }
+
+    pub(crate) fn notes_mut(&mut self) -> &mut Notes {
+        &mut self.notes
     }
 
     pub(crate) fn named(&self) -> &[Named] {

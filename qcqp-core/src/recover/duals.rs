@@ -150,6 +150,14 @@ impl DualValues {
         Self { scalars, matrices: BTreeMap::new() }
     }
 
+    pub(crate) fn scaled(mut self, factor: f64) -> Self {
+        self.scalars
+            .iter_mut()
+            .chain(self.matrices.values_mut().flatten())
+            .for_each(|it| *it *= factor);
+        self
+    }
+
     /// From the weights of the constraints' slacks to the rates at which the optimal value changes.
     pub(crate) fn into_rates(mut self, problem: &Problem) -> Self {
         let sign = problem.sense().sign();

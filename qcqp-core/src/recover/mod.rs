@@ -1,6 +1,7 @@
 //! From a relaxation's solution to a minimiser, its multipliers, or a curve to infinity.
 
 mod candidates;
+mod complex;
 mod curve;
 mod duals;
 mod flips;
@@ -11,6 +12,7 @@ mod sequential;
 mod sturm_zhang;
 
 pub use candidates::candidates;
+pub use complex::complex_minimiser;
 pub use curve::find_curve;
 pub use duals::{DualValues, Weights, duals, is_active, user_weights};
 pub use flips::Flips;

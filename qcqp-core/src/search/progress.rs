@@ -19,13 +19,14 @@ pub struct Standing<'a> {
 
 impl Standing<'_> {
     fn progress(self, context: Context<'_>) -> Progress {
-        let sign = context.problem.sense().sign();
+        let (sign, stated) =
+            (context.problem.sense().sign(), context.posed.given.notes().objective);
         let bound = self.best.map_or(self.bound, |best| self.bound.min(best.value));
         Progress {
             elapsed: context.budget.record().elapsed(),
             nodes: self.nodes,
-            objective: self.best.map(|best| sign * best.value),
-            bound: Some(sign * bound).filter(|bound| bound.is_finite()),
+            objective: self.best.map(|best| stated.value(sign * best.value)),
+            bound: bound.is_finite().then(|| stated.value(sign * bound)),
         }
     }
 

@@ -4,7 +4,7 @@ use tracing::info;
 
 use crate::certificate::Rigour;
 use crate::findings::{Context, Findings, Incumbent, Verdict};
-use crate::plan::Plan;
+use crate::plan::{Plan, Route};
 use crate::run::{Ending, Reason};
 use crate::strategy::{Case, Move, Part, Role, Strategy};
 
@@ -75,6 +75,10 @@ impl<'a, 'p> Course<'a, 'p> {
             self.earlier.push(self.known.verdict.clone());
         }
         let reason = found.reason.clone();
+        // For a general problem the search is no last resort, and its reason is the one that counts.
+        if reason == Some(Reason::SearchStalled) && matches!(case.route, Route::General) {
+            self.known.reason = None;
+        }
         self.known = std::mem::take(&mut self.known).or_better(found);
         if !self.known.is_beyond_doubt() {
             self.known.settle_constant(case.scope);

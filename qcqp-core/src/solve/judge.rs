@@ -193,12 +193,15 @@ impl<'a> Judge<'a> {
             (_, Some(rejection)) if reason != Reason::Stopped => Reason::Rejected(rejection.into()),
             _ => reason,
         };
+        let stated = problem.notes().objective;
+        let bound = self.bound.as_ref().and_then(|checked| checked.certificate().bound());
         let with_value = |best: Incumbent| {
-            let value = problem.objective().value(&best.given);
+            let value = stated.value(problem.objective().value(&best.given));
             (DVector::from_vec(best.given), value)
         };
         Outcome::Unfinished(Unfinished {
             best: best.map(with_value),
+            bound: bound.map(|bound| stated.value(bound)),
             certificate: self.bound.map(Checked::into_parts),
             reason,
             domain,

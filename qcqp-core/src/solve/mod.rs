@@ -131,7 +131,14 @@ fn settle(problem: &Problem, options: &Options, budget: &Budget) -> Result<Outco
 fn refused(reason: Reason, budget: &Budget) -> Outcome {
     budget.record().end_stage("presolve", Ending::Short(reason.clone()));
     let (domain, statistics) = (Domain::too_large(), budget.record().statistics());
-    Outcome::Unfinished(Unfinished { best: None, certificate: None, reason, domain, statistics })
+    Outcome::Unfinished(Unfinished {
+        best: None,
+        bound: None,
+        certificate: None,
+        reason,
+        domain,
+        statistics,
+    })
 }
 
 fn log_ending(outcome: &Outcome, budget: &Budget) {

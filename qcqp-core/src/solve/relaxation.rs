@@ -23,7 +23,11 @@ pub struct Relaxation {
 impl Relaxation {
     /// The checked bound. `None` if the relaxation has none, or shows the problem to be infeasible.
     pub fn bound(&self) -> Option<f64> {
-        self.certificate().and_then(Certificate::bound)
+        match &self.outcome {
+            Outcome::Optimal(solution) => Some(solution.bound()),
+            Outcome::Unfinished(unfinished) => unfinished.bound(),
+            Outcome::Infeasible(_) | Outcome::Unbounded(_) => None,
+        }
     }
 
     /// The proof of the bound.

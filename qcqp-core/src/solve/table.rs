@@ -1,8 +1,8 @@
 //! The strategies, in the order that they are tried.
 
 use crate::strategy::{
-    Strategy, apex, cap_by_cap, compressed, convex, halves, krylov, lift, lifted_convex, magnified,
-    matrix, matrix_subspace, other_solver, regularised, search, second_search,
+    Strategy, apex, cap_by_cap, complex, compressed, convex, halves, krylov, lift, lifted_convex,
+    magnified, matrix, matrix_subspace, other_solver, regularised, search, second_search, shor,
 };
 
 /// Each runs if it applies to the plan, and if those before it have left it something to add.
@@ -20,10 +20,13 @@ pub const STRATEGIES: &[Strategy] = &[
     cap_by_cap::STRATEGY,
     compressed::STRATEGY,
     lift::STRATEGY,
+    // Complex problems.
+    complex::STRATEGY,
     // Matrix programs.
     matrix_subspace::STRATEGY,
     matrix::STRATEGY,
     // General problems.
+    shor::STRATEGY,
     search::STRATEGY,
     // What is left to try when a route ends short.
     apex::STRATEGY,

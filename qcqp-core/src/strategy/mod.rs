@@ -5,6 +5,7 @@
 
 pub mod apex;
 pub mod cap_by_cap;
+pub mod complex;
 pub mod compressed;
 pub mod convex;
 pub mod halves;
@@ -18,6 +19,7 @@ pub mod other_solver;
 pub mod regularised;
 pub mod search;
 pub mod second_search;
+pub mod shor;
 
 use crate::findings::{Context, Findings};
 use crate::form::Scope;

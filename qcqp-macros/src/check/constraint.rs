@@ -7,7 +7,7 @@ use proc_macro2::Ident;
 use super::expr::{Operand, Type};
 use super::scope::{Checker, Symbol};
 use crate::checked::{Constraint, Link, Node, Rule};
-use crate::diagnostic::{Result, all};
+use crate::diagnostic::{Extent, Result, all};
 use crate::syntax::{self, Expr, ExprKind, Objective, Relation, Sense, Sign, text};
 
 /// The duals of several comparisons under one name are a tuple, and longer tuples are not `Debug`.
@@ -31,28 +31,24 @@ impl<'a> Checker<'a, '_> {
 
     fn scalar_quadratic(&mut self, expr: &'a Expr, sense: Sense) -> Result<Node<'a>> {
         let (node, of) = self.expr(expr)?;
-        if let Some(norm) = of.norm {
+        if let Some(norm) =
+            of.norm.filter(|norm| of.shape.is_scalar() && (!norm.is_alone || norm.degree > 1))
+        {
             let is_convex = matches!(
                 (sense, norm.sign),
                 (Sense::Minimize, None | Some(Sign::Plus)) | (Sense::Maximize, Some(Sign::Minus))
             );
-            let fix = match (&*expr.kind, is_convex) {
-                (ExprKind::Call(..), _) => {
-                    format!("write `{expr}^2`, which has the same optimal points")
-                }
-                (_, true) => {
-                    "put a variable `t` in its place, and require `norm(e) <= t`".to_owned()
-                }
-                (_, false) => {
+            let fix = match is_convex {
+                true => "put a variable `t` in its place, and require `norm(e) <= t`",
+                false => {
                     "put a variable `t` in its place, and require `t >= 0` and `t^2 <= norm(e)^2`"
-                        .to_owned()
                 }
             };
-            return self.diagnostics.fail(
-                norm.extent,
-                "a norm in an objective has to be squared",
-                fix,
-            );
+            let problem = match norm.is_alone {
+                true => "a norm of quadratic entries cannot be an objective",
+                false => "a norm in an objective has to stand alone, or be squared",
+            };
+            return self.diagnostics.fail(norm.extent, problem, fix);
         }
         if !of.shape.is_scalar() {
             let problem = format!("the objective is {}, but has to be a scalar", of.shape);
@@ -62,12 +58,16 @@ impl<'a> Checker<'a, '_> {
             };
             return self.diagnostics.fail(expr.extent, problem, fix);
         }
+        self.require_real((expr, &of), "an objective")?;
         Ok(node)
     }
 
     pub fn constraints(&mut self, constraints: &'a [syntax::Constraint]) -> Vec<Constraint<'a>> {
         let (mut names, mut checked) = (BTreeSet::new(), Vec::new());
         for syntax::Constraint { attributes, name, rule } in constraints {
+            if matches!(rule, Ok(syntax::Rule::Let(_))) {
+                continue;
+            }
             let (mut name, mut rule) = (name.as_ref(), self.rule(rule));
             if let Some(repeated) = name.take_if(|name| !names.insert(text(name))) {
                 let problem = format!("there are two constraints called `{}`", text(repeated));
@@ -108,15 +108,78 @@ impl<'a> Checker<'a, '_> {
             syntax::Rule::Psd(matrix) => self.psd(matrix),
             syntax::Rule::ForAll(written) => self.for_all(written),
             syntax::Rule::For(over, body) => {
-                let check = |checker: &mut Self| all(body.iter().map(|rule| checker.rule(rule)));
-                let (body, len) = self.in_loop(over, check)?;
-                Ok(Rule::For { over, len, body })
+                let ((lets, body), len) = self.in_loop(over, |checker| checker.braces(body))?;
+                Ok(Rule::For { over, len, lets, body })
             }
+            syntax::Rule::Strict { greater, lesser, sign, meant } => {
+                self.strict([greater, lesser], *sign, *meant)
+            }
+            syntax::Rule::Let(binding) => self.diagnostics.fail(
+                &binding.name,
+                "a `let` cannot stand here",
+                "put it in the model, or in a loop's braces",
+            ),
         }
     }
 
+    /// Between square matrices, people mean the semidefinite order.
+    fn strict(
+        &mut self,
+        [greater, lesser]: [&'a Expr; 2],
+        sign: Extent,
+        meant: Relation,
+    ) -> Result<Rule<'a>> {
+        let sides = all([greater, lesser].map(|side| self.expr(side)))?;
+        let is_square =
+            |(_, of): &(_, Type)| of.shape.rows == of.shape.cols && !of.shape.is_scalar();
+        if !sides.iter().any(is_square) {
+            return self.diagnostics.fail(
+                sign,
+                "a strict inequality has no optimum on its boundary",
+                format!("write `{meant}`"),
+            );
+        }
+        let side = sides
+            .iter()
+            .find(|side| is_square(side))
+            .map(|side| side.1.shape.rows.to_string())
+            .unwrap_or_default();
+        let [plus, minus] = [(greater, &sides[0]), (lesser, &sides[1])].map(|(written, typed)| {
+            match is_square(typed) {
+                true => written.tight(),
+                false => format!("{} * identity({side})", written.tight()),
+            }
+        });
+        let difference = match (greater.is_zero(), lesser.is_zero()) {
+            (_, true) => greater.to_string(),
+            (true, _) => format!("-{minus}"),
+            _ => format!("{plus} - {minus}"),
+        };
+        let fix = format!(
+            "write `psd({difference})` for a semidefinite matrix, and subtract a multiple of `identity({side})` in it \
+             for a definite one; `{meant}` would compare the entries"
+        );
+        self.diagnostics.fail(sign, "matrices are not ordered by this sign", fix)
+    }
+
+    pub fn require_real(&mut self, (written, of): Operand, what: &str) -> Result<()> {
+        if of.realness.is_real {
+            return Ok(());
+        }
+        let fix = self.declarations(&[written])
+            + &format!(
+                "write `re({written})` for its real part; `z.H * c * z` is real as it is only for a Hermitian `c`"
+            );
+        self.diagnostics.fail(
+            written.extent,
+            format!("{what} has to be real, but this is complex"),
+            fix,
+        )
+    }
+
     fn psd(&mut self, written: &'a Expr) -> Result<Rule<'a>> {
-        let (matrix, Type { shape, .. }) = self.polynomial(written, "apply `psd` to")?;
+        let (matrix, of) = self.polynomial(written, "apply `psd` to")?;
+        let (entries, shape) = (of.entries(), of.shape);
         if shape.rows != shape.cols {
             let fix = match shape.is_vector() {
                 true => format!("for entries that are not negative, write `{written} >= 0`"),
@@ -125,7 +188,7 @@ impl<'a> Checker<'a, '_> {
             let problem = format!("`psd` needs a square matrix, but this is {shape}");
             return self.diagnostics.fail(written.extent, problem, fix);
         }
-        Ok(Rule::Psd { matrix, shape, text: format!("psd({written})") })
+        Ok(Rule::Psd { matrix, shape, entries, text: format!("psd({written})") })
     }
 
     fn chain(&mut self, first: &'a Expr, rest: &'a [(Relation, Expr)]) -> Result<Rule<'a>> {
@@ -150,8 +213,17 @@ impl<'a> Checker<'a, '_> {
         let negated = right.1.clone().scaled(Some(Sign::Minus));
         let difference = self.added(left, (right.0, &negated), &problem)?;
         self.norm_bound(&difference, relation)?;
+        if relation != Relation::Equal || difference.norm.is_some() {
+            let what = if relation == Relation::Equal {
+                "what a norm is compared with"
+            } else {
+                "each side of an inequality"
+            };
+            self.require_real(left, what).and_then(|()| self.require_real(right, what))?;
+        }
         Ok(Link {
             relation,
+            entries: difference.entries(),
             shape: difference.shape,
             text: format!("{} {relation} {}", left.0, right.0),
             extent: left.0.extent.to(right.0.extent),

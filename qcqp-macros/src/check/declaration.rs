@@ -6,7 +6,7 @@ use super::scope::{Checker, Symbol};
 use crate::checked::{Dim, Measure, Model, Quantity, Side};
 use crate::diagnostic::{Result, all};
 use crate::size::{Atom, Shape, Size};
-use crate::syntax::{Declaration, Expr, Form, Role, Type, text};
+use crate::syntax::{Declaration, Entries, Expr, Form, Role, Type, text};
 
 impl<'a> Checker<'a, '_> {
     /// Brings every declared name into scope, in any order, and gives a model with nothing else.
@@ -28,7 +28,7 @@ impl<'a> Checker<'a, '_> {
             match symbol {
                 Symbol::Param(param) => params.push(param),
                 Symbol::Var(var) => vars.push(var),
-                Symbol::Integer(_) | Symbol::Pending => {}
+                Symbol::Integer(_) | Symbol::Let(_) | Symbol::Pending => {}
             }
         }
         let dims = declared.iter().filter(|declaration| matches!(declaration.role, Ok(Role::Dim)));
@@ -37,7 +37,8 @@ impl<'a> Checker<'a, '_> {
             name,
             sources: sources(name, &params),
         });
-        Ok(Model { dims: dims.collect(), params, vars, objective: None, constraints: Vec::new() })
+        let (lets, objective, constraints) = Default::default();
+        Ok(Model { dims: dims.collect(), params, vars, lets, objective, constraints })
     }
 
     fn reserve(&mut self, name: &Ident, mut symbol: Result<Symbol<'a>>) -> Result<()> {
@@ -58,7 +59,8 @@ impl<'a> Checker<'a, '_> {
             Role::Var(written, binary) => (written, *binary, Symbol::Var),
         };
         let (shape, list) = (self.shape(written), written.list.as_ref().map(|len| self.size(len)));
-        let symbol = shape.and_then(|shape| {
+        let allowed = role.as_ref().map_or(Ok(()), |role| self.allows(role));
+        let symbol = allowed.and(shape).and_then(|shape| {
             Ok(symbol(Quantity {
                 attributes,
                 name,
@@ -74,9 +76,53 @@ impl<'a> Checker<'a, '_> {
         Some(symbol)
     }
 
+    /// Some shapes are only for data, and some only for variables.
+    pub(super) fn allows(&mut self, role: &Role) -> Result<()> {
+        let (extent, problem, fix) = match role {
+            Role::Param(Type { form: Form::Rotation(side), extent, .. }) => (
+                *extent,
+                "only a `var` can be a `Rotation`",
+                format!("declare the data as `Matrix<{side}, {side}>`"),
+            ),
+            Role::Var(Type { form: Form::Index(_), extent, .. }, _) => (
+                *extent,
+                "only a `param` can be an `Index`",
+                "to choose among items, use `Vector<n> in {0, 1}` with a sum of one".into(),
+            ),
+            Role::Var(Type { entries: Entries::Sparse, extent, .. }, _) => (
+                *extent,
+                "only a `param` can be sparse",
+                "declare a `Vector` with a variable for each entry that is not zero".into(),
+            ),
+            Role::Var(
+                Type { entries: Entries::Complex, .. } | Type { form: Form::Rotation(_), .. },
+                Some((_, extent)),
+            ) => (
+                *extent,
+                "this shape cannot be restricted to two values",
+                "restrict a real `Vector`, and tie the two with `==`".into(),
+            ),
+            _ => return Ok(()),
+        };
+        self.diagnostics.fail(extent, problem, fix)
+    }
+
     pub(super) fn shape(&mut self, written: &Type) -> Result<Shape> {
         let shape = match &written.form {
             Form::Scalar => Shape::scalar(),
+            Form::Index(limit) => self.size(limit).map(|_| Shape::scalar())?,
+            Form::Rotation(written) => {
+                let side = self.size(written)?;
+                if side.as_constant().is_some_and(|side| !(2..=3).contains(&side)) {
+                    let fix = "for an orthogonal matrix of any side, declare a `Matrix` and require `q.T * q == identity(n)`";
+                    return self.diagnostics.fail(
+                        written.extent,
+                        "a `Rotation` has a side of 2 or 3",
+                        fix,
+                    );
+                }
+                Shape::new(&side, &side)
+            }
             Form::Vector(len) => Shape::column(&self.size(len)?),
             Form::Symmetric(side) => self.size(side).map(|side| Shape::new(&side, &side))?,
             Form::Matrix(rows, cols) => {
@@ -84,7 +130,7 @@ impl<'a> Checker<'a, '_> {
                 Shape { rows: rows?, cols: cols? }
             }
         };
-        if shape.is_too_large_to_fix() {
+        if shape.is_too_large_to_fix() && written.entries != Entries::Sparse {
             let (entries, most) = (shape.entries(), Shape::MOST_FIXED_ENTRIES);
             let problem = format!("{entries} entries of fixed size would not fit on the stack");
             let fix = format!("use a `dim` for anything with more than {most} entries");
@@ -95,6 +141,13 @@ impl<'a> Checker<'a, '_> {
 
     pub(super) fn size(&mut self, written: &Expr) -> Result<Size> {
         let size = self.integer(written)?;
+        if size.mentions(&|atom| matches!(atom, Atom::Lookup(..))) {
+            return self.diagnostics.fail(
+                written.extent,
+                "a size cannot depend on an `Index`",
+                "give it a `dim` of its own",
+            );
+        }
         if size.is_negative() {
             let problem = format!("the size `{written}` is negative");
             return self.diagnostics.fail(written.extent, problem, "a size is zero or more");

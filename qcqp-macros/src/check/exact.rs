@@ -6,7 +6,7 @@
 use crate::checked::{Model, Quantity, Rule};
 use crate::diagnostic::{Diagnostics, Extent};
 use crate::size::Size;
-use crate::syntax::text;
+use crate::syntax::{Entries, text};
 
 const FIX: &str = "remove `#[exact]` to search for the global optimum instead";
 
@@ -24,6 +24,10 @@ pub fn check(model: &Model, diagnostics: &mut Diagnostics) {
             diagnostics.report(extent, problem, FIX);
             return;
         }
+    }
+    // A complex vector may have two equalities or three.
+    if model.vars.iter().any(|var| var.written.entries == Entries::Complex) {
+        return;
     }
     // Several vectors, or the columns of a matrix, may share several equalities, as in XᵀX = I.
     let arrays = model.vars.iter().filter(|var| !var.shape.is_scalar() || var.list.is_some());

@@ -1,12 +1,14 @@
-//! The shape and degree of an expression: names, sums and literals.
+//! The shape and degree of an expression: names and sums.
 
 use proc_macro2::Ident;
 
+use super::foreign::L1_NORM;
+use super::realness::Realness;
 use super::scope::{Checker, Symbol};
-use crate::checked::{Node, Operation};
+use crate::checked::{Node, Operation, Quantity};
 use crate::diagnostic::{Extent, Result, all};
 use crate::size::{Atom, Shape};
-use crate::syntax::{Expr, ExprKind, Loop, Sign, text};
+use crate::syntax::{Entries, Expr, ExprKind, Form, Loop, Sign, text};
 
 pub const NORM_PLACES: &str =
     "a norm can be squared, as in `norm(e)^2`, or bounded, as in `norm(e) <= t`";
@@ -18,6 +20,7 @@ pub struct Type {
     /// The degree in the variables, leaving aside `norm`.
     pub degree: u32,
     pub norm: Option<Norm>,
+    pub realness: Realness,
 }
 
 /// A norm of variables that has not been squared.
@@ -28,13 +31,35 @@ pub struct Norm {
     pub sign: Option<Sign>,
     /// Whether nothing has been added to it.
     pub is_alone: bool,
+    /// Whether it is an `abs`.
+    pub is_entrywise: bool,
     /// The degree of its entries.
     pub degree: u32,
 }
 
 impl Type {
-    pub fn new(shape: Shape, degree: u32) -> Self {
-        Self { shape, degree, norm: None }
+    pub fn new(shape: Shape, degree: u32, realness: Realness) -> Self {
+        Self { shape, degree, norm: None, realness }
+    }
+
+    /// Something of which no more is known than whether it is real.
+    pub fn opaque(written: &Expr, shape: Shape, degree: u32, is_real: bool) -> Self {
+        let realness = Realness::named(written, &shape, is_real, false);
+        Self::new(shape, degree, realness)
+    }
+
+    pub fn declared(written: &Expr, quantity: &Quantity, degree: u32) -> Self {
+        let is_real = quantity.written.entries != Entries::Complex;
+        let is_hermitian = matches!(quantity.written.form, Form::Symmetric(_));
+        Self::new(
+            quantity.shape.clone(),
+            degree,
+            Realness::named(written, &quantity.shape, is_real, is_hermitian),
+        )
+    }
+
+    pub fn entries(&self) -> Entries {
+        if self.realness.is_real { Entries::Real } else { Entries::Complex }
     }
 
     pub fn is_constant(&self) -> bool {
@@ -52,29 +77,44 @@ impl Type {
 
 pub type Typed<'a> = (Node<'a>, Type);
 
+/// Where complex operands are known to give something real, drops the imaginary part, which is rounding.
+pub fn settled(node: Node<'_>, of: Type, has_complex_operand: bool) -> Typed<'_> {
+    match has_complex_operand && of.realness.is_real {
+        true => (Node::Apply(Operation::RealPart, vec![node]), of),
+        false => (node, of),
+    }
+}
+
 /// An expression with its type, for messages that speak of both.
 pub type Operand<'e> = (&'e Expr, &'e Type);
 
 impl<'a> Checker<'a, '_> {
     pub fn expr(&mut self, expr: &'a Expr) -> Result<Typed<'a>> {
-        let number = |value| Ok((Node::Number(value), Type::new(Shape::scalar(), 0)));
+        let number =
+            |value| Ok((Node::Number(value), Type::opaque(expr, Shape::scalar(), 0, true)));
         match &*expr.kind {
             ExprKind::Whole(whole) => number((*whole).into()),
             ExprKind::Real(real) => number(*real),
-            ExprKind::Name(name) => self.name(name),
+            ExprKind::Name(name) => self.name(expr, name),
             ExprKind::Parenthesised(inner) => self.expr(inner),
             ExprKind::Negated(inner) => {
                 let (node, of) = self.expr(inner)?;
+                let of = Type { realness: of.realness.negated(), ..of };
                 Ok((Node::Apply(Operation::Negate, vec![node]), of.scaled(Some(Sign::Minus))))
             }
-            ExprKind::Transposed(inner) => {
+            ExprKind::Transposed(inner) | ExprKind::Adjoint(inner) => {
                 let (node, of) = self.polynomial(inner, "transpose")?;
-                let shape = of.shape.transposed();
-                Ok((Node::Apply(Operation::Transpose, vec![node]), Type { shape, ..of }))
+                let (shape, is_plain) =
+                    (of.shape.transposed(), matches!(*expr.kind, ExprKind::Transposed(_)));
+                let (operation, realness) = match is_plain {
+                    true => (Operation::Transpose, of.realness.transposed()),
+                    false => (Operation::Adjoint, of.realness.adjoint()),
+                };
+                Ok((Node::Apply(operation, vec![node]), Type { shape, realness, ..of }))
             }
-            ExprKind::Sum(first, rest) => self.sum(first, rest),
-            ExprKind::SumOver(over, body) => self.sum_over(over, body),
-            ExprKind::Binary(left, operator, right) => self.binary(left, *operator, right),
+            ExprKind::Sum(first, rest) => self.sum(expr, first, rest),
+            ExprKind::SumOver(over, body) => self.sum_over(expr, over, body),
+            ExprKind::Binary(left, operator, right) => self.binary(expr, left, *operator, right),
             ExprKind::Power(base, exponent) => self.power(expr, base, *exponent),
             ExprKind::Indexed(whole, subscripts) => self.indexed(expr, whole, subscripts),
             ExprKind::Bracketed(items) => self.literal(expr, items),
@@ -86,6 +126,19 @@ impl<'a> Checker<'a, '_> {
     pub fn polynomial(&mut self, expr: &'a Expr, verb: &str) -> Result<Typed<'a>> {
         let typed = self.expr(expr)?;
         match typed.1.norm {
+            Some(norm) if verb.starts_with("sum") => {
+                let fix = match norm.is_entrywise {
+                    true => L1_NORM,
+                    false => {
+                        "bound each norm by a variable of its own, as in `norm(e) <= t[i]`, and sum those; or square them"
+                    }
+                };
+                self.diagnostics.fail(
+                    norm.extent,
+                    "a sum of norms or absolute values is not quadratic",
+                    fix,
+                )
+            }
             Some(norm) => {
                 self.diagnostics.fail(norm.extent, format!("cannot {verb} a norm"), NORM_PLACES)
             }
@@ -93,13 +146,25 @@ impl<'a> Checker<'a, '_> {
         }
     }
 
-    fn name(&mut self, name: &'a Ident) -> Result<Typed<'a>> {
+    /// A size or an index, as a number.
+    pub fn whole_number(&mut self, expr: &'a Expr) -> Result<Typed<'a>> {
+        self.integer(expr)
+            .map(|_| (Node::Integer(expr), Type::opaque(expr, Shape::scalar(), 0, true)))
+    }
+
+    fn name(&mut self, expr: &'a Expr, name: &'a Ident) -> Result<Typed<'a>> {
         let declaration = "declare it with `param {}: ...;` or `var {}: ...;`";
         let (quantity, degree) = match self.lookup(name, declaration)? {
+            Symbol::Param(_) if self.index_list(expr) == Some(None) => {
+                return self.whole_number(expr);
+            }
             Symbol::Param(param) => (param, 0),
             Symbol::Var(var) => (var, 1),
-            Symbol::Integer(_) | Symbol::Pending => {
-                return Ok((Node::Integer(name), Type::new(Shape::scalar(), 0)));
+            Symbol::Let(binding) if binding.size.is_none() => {
+                return self.bound_value(name, binding);
+            }
+            Symbol::Integer(_) | Symbol::Let(_) | Symbol::Pending => {
+                return self.whole_number(expr);
             }
         };
         if let Some(len) = &quantity.written.list {
@@ -111,13 +176,26 @@ impl<'a> Checker<'a, '_> {
             );
             return self.diagnostics.fail(name, problem, fix);
         }
-        Ok((Node::Name(name), Type::new(quantity.shape, degree)))
+        Ok((Node::Name(name), Type::declared(expr, &quantity, degree)))
     }
 
-    fn sum(&mut self, first: &'a Expr, rest: &'a [(Sign, Expr)]) -> Result<Typed<'a>> {
+    fn sum(
+        &mut self,
+        whole: &Expr,
+        first: &'a Expr,
+        rest: &'a [(Sign, Expr)],
+    ) -> Result<Typed<'a>> {
         let head = self.expr(first);
         let terms = all(rest.iter().map(|term| self.expr(&term.1)));
         let ((head, mut total), terms) = (head?, terms?);
+        let signed = |((sign, _), (_, term)): (&(Sign, _), &Typed)| match sign {
+            Sign::Plus => term.realness.clone(),
+            Sign::Minus => term.realness.negated(),
+        };
+        let parts: Vec<_> = [total.realness.clone()]
+            .into_iter()
+            .chain(rest.iter().zip(&terms).map(signed))
+            .collect();
         // The term that gave the sum its shape is the one that a mismatch is with.
         let (mut shaping, mut nodes) = (first, Vec::new());
         for ((sign, written), (node, term)) in rest.iter().zip(terms) {
@@ -132,7 +210,8 @@ impl<'a> Checker<'a, '_> {
             shaping = if was_scalar { written } else { shaping };
             nodes.push((*sign, node));
         }
-        Ok((Node::Sum(Box::new(head), nodes), total))
+        total.realness = Realness::of_sum(whole, &total.shape, &parts);
+        Ok(settled(Node::Sum(Box::new(head), nodes), total, parts.iter().any(|part| !part.is_real)))
     }
 
     /// The type of a sum. `problem` is the message if the shapes differ.
@@ -144,7 +223,11 @@ impl<'a> Checker<'a, '_> {
             return self.diagnostics.fail(second.extent, "cannot combine two norms", fix);
         }
         let norm = left.1.norm.or(right.1.norm).map(|norm| Norm { is_alone: false, ..norm });
-        Ok(Type { shape, degree: left.1.degree.max(right.1.degree), norm })
+        let is_real = left.1.realness.is_real && right.1.realness.is_real;
+        Ok(Type {
+            norm,
+            ..Type::new(shape, left.1.degree.max(right.1.degree), Realness::unknown(is_real))
+        })
     }
 
     /// The common shape of two operands, one of which may be a scalar.
@@ -164,7 +247,7 @@ impl<'a> Checker<'a, '_> {
         self.diagnostics.fail(left.0.extent.to(right.0.extent), problem, fix)
     }
 
-    fn sum_over(&mut self, over: &'a Loop, body: &'a Expr) -> Result<Typed<'a>> {
+    fn sum_over(&mut self, whole: &Expr, over: &'a Loop, body: &'a Expr) -> Result<Typed<'a>> {
         let ((node, of), _) = self.in_loop(over, |checker| checker.polynomial(body, "sum over"))?;
         let index = Atom::Index(text(&over.index));
         if [&of.shape.rows, &of.shape.cols].iter().any(|side| side.mentions(&|atom| *atom == index))
@@ -176,59 +259,11 @@ impl<'a> Checker<'a, '_> {
                 "the terms of a sum need one shape",
             );
         }
-        Ok((Node::SumOver { over, shape: of.shape.clone(), body: Box::new(node) }, of))
-    }
-
-    /// `[a, b]` stacks its items, and `[[a, b], [c, d]]` stacks rows of them.
-    fn literal(&mut self, whole: &Expr, items: &'a [Expr]) -> Result<Typed<'a>> {
-        let row = |item: &'a Expr| match &*item.kind {
-            ExprKind::Bracketed(entries) => Some(entries),
-            _ => None,
-        };
-        let parts = match items.iter().map(row).collect::<Option<Vec<_>>>() {
-            Some(rows) => all(items.iter().zip(rows).map(|(item, entries)| {
-                let parts = self.entries(entries)?;
-                self.joined(item, Operation::SideBySide, entries, parts)
-            })),
-            None => self.entries(items),
-        };
-        self.joined(whole, Operation::Stack, items, parts?)
-    }
-
-    fn entries(&mut self, entries: &'a [Expr]) -> Result<Vec<Typed<'a>>> {
-        all(entries.iter().map(|entry| self.polynomial(entry, "make a vector or matrix out of")))
-    }
-
-    fn joined(
-        &mut self,
-        whole: &Expr,
-        operation: Operation,
-        written: &[Expr],
-        parts: Vec<Typed<'a>>,
-    ) -> Result<Typed<'a>> {
-        let (nodes, types): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        let Some(first) = types.first() else {
-            return self.diagnostics.fail(
-                whole.extent,
-                "this literal is empty",
-                "give it an entry",
-            );
-        };
-        let is_stack = matches!(operation, Operation::Stack);
-        let upright = |shape: &Shape| if is_stack { shape.clone() } else { shape.transposed() };
-        let mut total = Shape { rows: 0.into(), ..upright(&first.shape) };
-        for (item, part) in written.iter().zip(&types) {
-            let Shape { rows, cols } = upright(&part.shape);
-            if cols != total.cols {
-                let (place, side) =
-                    if is_stack { ("below", "columns") } else { ("beside", "rows") };
-                let problem = format!("cannot put {} {place} {}", part.shape, first.shape);
-                let fix = format!("both need the same number of {side}");
-                return self.diagnostics.fail(item.extent, problem, fix);
-            }
-            total.rows = &total.rows + &rows;
-        }
-        let degree = types.iter().map(|part| part.degree).max().unwrap_or(0);
-        Ok((Node::Apply(operation, nodes), Type::new(upright(&total), degree)))
+        let realness =
+            Realness::named(whole, &of.shape, of.realness.is_real, of.realness.is_hermitian);
+        Ok((
+            Node::SumOver { over, shape: of.shape.clone(), body: Box::new(node) },
+            Type { realness, ..of },
+        ))
     }
 }

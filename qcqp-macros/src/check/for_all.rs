@@ -28,6 +28,7 @@ impl<'a> Variables<'a> {
             ExprKind::Parenthesised(inner)
             | ExprKind::Negated(inner)
             | ExprKind::Transposed(inner)
+            | ExprKind::Adjoint(inner)
             | ExprKind::Indexed(inner, _)
             | ExprKind::SumOver(_, inner) => self.degree(inner)?,
             ExprKind::Sum(first, rest) => {
@@ -41,8 +42,8 @@ impl<'a> Variables<'a> {
             ExprKind::Power(base, exponent) => self.degree(base)?.saturating_mul(*exponent),
             ExprKind::Call(function, arguments) => {
                 match (text(function).as_str(), &arguments[..]) {
-                    ("dot", [left, right]) => self.degree(left)? + self.degree(right)?,
-                    ("norm", _) => 2 * self.highest(arguments)?,
+                    ("dot" | "cross", [left, right]) => self.degree(left)? + self.degree(right)?,
+                    ("norm" | "abs" | "sqrt", _) => 2 * self.highest(arguments)?,
                     _ => self.highest(arguments)?,
                 }
             }
@@ -76,7 +77,10 @@ impl<'a> Variables<'a> {
             syntax::Rule::For(_, body) => {
                 _ = body.iter().flatten().find_map(|rule| self.first_in(rule))
             }
-            syntax::Rule::ForAll(_) => {}
+            syntax::Rule::Let(binding) => {
+                _ = binding.value.as_ref().map(|value| self.degree(value))
+            }
+            syntax::Rule::ForAll(_) | syntax::Rule::Strict { .. } => {}
         }
         self.used.first().copied()
     }
@@ -101,6 +105,9 @@ impl<'a> Checker<'a, '_> {
 
         let (outside, mut declared) = (self.symbols.clone(), Vec::new());
         for symbol in self.symbols.values_mut().flatten() {
+            if let Symbol::Let(binding) = symbol {
+                binding.is_outside = true;
+            }
             if let Symbol::Var(var) = symbol.clone() {
                 declared.push(var.clone());
                 *symbol = Symbol::Param(var);
@@ -126,7 +133,9 @@ impl<'a> Checker<'a, '_> {
             let fix = "make its items the columns of a `Matrix`";
             return self.diagnostics.fail(written.extent, "`forall` cannot range over a list", fix);
         }
-        let shape = self.shape(written)?;
+        let shape = self
+            .allows(&syntax::Role::Var(written.clone(), None))
+            .and_then(|()| self.shape(written))?;
         Ok(Quantity { attributes: &[], name, written, shape, list: None, binary: None })
     }
 
@@ -156,6 +165,7 @@ impl<'a> Checker<'a, '_> {
             [syntax::Rule::Chain(left, links)] if links.len() == 1 => {
                 (left, links[0].0, &links[0].1)
             }
+            [syntax::Rule::Strict { .. }] => return self.rule(&written.body[0]),
             _ => {
                 return self.diagnostics.fail(
                     written.braces,

@@ -1,6 +1,7 @@
 //! Entries, slices and items of lists.
 
-use super::expr::{Type, Typed};
+use super::expr::{Type, Typed, settled};
+use super::realness::Realness;
 use super::scope::{Checker, Symbol};
 use crate::checked::Node;
 use crate::diagnostic::Result;
@@ -19,10 +20,13 @@ struct Axis<'e> {
 impl<'a> Checker<'a, '_> {
     pub fn indexed(
         &mut self,
-        whole: &Expr,
+        whole: &'a Expr,
         subject: &'a Expr,
         subscripts: &'a [Subscript],
     ) -> Result<Typed<'a>> {
+        if let Some(Some(_)) = self.index_list(subject) {
+            return self.whole_number(whole);
+        }
         if let Some(item) = self.item(whole, subject, subscripts) {
             return item;
         }
@@ -63,8 +67,16 @@ impl<'a> Checker<'a, '_> {
         };
         let rows = self.taken(sides[0], Axis { subject, len: rows, unit: units[0] });
         let cols = self.taken(sides[1], Axis { subject, len: cols, unit: units[1] });
-        let part = Type::new(Shape { rows: rows?, cols: cols? }, of.degree);
-        Ok((Node::Part { whole: Box::new(node), written: subject, sides }, part))
+        let shape = Shape { rows: rows?, cols: cols? };
+        let is_principal = matches!(subscripts, [row, col] if row.to_string() == col.to_string());
+        let realness = Realness::named(
+            whole,
+            &shape,
+            of.realness.is_real,
+            of.realness.is_hermitian && is_principal,
+        );
+        let node = Node::Part { whole: Box::new(node), written: subject, sides };
+        Ok(settled(node, Type::new(shape, of.degree, realness), !of.realness.is_real))
     }
 
     /// An item of a list, or `None` if `subject` is not a list.
@@ -83,7 +95,11 @@ impl<'a> Checker<'a, '_> {
             return Some(self.diagnostics.fail(whole.extent, "a list takes one index", fix));
         };
         let taken = self.taken(Some(only), Axis { subject, len, unit: "items" });
-        Some(taken.map(|_| (Node::Item { list, index }, Type::new(quantity.shape.clone(), degree))))
+        Some(taken.map(|_| (Node::Item { list, index }, Type::declared(whole, &quantity, degree))))
+    }
+
+    pub fn item_index(&mut self, subject: &Expr, len: &Size, index: &Expr) -> Result<Size> {
+        self.bounded(index, &(len - &1.into()), Axis { subject, len, unit: "items" })
     }
 
     /// How many rows, columns or items a subscript takes.

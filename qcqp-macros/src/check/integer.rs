@@ -1,12 +1,12 @@
 //! Sizes and indices.
 
+use super::binding::Binding;
 use super::scope::{Checker, Symbol};
 use crate::diagnostic::{Result, all};
 use crate::size::{Atom, Size};
-use crate::syntax::{Expr, ExprKind, Operator, Sign, text};
+use crate::syntax::{Condition, Expr, ExprKind, Form, Operator, Sign, Subscript, text};
 
-const INTEGERS: &str =
-    "sizes and indices are made of whole numbers, `dim`s and loop indices, with `+ - * / %`";
+const INTEGERS: &str = "sizes and indices are made of whole numbers, `dim`s, loop indices and `Index` parameters, with `+ - * / %`";
 
 impl Checker<'_, '_> {
     pub fn integer(&mut self, expr: &Expr) -> Result<Size> {
@@ -15,11 +15,26 @@ impl Checker<'_, '_> {
             ExprKind::Name(name) => {
                 let declaration =
                     "declare a size with `dim {};`; an index needs a `for` or a `sum` around it";
-                let Symbol::Integer(atom) = self.lookup(name, declaration)? else {
-                    let problem = format!("`{}` is not a size or an index", text(name));
-                    return self.diagnostics.fail(name, problem, INTEGERS);
-                };
-                atom.into()
+                match self.lookup(name, declaration)? {
+                    Symbol::Integer(atom) => atom.into(),
+                    Symbol::Let(Binding { size: Some(size), .. }) => size,
+                    _ if self.index_list(expr) == Some(None) => {
+                        Atom::Lookup(text(name), None).into()
+                    }
+                    _ => {
+                        let problem = format!("`{}` is not a size or an index", text(name));
+                        let fix = self.declarations(&[expr]) + INTEGERS;
+                        return self.diagnostics.fail(name, problem, fix);
+                    }
+                }
+            }
+            ExprKind::Indexed(list, subscripts) => {
+                match (self.index_list(list), list.as_name(), &subscripts[..]) {
+                    (Some(Some(len)), Some(name), [Subscript::One(index)]) => {
+                        Atom::Lookup(text(name), Some(self.item_index(list, &len, index)?)).into()
+                    }
+                    _ => return self.not_whole(expr),
+                }
             }
             ExprKind::Parenthesised(inner) => self.integer(inner)?,
             ExprKind::Negated(inner) => &Size::default() - &self.integer(inner)?,
@@ -38,16 +53,37 @@ impl Checker<'_, '_> {
                     None => return self.division_by_zero(right),
                 }
             }
-            _ => {
-                let problem = format!("`{expr}` is not a size or an index");
-                return self.diagnostics.fail(expr.extent, problem, INTEGERS);
-            }
+            _ => return self.not_whole(expr),
         };
         if !size.is_manageable() {
             let problem = "this size or index is too large or too involved";
             return self.diagnostics.fail(expr.extent, problem, "give it a `dim` of its own");
         }
         Ok(size)
+    }
+
+    fn not_whole(&mut self, expr: &Expr) -> Result<Size> {
+        let (problem, fix) =
+            (format!("`{expr}` is not a size or an index"), self.declarations(&[expr]) + INTEGERS);
+        self.diagnostics.fail(expr.extent, problem, fix)
+    }
+
+    /// If the expression names an `Index` parameter, its length as a list.
+    pub fn index_list(&self, expr: &Expr) -> Option<Option<Size>> {
+        let quantity = self.quantity(expr)?;
+        matches!(quantity.written.form, Form::Index(_)).then(|| quantity.list.clone())
+    }
+
+    pub fn loop_condition(&mut self, condition: &Condition) -> Result<()> {
+        match condition {
+            Condition::Compare(left, _, right) => {
+                all([left, right].map(|side| self.integer(side))).map(drop)
+            }
+            Condition::Not(inner) => self.loop_condition(inner),
+            Condition::All(parts) | Condition::Any(parts) => {
+                all(parts.iter().map(|part| self.loop_condition(part))).map(drop)
+            }
+        }
     }
 
     pub fn division_by_zero<T>(&mut self, divisor: &Expr) -> Result<T> {
@@ -57,6 +93,10 @@ impl Checker<'_, '_> {
     /// Whether `margin` falls below zero in some step of the open loops, whatever the dims are.
     pub fn runs_negative(&self, margin: &Size) -> bool {
         let is_index = |atom: &Atom| matches!(atom, Atom::Index(_));
+        // A condition may be there to keep the index in range.
+        if self.loops.iter().any(|open| open.is_filtered) {
+            return false;
+        }
         let mut least = margin.clone();
         for open in &self.loops {
             // Which steps are taken is then no longer plain from each loop's own ends.

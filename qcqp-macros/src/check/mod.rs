@@ -1,17 +1,21 @@
-//! From [`syntax`] to [`checked`]: names, shapes, degrees, indices and the place of `norm`.
+//! From [`syntax`] to [`checked`]: names, shapes, degrees, realness, indices and the place of `norm`.
 //!
 //! Every operand is checked, so independent mistakes are all reported. What is built on a mistake
 //! fails in silence, so each is reported once.
 
+mod binding;
 mod call;
 mod constraint;
 mod declaration;
 mod exact;
 mod expr;
 mod for_all;
+mod foreign;
 mod index;
 mod integer;
+mod literal;
 mod product;
+mod realness;
 mod scope;
 
 use crate::checked;
@@ -27,9 +31,10 @@ pub fn model<'a>(
     let declarations = model.declarations.as_ref().map_err(|&reported| reported)?;
     let mut checker = Checker::new(diagnostics);
     let declared = checker.declare(&model.consts, declarations);
+    let lets = checker.model_lets(model);
     let objective = checker.objective(&model.objectives);
     let constraints = checker.constraints(&model.constraints);
-    let checked = checked::Model { objective, constraints, ..declared? };
+    let checked = checked::Model { lets, objective, constraints, ..declared? };
     if model.exact {
         exact::check(&checked, diagnostics);
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use proc_macro2::Ident;
 
+use super::binding::Binding;
 use crate::checked::Quantity;
 use crate::diagnostic::{Diagnostics, Reported, Result, nearest};
 use crate::size::{Atom, Size};
@@ -14,6 +15,7 @@ pub enum Symbol<'a> {
     Integer(Atom),
     Param(Quantity<'a>),
     Var(Quantity<'a>),
+    Let(Binding<'a>),
     /// A `param` or `var` whose shape has not been worked out yet.
     Pending,
 }
@@ -23,6 +25,7 @@ pub struct OpenLoop {
     pub index: Atom,
     pub start: Size,
     pub end: Size,
+    pub is_filtered: bool,
 }
 
 pub struct Checker<'a, 'd> {
@@ -53,7 +56,11 @@ impl<'a, 'd> Checker<'a, 'd> {
     pub fn lookup(&mut self, name: &Ident, declaration: &str) -> Result<Symbol<'a>> {
         let word = text(name);
         if let Some(symbol) = self.symbols.get(&word) {
-            self.index_uses += usize::from(matches!(symbol, Ok(Symbol::Integer(Atom::Index(_)))));
+            let is_local = matches!(
+                symbol,
+                Ok(Symbol::Integer(Atom::Index(_)) | Symbol::Let(Binding { is_in_loop: true, .. }))
+            );
+            self.index_uses += usize::from(is_local);
             return symbol.clone();
         }
         if let Some(&reported) = self.unknown.get(&word) {
@@ -68,7 +75,7 @@ impl<'a, 'd> Checker<'a, 'd> {
         Err(reported)
     }
 
-    /// Checks `body` with a loop's index in scope. Also gives the number of steps.
+    /// Checks `body` with a loop's index in scope. Also gives the number of steps that it is sure to take.
     pub fn in_loop<T>(
         &mut self,
         over: &Loop,
@@ -84,10 +91,16 @@ impl<'a, 'd> Checker<'a, 'd> {
         }
         let (index, depth) = (Atom::Index(word.clone()), self.loops.len());
         let symbol = range.clone().map(|(start, end)| {
-            self.loops.push(OpenLoop { index: index.clone(), start, end });
+            self.loops.push(OpenLoop {
+                index: index.clone(),
+                start,
+                end,
+                is_filtered: over.condition.is_some(),
+            });
             Symbol::Integer(index)
         });
         let hidden = self.symbols.insert(word.clone(), symbol);
+        let condition = over.condition.as_ref().map_or(Ok(()), |it| self.loop_condition(it));
         let result = body(self);
         self.loops.truncate(depth);
         match hidden {
@@ -95,7 +108,10 @@ impl<'a, 'd> Checker<'a, 'd> {
             None => self.symbols.remove(&word),
         };
         let (start, end) = range?;
-        Ok((result?, &end - &start))
+        Ok((
+            condition.and(result)?,
+            if over.condition.is_some() { 0.into() } else { &end - &start },
+        ))
     }
 
     /// The `param` or `var` that an expression names.
@@ -117,6 +133,7 @@ impl<'a, 'd> Checker<'a, 'd> {
         match expr.bare() {
             ExprKind::Negated(inner)
             | ExprKind::Transposed(inner)
+            | ExprKind::Adjoint(inner)
             | ExprKind::Indexed(inner, _) => self.declaration(inner),
             _ => self.quantity(expr).map(|quantity| {
                 format!("`{}` is declared as {}; ", text(quantity.name), quantity.written)

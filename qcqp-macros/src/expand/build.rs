@@ -8,7 +8,7 @@ use super::items::Items;
 use super::names::{handles, internal, origin, support, value};
 use super::{constraint, for_all};
 use crate::checked::{Dim, Measure, Model, Quantity, Side};
-use crate::syntax::{Binary, Expr, Form, Sense, text};
+use crate::syntax::{Binary, Entries, Expr, Form, Sense, text};
 
 pub fn body(items: &Items, model: &Model) -> TokenStream {
     let (support, builder, loops) = (support(), internal("builder"), internal("loops"));
@@ -19,6 +19,10 @@ pub fn body(items: &Items, model: &Model) -> TokenStream {
     let dims = model.dims.iter().map(dim);
     let params = model.params.iter().map(|quantity| param(quantity, &model.dims));
     let vars = model.vars.iter().map(var);
+    let lets = model.lets.iter().map(|it| {
+        let (name, bound) = (value(it.name), Emitter::block(|emitter| emitter.bound(it)));
+        quote!(let #name = #bound;)
+    });
     let promise = items.written.exact.then(|| quote!(#builder.promise_exact();));
     let objective = model.objective.as_ref().map(|(sense, node)| {
         let method = match sense {
@@ -34,7 +38,7 @@ pub fn body(items: &Items, model: &Model) -> TokenStream {
         #(#consts)* #(#dims)* #(#params)*
         let mut #builder = ::qcqp::model::Builder::new();
         let mut #loops = #support::Loops::START;
-        #promise #(#vars)* #objective #(#constraints)*
+        #promise #(#vars)* #(#lets)* #objective #(#constraints)*
         ::core::result::Result::Ok(#support::Built::new(#builder, #read_vars, #read_duals))
     }
 }
@@ -45,8 +49,8 @@ fn dim(Dim { name, sources, .. }: &Dim) -> TokenStream {
         return quote!(let #local = #support::Int::new(self.#name););
     }
     let side = |side| match side {
-        Side::Rows => quote!(::qcqp::nalgebra::Matrix::nrows),
-        Side::Columns => quote!(::qcqp::nalgebra::Matrix::ncols),
+        Side::Rows => quote!(#support::rows),
+        Side::Columns => quote!(#support::columns),
     };
     let sources = sources.iter().map(|&(param, measure)| {
         let name = text(param);
@@ -80,10 +84,18 @@ fn param(Quantity { name, written, .. }: &Quantity, dims: &[Dim]) -> TokenStream
         quote!(#support::Size { value: #value, written: #written, origin: #origin })
     };
     let [rows, cols] = written.form.sides().map(|side| side.map(size));
-    let declared = match written.form {
+    let declared = match &written.form {
+        Form::Index(limit) => {
+            return match (size(limit), written.list.as_ref().map(size)) {
+                (limit, Some(len)) => {
+                    quote!(let #local = #support::indices(#label, &self.#name, #limit, #len)?;)
+                }
+                (limit, None) => quote!(let #local = #support::index(#label, self.#name, #limit)?;),
+            };
+        }
         Form::Scalar => quote!(#support::Declared::Scalar),
         Form::Vector(_) => quote!(#support::Declared::Vector(#rows)),
-        Form::Matrix(..) => quote!(#support::Declared::Matrix(#rows, #cols)),
+        Form::Matrix(..) | Form::Rotation(_) => quote!(#support::Declared::Matrix(#rows, #cols)),
         Form::Symmetric(_) => quote!(#support::Declared::Symmetric(#rows)),
     };
     match written.list.as_ref().map(size) {
@@ -101,7 +113,15 @@ pub fn var(Quantity { name, written, binary, .. }: &Quantity) -> TokenStream {
     };
     let [rows, cols] = written.form.sides().map(|side| side.map(size));
     let mut declare = match written.form {
-        Form::Scalar => quote!(#builder.scalar(#label)?),
+        Form::Symmetric(_) if written.entries == Entries::Complex => {
+            quote!(#builder.hermitian(#label, #rows)?)
+        }
+        _ if written.entries == Entries::Complex => {
+            let [rows, cols] = [rows, cols].map(|side| side.unwrap_or(quote!(1)));
+            quote!(#builder.complex(#label, #rows, #cols)?)
+        }
+        Form::Rotation(_) => quote!(#builder.rotation(#label, #rows)?),
+        Form::Scalar | Form::Index(_) => quote!(#builder.scalar(#label)?),
         Form::Vector(_) => quote!(#builder.vector(#label, #rows)?),
         Form::Matrix(..) => quote!(#builder.matrix(#label, #rows, #cols)?),
         Form::Symmetric(_) => quote!(#builder.symmetric(#label, #rows)?),

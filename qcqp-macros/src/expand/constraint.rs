@@ -64,12 +64,15 @@ fn add<'a>(emitter: &mut Emitter, rule: &Rule<'a>, label: &Label<'a>) -> TokenSt
             quote!(#builder.psd(#name, #matrix)?)
         }
         Rule::ForAll(for_all) => robust(for_all, label),
-        Rule::For { over, body, .. } => {
+        Rule::For { over, lets, body, .. } => {
             let mut label = label.extended("[{}]");
             label.indices.push(&over.index);
+            let (names, values): (Vec<_>, Vec<_>) =
+                lets.iter().map(|it| (value(it.name), emitter.bound(it))).unzip();
             let members = body.iter().enumerate();
             let step =
                 tuple(members.map(|(k, rule)| add(emitter, rule, &label.member(k, body.len()))));
+            let step = quote!({ #(let #names = #values;)* #step });
             if label.path.is_none() {
                 return repeat(over, &quote!(let _ = #step;));
             }

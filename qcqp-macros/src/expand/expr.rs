@@ -4,9 +4,9 @@ use proc_macro2::{Literal, Span, TokenStream};
 use quote::quote;
 
 use super::names::{internal, support, value, value_at};
-use crate::checked::{Node, Operation};
+use crate::checked::{Bound, Let, Node, Operation};
 use crate::size::{Atom, Size};
-use crate::syntax::{Expr, ExprKind, Loop, Operator, Sign, Subscript, text};
+use crate::syntax::{Condition, Expr, ExprKind, Loop, Operator, Sign, Subscript, text};
 
 /// Writes the expressions of one statement, and sets aside what is computed before its loops.
 pub struct Emitter {
@@ -22,6 +22,14 @@ impl Emitter {
         quote!({ #(#invariants)* #code })
     }
 
+    /// What a `let` stands for.
+    pub fn bound(&mut self, binding: &Let) -> TokenStream {
+        match &binding.value {
+            Bound::Whole(written) => integer(written),
+            Bound::Value(node) => self.expr(node),
+        }
+    }
+
     /// An owned `Expr`, to which a method call may be appended.
     pub fn expr(&mut self, node: &Node) -> TokenStream {
         let (support, total) = (support(), internal("total"));
@@ -31,9 +39,13 @@ impl Emitter {
                 quote!(#support::real(#number))
             }
             Node::Name(name) => cloned(&value(name)),
-            Node::Integer(name) => {
-                let local = value(name);
-                quote!(#support::number(#local))
+            Node::Integer(written) => {
+                let number = integer(written);
+                quote!(#support::number(#number))
+            }
+            Node::Zeros(shape) => {
+                let (rows, cols) = (size(&shape.rows), size(&shape.cols));
+                quote!(#support::zero_block(#rows, #cols))
             }
             Node::Item { list, index } => {
                 let (local, subject, index) =
@@ -94,6 +106,14 @@ fn apply(operation: Operation, operands: &[TokenStream]) -> TokenStream {
         Operation::Entrywise => quote!(#first.component_mul(#second)),
         Operation::Dot => quote!(#first.dot(#second)),
         Operation::Transpose => quote!(#first.t()),
+        Operation::Adjoint => quote!(#first.h()),
+        Operation::Conjugate => quote!(#first.conj()),
+        Operation::RealPart => quote!(#first.re()),
+        Operation::ImaginaryPart => quote!(#first.im()),
+        Operation::Abs => quote!(#first.abs()),
+        Operation::Sqrt => quote!(#first.sqrt()),
+        Operation::Vec => quote!(#first.vec()),
+        Operation::Cross => quote!(#first.cross(#second)),
         Operation::Sum => quote!(#first.sum()),
         Operation::Trace => quote!(#first.trace()),
         Operation::Norm => quote!(#first.norm()),
@@ -104,10 +124,41 @@ fn apply(operation: Operation, operands: &[TokenStream]) -> TokenStream {
 }
 
 /// A `for` loop that runs `body`.
-pub fn repeat(Loop { index, range }: &Loop, body: &TokenStream) -> TokenStream {
+pub fn repeat(Loop { index, range, condition }: &Loop, body: &TokenStream) -> TokenStream {
     let (index, loops) = (value(index), internal("loops"));
     let (start, end) = (integer(&range.start), past(&range.end, range.inclusive));
-    quote!(for #index in #loops.over(#start, #end)? { #body })
+    match condition.as_ref().map(holds) {
+        Some(holds) => quote!(for #index in #loops.over(#start, #end)? { if #holds { #body } }),
+        None => quote!(for #index in #loops.over(#start, #end)? { #body }),
+    }
+}
+
+fn holds(condition: &Condition) -> TokenStream {
+    let each = |parts: &[Condition]| parts.iter().map(holds).collect::<Vec<_>>();
+    match condition {
+        Condition::Compare(left, comparator, right) => {
+            let (left, right) = (integer(left), integer(right));
+            let comparator: TokenStream = comparator.0.parse().unwrap_or_default();
+            quote!((#left.get()? #comparator #right.get()?))
+        }
+        Condition::Not(inner) => {
+            let inner = holds(inner);
+            quote!((!#inner))
+        }
+        Condition::All(parts) => {
+            let parts = each(parts);
+            quote!((#(#parts)&&*))
+        }
+        Condition::Any(parts) => {
+            let parts = each(parts);
+            quote!((#(#parts)||*))
+        }
+    }
+}
+
+fn lookup(list: &proc_macro2::Ident, name: &str, index: &TokenStream) -> TokenStream {
+    let (support, subject) = (support(), format!("`{name}`"));
+    quote!(#support::lookup(&#list, #subject, #index)?)
 }
 
 fn pick(subscript: Option<&Subscript>) -> TokenStream {
@@ -148,6 +199,12 @@ pub fn integer(expr: &Expr) -> TokenStream {
             let local = value(name);
             quote!(#local)
         }
+        ExprKind::Indexed(list, subscripts) => match (list.as_name(), &subscripts[..]) {
+            (Some(name), [Subscript::One(index)]) => {
+                lookup(&value(name), &text(name), &integer(index))
+            }
+            _ => not_whole(expr),
+        },
         ExprKind::Negated(inner) => {
             let inner = integer(inner);
             quote!((-#inner))
@@ -167,17 +224,23 @@ pub fn integer(expr: &Expr) -> TokenStream {
                 (left, Operator::Remainder, right) => quote!((#left % #right)),
             }
         }
-        _ => syn::Error::new(Span::call_site(), format!("`{expr}` is not a size"))
-            .into_compile_error(),
+        _ => not_whole(expr),
     }
+}
+
+fn not_whole(expr: &Expr) -> TokenStream {
+    syn::Error::new(Span::call_site(), format!("`{expr}` is not a size")).into_compile_error()
 }
 
 /// A size that was worked out from others, as an `Int`.
 fn size(of: &Size) -> TokenStream {
     let atom = |atom: &Atom| match atom {
-        Atom::Dim(name) | Atom::Const(name) | Atom::Index(name) => {
+        Atom::Dim(name) | Atom::Const(name) | Atom::Index(name) | Atom::Lookup(name, None) => {
             let local = value_at(name, Span::call_site());
             quote!(#local)
+        }
+        Atom::Lookup(name, Some(item)) => {
+            lookup(&value_at(name, Span::call_site()), name, &size(item))
         }
         Atom::Quotient(left, right) => {
             let (left, right) = (size(left), size(right));

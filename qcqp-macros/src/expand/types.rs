@@ -5,17 +5,24 @@ use quote::{ToTokens, quote};
 
 use crate::checked::{Quantity, Rule};
 use crate::size::{Atom, Shape, Size};
-use crate::syntax::{Form, text};
+use crate::syntax::{Entries, Form, text};
 
 /// Chooses types, given the model's const generics.
 pub struct Types<'a>(pub &'a [Ident]);
 
 impl Types<'_> {
     pub fn of_quantity(&self, quantity: &Quantity) -> TokenStream {
+        let (shape, entries) = (&quantity.shape, quantity.written.entries);
         let item = match quantity.written.form {
-            Form::Scalar => real(),
-            Form::Vector(_) => self.vector(&quantity.shape),
-            Form::Matrix(..) | Form::Symmetric(_) => self.matrix(&quantity.shape),
+            _ if entries == Entries::Sparse => {
+                quote!(::qcqp::nalgebra_sparse::CscMatrix<::core::primitive::f64>)
+            }
+            Form::Scalar => number(entries),
+            Form::Index(_) => quote!(::core::primitive::usize),
+            Form::Vector(_) => self.vector(shape, entries),
+            Form::Matrix(..) | Form::Symmetric(_) | Form::Rotation(_) => {
+                self.matrix(shape, entries)
+            }
         };
         if quantity.list.is_some() { quote!(::std::vec::Vec<#item>) } else { item }
     }
@@ -24,11 +31,11 @@ impl Types<'_> {
     pub fn of_duals(&self, rule: &Rule) -> TokenStream {
         match rule {
             Rule::Chain { links, .. } => tuple(links.iter().map(|link| match &link.shape {
-                shape if shape.is_scalar() => real(),
-                shape if shape.cols.is_one() => self.vector(shape),
-                shape => self.matrix(shape),
+                shape if shape.is_scalar() => number(link.entries),
+                shape if shape.cols.is_one() => self.vector(shape, link.entries),
+                shape => self.matrix(shape, link.entries),
             })),
-            Rule::Psd { shape, .. } => self.matrix(shape),
+            Rule::Psd { shape, entries, .. } => self.matrix(shape, *entries),
             Rule::ForAll(for_all) => self.of_duals(&for_all.body),
             Rule::For { body, .. } => {
                 let step = tuple(body.iter().map(|rule| self.of_duals(rule)));
@@ -53,19 +60,19 @@ impl Types<'_> {
         }
     }
 
-    fn vector(&self, shape: &Shape) -> TokenStream {
-        let real = real();
+    fn vector(&self, shape: &Shape, entries: Entries) -> TokenStream {
+        let entry = number(entries);
         match self.fixed_sides(shape) {
-            Some((rows, _)) => quote!(::qcqp::nalgebra::SVector<#real, #rows>),
-            None => quote!(::qcqp::nalgebra::DVector<#real>),
+            Some((rows, _)) => quote!(::qcqp::nalgebra::SVector<#entry, #rows>),
+            None => quote!(::qcqp::nalgebra::DVector<#entry>),
         }
     }
 
-    fn matrix(&self, shape: &Shape) -> TokenStream {
-        let real = real();
+    fn matrix(&self, shape: &Shape, entries: Entries) -> TokenStream {
+        let entry = number(entries);
         match self.fixed_sides(shape) {
-            Some((rows, cols)) => quote!(::qcqp::nalgebra::SMatrix<#real, #rows, #cols>),
-            None => quote!(::qcqp::nalgebra::DMatrix<#real>),
+            Some((rows, cols)) => quote!(::qcqp::nalgebra::SMatrix<#entry, #rows, #cols>),
+            None => quote!(::qcqp::nalgebra::DMatrix<#entry>),
         }
     }
 
@@ -85,8 +92,11 @@ impl Types<'_> {
     }
 }
 
-fn real() -> TokenStream {
-    quote!(::core::primitive::f64)
+fn number(entries: Entries) -> TokenStream {
+    match entries {
+        Entries::Complex => quote!(::qcqp::nalgebra::Complex<::core::primitive::f64>),
+        Entries::Real | Entries::Sparse => quote!(::core::primitive::f64),
+    }
 }
 
 /// A tuple of types or values, except that one item stands alone.

@@ -5,13 +5,13 @@ use proc_macro2::{Delimiter, Group, Ident};
 use super::cursor::Cursor;
 use super::{declaration, expr, statement};
 use crate::diagnostic::Result;
-use crate::syntax::{Constraint, ForAll, Relation, Rule};
+use crate::syntax::{Constraint, ForAll, Let, Relation, Rule};
 
 const RELATIONS: [(&str, Relation); 3] =
     [("<=", Relation::AtMost), (">=", Relation::AtLeast), ("==", Relation::Equal)];
 
 /// What people write in place of a relation, longest first, with what is wrong and the fix.
-const HABITS: [(&str, &str, &str); 7] = [
+const HABITS: [(&str, &str, &str); 5] = [
     ("=<", "`=<` is not a comparison", "write `<=`"),
     ("=>", "`=>` is not a comparison", "write `>=`"),
     ("!=", "`!=` is not a constraint that can be optimised over", "use `<=`, `>=` or `==`"),
@@ -21,8 +21,6 @@ const HABITS: [(&str, &str, &str); 7] = [
         "separate them by `;`, or by `,` after `where`, or chain them: `0 <= x <= 1`",
     ),
     ("=", "`=` is not a comparison", "write `==` for an equality"),
-    ("<", "a strict inequality has no optimum on its boundary", "write `<=`"),
-    (">", "a strict inequality has no optimum on its boundary", "write `>=`"),
 ];
 
 pub fn block(cursor: &mut Cursor) -> Vec<Constraint> {
@@ -32,14 +30,21 @@ pub fn block(cursor: &mut Cursor) -> Vec<Constraint> {
             continue;
         }
         let attributes = statement::attributes(cursor);
-        let (name, rule) = match name(cursor) {
+        let (mut name, rule) = match name(cursor) {
             Ok(name) => (name, rule(cursor)),
             Err(reported) => (None, Err(reported)),
         };
         if name.is_none() {
             statement::only_docs(cursor, &attributes);
         }
-        if rule.is_err() {
+        if let Some(name) = name.take_if(|_| matches!(rule, Ok(Rule::Let(_)))) {
+            cursor.diagnostics.report(
+                &name,
+                "a `let` is not a constraint, and has no dual",
+                "leave out this name",
+            );
+        }
+        if matches!(rule, Err(_) | Ok(Rule::Let(Let { value: Err(_), .. }))) {
             cursor.skip_statement();
         }
         constraints.push(Constraint { attributes, name, rule });
@@ -55,6 +60,7 @@ fn sees_name(cursor: &Cursor) -> bool {
 pub fn starts_here(cursor: &Cursor) -> bool {
     sees_name(cursor)
         || cursor.sees_word(0, "for")
+        || cursor.sees_word(0, "let")
         || cursor.sees_word(0, "forall")
         || cursor.sees("#")
 }
@@ -70,9 +76,13 @@ fn name(cursor: &mut Cursor) -> Result<Option<Ident>> {
 
 /// A rule and the `;` after it.
 fn rule(cursor: &mut Cursor) -> Result<Rule> {
-    let rule = unterminated(cursor)?;
-    let ends_in_braces = matches!(rule, Rule::For(..) | Rule::ForAll(_));
-    if !ends_in_braces && cursor.eat(";").is_none() && !cursor.is_empty() {
+    let rule = match cursor.eat_word("let") {
+        Some(_) => Rule::Let(statement::binding(cursor)?),
+        None => unterminated(cursor)?,
+    };
+    let is_over =
+        matches!(rule, Rule::For(..) | Rule::ForAll(_) | Rule::Let(Let { value: Err(_), .. }));
+    if !is_over && cursor.eat(";").is_none() && !cursor.is_empty() {
         let reported = cursor.unexpected("`;`", "end each constraint with `;`");
         if cursor.eat(",").is_none() && !starts_here(cursor) {
             return Err(reported);
@@ -161,6 +171,24 @@ fn chain(cursor: &mut Cursor) -> Result<Rule> {
     let mut links = Vec::new();
     while let Some(relation) = relation(cursor)? {
         links.push((relation, expr::expression(cursor)?));
+    }
+    for (operator, meant) in [
+        (">>", Relation::AtLeast),
+        ("<<", Relation::AtMost),
+        (">", Relation::AtLeast),
+        ("<", Relation::AtMost),
+    ] {
+        if let Some(sign) = cursor.eat(operator) {
+            let (left, right) =
+                (links.pop().map_or(first, |link| link.1), expr::expression(cursor)?);
+            // The rest of the chain is part of the same mistake.
+            while ["<=", ">=", "<", ">"].iter().any(|next| cursor.eat(next).is_some()) {
+                expr::expression(cursor)?;
+            }
+            let (greater, lesser) =
+                if meant == Relation::AtLeast { (left, right) } else { (right, left) };
+            return Ok(Rule::Strict { greater, lesser, sign, meant });
+        }
     }
     if links.is_empty() {
         if cursor.sees_word(0, "in") {

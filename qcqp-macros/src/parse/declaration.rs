@@ -5,10 +5,28 @@ use proc_macro2::{Delimiter, Ident};
 use super::cursor::Cursor;
 use super::{expr, statement};
 use crate::diagnostic::{Extent, Result, nearest};
-use crate::syntax::{Attribute, Binary, Declaration, Expr, Form, Role, Type};
+use crate::syntax::{Attribute, Binary, Declaration, Entries, Expr, Form, Role, Type};
 
-const SHAPES: &str = "the shapes are `Scalar`, `Vector<n>`, `Matrix<m, n>` and `Symmetric<n>`";
+const SHAPES: &str = "the shapes are `Scalar`, `Vector<n>`, `Matrix<m, n>` and `Symmetric<n>`; `Complex`, \
+                      `ComplexVector<n>`, `ComplexMatrix<m, n>` and `Hermitian<n>`; `Sparse<m, n>` and \
+                      `SparseSymmetric<n>`; `Index<n>` and `Rotation<3>`";
 const LISTS: &str = "a list is written `[Vector<n>; k]`";
+
+/// Each shape's name, with stand-ins for its sizes.
+const FORMS: [(&str, Form<()>, Entries); 12] = [
+    ("Scalar", Form::Scalar, Entries::Real),
+    ("Vector", Form::Vector(()), Entries::Real),
+    ("Matrix", Form::Matrix((), ()), Entries::Real),
+    ("Symmetric", Form::Symmetric(()), Entries::Real),
+    ("Complex", Form::Scalar, Entries::Complex),
+    ("ComplexVector", Form::Vector(()), Entries::Complex),
+    ("ComplexMatrix", Form::Matrix((), ()), Entries::Complex),
+    ("Hermitian", Form::Symmetric(()), Entries::Complex),
+    ("Sparse", Form::Matrix((), ()), Entries::Sparse),
+    ("SparseSymmetric", Form::Symmetric(()), Entries::Sparse),
+    ("Index", Form::Index(()), Entries::Real),
+    ("Rotation", Form::Rotation(()), Entries::Real),
+];
 
 /// Reads a declaration after its keyword. Its names are kept even if the rest is wrong, so that
 /// their uses raise no more errors.
@@ -84,32 +102,36 @@ fn no_value(cursor: &mut Cursor, fix: &str) -> Result<()> {
 pub fn shape(cursor: &mut Cursor) -> Result<Type> {
     let start = cursor.here();
     let Some(brackets) = cursor.eat_group(Delimiter::Bracket) else {
-        return Ok(Type { form: form(cursor)?, list: None, extent: cursor.since(start) });
+        let (form, entries) = form(cursor)?;
+        return Ok(Type { form, entries, list: None, extent: cursor.since(start) });
     };
     let mut inside = cursor.enter(&brackets);
-    let form = form(&mut inside)?;
+    let (form, entries) = form(&mut inside)?;
     inside.expect(";", LISTS)?;
     let len = expr::expression(&mut inside)?;
     inside.finish(LISTS)?;
-    Ok(Type { form, list: Some(len), extent: start })
+    Ok(Type { form, entries, list: Some(len), extent: start })
 }
 
-fn form(cursor: &mut Cursor) -> Result<Form<Expr>> {
+fn form(cursor: &mut Cursor) -> Result<(Form<Expr>, Entries)> {
     let word = cursor.eat_any_word().ok_or_else(|| cursor.unexpected("a shape", SHAPES))?;
     let name = word.to_string();
-    let usage = match name.as_str() {
-        "Scalar" => "`Scalar` takes no size",
-        "Vector" => "write `Vector<n>`, with one size",
-        "Matrix" => "write `Matrix<m, n>`, with rows and columns",
-        "Symmetric" => "write `Symmetric<n>`, with one size",
-        _ => {
-            let near = match name.as_str() {
-                "f64" | "f32" | "Real" => Some("Scalar"),
-                _ => nearest(&name, ["Scalar", "Vector", "Matrix", "Symmetric"]),
-            };
-            let fix = near.map_or(SHAPES.to_owned(), |near| format!("did you mean `{near}`?"));
-            return cursor.diagnostics.fail(&word, format!("unknown shape `{word}`"), fix);
-        }
+    let Some((_, form, entries)) = FORMS.into_iter().find(|known| known.0 == name) else {
+        let near = match name.as_str() {
+            "f64" | "f32" | "Real" => Some("Scalar"),
+            "usize" => Some("Index<n>"),
+            "SO" | "SO2" | "SO3" => Some("Rotation"),
+            "SparseMatrix" | "CscMatrix" => Some("Sparse"),
+            _ => nearest(&name, FORMS.map(|known| known.0)),
+        };
+        let fix = near.map_or(SHAPES.to_owned(), |near| format!("did you mean `{near}`?"));
+        return cursor.diagnostics.fail(&word, format!("unknown shape `{word}`"), fix);
+    };
+    let usage = &match form {
+        Form::Scalar => format!("`{name}` takes no size"),
+        Form::Matrix(..) => format!("write `{name}<m, n>`, with rows and columns"),
+        Form::Rotation(()) => "write `Rotation<2>` or `Rotation<3>`".to_owned(),
+        _ => format!("write `{name}<n>`, with one size"),
     };
     let mut sizes = Vec::new();
     if cursor.eat("<").is_some() {
@@ -120,11 +142,13 @@ fn form(cursor: &mut Cursor) -> Result<Form<Expr>> {
             }
         }
     }
-    match (name.as_str(), sizes.as_slice()) {
-        ("Scalar", []) => Ok(Form::Scalar),
-        ("Vector", [len]) => Ok(Form::Vector(len.clone())),
-        ("Matrix", [rows, cols]) => Ok(Form::Matrix(rows.clone(), cols.clone())),
-        ("Symmetric", [side]) => Ok(Form::Symmetric(side.clone())),
+    match (form, sizes.as_slice()) {
+        (Form::Scalar, []) => Ok((Form::Scalar, entries)),
+        (Form::Vector(()), [len]) => Ok((Form::Vector(len.clone()), entries)),
+        (Form::Matrix(..), [rows, cols]) => Ok((Form::Matrix(rows.clone(), cols.clone()), entries)),
+        (Form::Symmetric(()), [side]) => Ok((Form::Symmetric(side.clone()), entries)),
+        (Form::Rotation(()), [side]) => Ok((Form::Rotation(side.clone()), entries)),
+        (Form::Index(()), [limit]) => Ok((Form::Index(limit.clone()), entries)),
         _ => {
             let problem = format!("`{word}` has the wrong number of sizes");
             cursor.diagnostics.fail(cursor.since((&word).into()), problem, usage)

@@ -1,10 +1,10 @@
-//! Expressions. From loosest to tightest: `+ -`, `* .* / %`, a sign, `^`, and `.T` or `[i]`.
+//! Expressions. From loosest to tightest: `+ -`, `* .* / %`, a sign, `^`, and `.T`, `.H` or `[i]`.
 
 use proc_macro2::{Delimiter, Ident, Literal, TokenTree};
 use syn::Lit;
 
 use super::cursor::Cursor;
-use super::{MAX_DEPTH, constraint, report_depth, statement};
+use super::{MAX_DEPTH, condition, constraint, report_depth, statement};
 use crate::diagnostic::{Extent, Result};
 use crate::syntax::{Expr, ExprKind, Loop, Operator, Range, Sign, Subscript};
 
@@ -27,7 +27,7 @@ pub fn expression(cursor: &mut Cursor) -> Result<Expr> {
     if rest.is_empty() { Ok(first) } else { node(cursor, start, ExprKind::Sum(first, rest)) }
 }
 
-/// `index in start..end`.
+/// `index in start..end`, and any `if` after it.
 pub fn index_loop(cursor: &mut Cursor, fix: &str) -> Result<Loop> {
     let index = cursor.name(fix)?;
     cursor.eat_word("in").ok_or_else(|| cursor.unexpected("`in`", fix))?;
@@ -36,7 +36,9 @@ pub fn index_loop(cursor: &mut Cursor, fix: &str) -> Result<Loop> {
     if !inclusive {
         cursor.expect("..", fix)?;
     }
-    Ok(Loop { index, range: Range { start, end: expression(cursor)?, inclusive } })
+    let range = Range { start, end: expression(cursor)?, inclusive };
+    let condition = cursor.eat_word("if").map(|_| condition::any(cursor)).transpose()?;
+    Ok(Loop { index, range, condition })
 }
 
 /// The expression that reaches from `start` to the last token read.
@@ -71,6 +73,7 @@ fn product(cursor: &mut Cursor) -> Result<Expr> {
 /// Rejects an operand that follows `left` with no operator between them.
 fn no_juxtaposition(cursor: &mut Cursor, left: Expr) -> Result<Expr> {
     if cursor.sees_word(0, "in")
+        || cursor.sees_word(0, "if")
         || statement::starts_here(cursor)
         || constraint::starts_here(cursor)
     {
@@ -107,6 +110,13 @@ fn power(cursor: &mut Cursor) -> Result<Expr> {
         let fix = format!("write `{base}.T`");
         return cursor.diagnostics.fail(caret.to(&letter), "`^T` is not the transpose", fix);
     }
+    if let Some(letter) = cursor.eat_word("H") {
+        return cursor.diagnostics.fail(
+            caret.to(&letter),
+            "`^H` is not the adjoint",
+            format!("write `{base}.H`"),
+        );
+    }
     let start = cursor.here();
     let negative = sign(cursor) == Some(Sign::Minus);
     let exponent = atom(cursor)?.as_number().filter(|number| {
@@ -127,8 +137,7 @@ fn postfix(cursor: &mut Cursor) -> Result<Expr> {
         let kind = if let Some(brackets) = cursor.eat_group(Delimiter::Bracket) {
             ExprKind::Indexed(expr, cursor.enter(&brackets).commas(subscript)?)
         } else if cursor.sees(".") && !cursor.sees("..") && !cursor.sees(".*") {
-            transpose(cursor, &expr)?;
-            ExprKind::Transposed(expr)
+            transpose(cursor, &expr)?(expr)
         } else {
             return Ok(expr);
         };
@@ -136,8 +145,8 @@ fn postfix(cursor: &mut Cursor) -> Result<Expr> {
     }
 }
 
-/// Reads `.T`, or says how to write the method that stands in its place.
-fn transpose(cursor: &mut Cursor, of: &Expr) -> Result<()> {
+/// Reads `.T` or `.H`, or says how to write the method that stands in its place.
+fn transpose(cursor: &mut Cursor, of: &Expr) -> Result<fn(Expr) -> ExprKind> {
     let dot = cursor.here();
     cursor.eat(".");
     if let Some(caret) = cursor.eat("^") {
@@ -148,17 +157,20 @@ fn transpose(cursor: &mut Cursor, of: &Expr) -> Result<()> {
         cursor.eat_any_word().ok_or_else(|| cursor.unexpected("`T`", "the transpose is `.T`"))?;
     let is_call = cursor.eat_group(Delimiter::Parenthesis).is_some();
     let fix = match word.to_string().as_str() {
-        "T" if !is_call => return Ok(()),
+        "T" if !is_call => return Ok(ExprKind::Transposed),
+        "H" if !is_call => return Ok(ExprKind::Adjoint),
+        "H" | "h" | "adjoint" => format!("write `{of}.H`"),
+        "re" | "im" | "conj" | "abs" | "sqrt" => format!("write `{word}({of})`"),
         "T" | "t" | "transpose" => format!("write `{of}.T`"),
         "norm" | "sum" | "trace" => format!("write `{word}({of})`"),
         "norm_squared" => format!("write `norm({of})^2`"),
-        "dot" => format!("write `dot({of}, ...)`"),
+        "dot" | "cross" => format!("write `{word}({of}, ...)`"),
         "component_mul" => format!("write `{of} .* ...`"),
         "pow" | "powi" | "powf" => format!("write `{of}^2`"),
         "row" => format!("write `{of}[i, ..]`"),
         "col" | "column" => format!("write `{of}[.., j]`"),
         _ if of.as_name().is_some_and(|name| name == "self") => format!("write `{word}` alone"),
-        _ => "only `.T` can follow an expression".to_owned(),
+        _ => "only `.T` and `.H` can follow an expression".to_owned(),
     };
     cursor.diagnostics.fail(cursor.since(dot), "a model has no methods or fields", fix)
 }
@@ -205,7 +217,7 @@ fn atom(cursor: &mut Cursor) -> Result<Expr> {
         number(cursor, literal)?
     } else {
         let fix = match cursor.sees("|") {
-            true => "a norm or an absolute value is written `norm(x)`",
+            true => "a norm is written `norm(x)`, and an absolute value `abs(x)`",
             false => "an expression starts with a name, a number, `(` or `[`",
         };
         return Err(cursor.unexpected("an expression", fix));
@@ -233,11 +245,11 @@ fn call(inside: &mut Cursor, function: Ident) -> Result<ExprKind> {
     }
     let mut body = expression(inside)?;
     for over in inner.into_iter().rev() {
-        body = node(inside, (&over.index).into(), ExprKind::SumOver(over, body))?;
+        body = node(inside, (&over.index).into(), ExprKind::SumOver(over.into(), body))?;
     }
     inside.eat(",");
     inside.finish(INDEXED_SUM)?;
-    Ok(ExprKind::SumOver(outer, body))
+    Ok(ExprKind::SumOver(outer.into(), body))
 }
 
 fn number(cursor: &mut Cursor, literal: Literal) -> Result<ExprKind> {
@@ -250,6 +262,13 @@ fn number(cursor: &mut Cursor, literal: Literal) -> Result<ExprKind> {
             return cursor.diagnostics.fail(span, problem, "a model holds only numbers and names");
         }
     };
+    if ["i", "j"].contains(&lit.suffix()) {
+        let fix = format!(
+            "write `{digits} * {}`; for the imaginary unit, declare a `param` of the shape `Complex`",
+            lit.suffix()
+        );
+        return cursor.diagnostics.fail(span, format!("`{literal}` lacks a `*`"), fix);
+    }
     if !["", "f64", "usize"].contains(&lit.suffix()) {
         let fix = format!("write `{digits} * {}`", lit.suffix());
         return cursor.diagnostics.fail(span, format!("`{literal}` lacks a `*`"), fix);

@@ -1,5 +1,6 @@
 //! From tokens to [`syntax`](crate::syntax). After a mistake, parsing resumes at the next statement.
 
+mod condition;
 mod constraint;
 mod cursor;
 mod declaration;
@@ -75,6 +76,7 @@ fn header(cursor: &mut Cursor) -> Result<(Model, Group)> {
         name,
         consts,
         declarations: Ok(Vec::new()),
+        lets: Vec::new(),
         objectives: Vec::new(),
         constraints: Vec::new(),
     };

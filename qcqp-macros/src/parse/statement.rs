@@ -5,9 +5,9 @@ use proc_macro2::{Delimiter, Ident};
 use super::cursor::Cursor;
 use super::{constraint, declaration, expr};
 use crate::diagnostic::{Result, nearest};
-use crate::syntax::{Attribute, Model, Objective, Sense};
+use crate::syntax::{Attribute, Let, Model, Objective, Sense};
 
-const KEYWORDS: [&str; 6] = ["dim", "param", "var", "minimize", "maximize", "subject"];
+const KEYWORDS: [&str; 7] = ["dim", "param", "var", "let", "minimize", "maximize", "subject"];
 
 /// What other modelling languages call the same statements.
 const SYNONYMS: [(&str, &str); 10] = [
@@ -23,8 +23,8 @@ const SYNONYMS: [(&str, &str); 10] = [
     ("subject_to", "subject"),
 ];
 
-const STATEMENTS: &str = "a statement starts with `dim`, `param`, `var`, `minimize`, `maximize` or \
-                          `subject to`; constraints go inside `subject to { ... }`";
+const STATEMENTS: &str = "a statement starts with `dim`, `param`, `var`, `let`, `minimize`, \
+                          `maximize` or `subject to`; constraints go inside `subject to { ... }`";
 
 pub fn body(cursor: &mut Cursor, model: &mut Model) {
     while !cursor.is_empty() {
@@ -57,6 +57,13 @@ fn statement(cursor: &mut Cursor, model: &mut Model) -> Result<()> {
     let sense = match keyword {
         "minimize" => Sense::Minimize,
         "maximize" => Sense::Maximize,
+        "let" => {
+            only_docs(cursor, &attributes);
+            let binding = binding(cursor).inspect_err(|&error| model.declarations = Err(error))?;
+            let parsed = binding.value.as_ref().map(drop).map_err(|&error| error);
+            model.lets.push(binding);
+            return parsed.and_then(|()| end(cursor));
+        }
         "subject" => {
             only_docs(cursor, &attributes);
             return subject_to(cursor, &word, model);
@@ -68,6 +75,13 @@ fn statement(cursor: &mut Cursor, model: &mut Model) -> Result<()> {
     let parsed = expr.as_ref().map(drop).map_err(|&error| error);
     model.objectives.push(Objective { keyword: word, sense, expr });
     parsed.and_then(|()| end(cursor))
+}
+
+/// What follows `let`. The name is kept even if the value is wrong, so that its uses raise no more errors.
+pub fn binding(cursor: &mut Cursor) -> Result<Let> {
+    const FIX: &str = "write `let name = expression;`";
+    let name = cursor.name(FIX)?;
+    Ok(Let { name, value: cursor.expect("=", FIX).and_then(|_| expr::expression(cursor)) })
 }
 
 /// The first word of a statement, and the keyword that it is or was meant to be.

@@ -24,10 +24,11 @@ pub enum ExprKind {
     Binary(Expr, Operator, Expr),
     Power(Expr, u32),
     Transposed(Expr),
+    Adjoint(Expr),
     Indexed(Expr, Vec<Subscript>),
     Bracketed(Vec<Expr>),
     Call(Ident, Vec<Expr>),
-    SumOver(Loop, Expr),
+    SumOver(Box<Loop>, Expr),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -63,12 +64,26 @@ pub struct Range<T> {
     pub inclusive: bool,
 }
 
-/// `index in start..end`.
+/// `index in start..end if condition`.
 #[derive(Clone)]
 pub struct Loop {
     pub index: Ident,
     pub range: Range<Expr>,
+    pub condition: Option<Condition>,
 }
+
+/// A statement about whole numbers.
+#[derive(Clone)]
+pub enum Condition {
+    Compare(Expr, Comparator, Expr),
+    Not(Box<Self>),
+    All(Vec<Self>),
+    Any(Vec<Self>),
+}
+
+/// One of Rust's six, as it is written.
+#[derive(Clone, Copy)]
+pub struct Comparator(pub &'static str);
 
 impl Expr {
     pub fn new(kind: ExprKind, extent: Extent) -> Self {
@@ -88,6 +103,10 @@ impl Expr {
         if let ExprKind::Name(name) = self.bare() { Some(name) } else { None }
     }
 
+    pub fn is_zero(&self) -> bool {
+        self.as_number() == Some(0.0)
+    }
+
     /// The value of a number, with or without a sign.
     pub fn as_number(&self) -> Option<f64> {
         match self.bare() {
@@ -100,12 +119,13 @@ impl Expr {
 }
 
 impl ExprKind {
-    fn children(&self) -> Vec<&Expr> {
+    pub fn children(&self) -> Vec<&Expr> {
         match self {
             Self::Whole(_) | Self::Real(_) | Self::Name(_) => Vec::new(),
             Self::Parenthesised(inner)
             | Self::Negated(inner)
             | Self::Power(inner, _)
+            | Self::Adjoint(inner)
             | Self::Transposed(inner) => vec![inner],
             Self::Sum(first, rest) => rest.iter().map(|term| &term.1).chain([first]).collect(),
             Self::Binary(left, _, right) => vec![left, right],

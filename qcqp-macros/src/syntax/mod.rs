@@ -7,7 +7,7 @@ use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use syn::ext::IdentExt;
 
-pub use expr::{Expr, ExprKind, Loop, Operator, Range, Sign, Subscript};
+pub use expr::{Comparator, Condition, Expr, ExprKind, Loop, Operator, Range, Sign, Subscript};
 
 use crate::diagnostic::{Extent, Result};
 
@@ -24,6 +24,7 @@ pub struct Model {
     pub consts: Vec<Ident>,
     /// An error if a statement was so garbled that nobody can tell what the model declares.
     pub declarations: Result<Vec<Declaration>>,
+    pub lets: Vec<Let>,
     pub objectives: Vec<Objective>,
     pub constraints: Vec<Constraint>,
 }
@@ -79,6 +80,7 @@ pub enum Role {
 #[derive(Clone)]
 pub struct Type {
     pub form: Form<Expr>,
+    pub entries: Entries,
     pub list: Option<Expr>,
     pub extent: Extent,
 }
@@ -88,17 +90,34 @@ pub enum Form<S> {
     Scalar,
     Vector(S),
     Matrix(S, S),
+    /// Or Hermitian, if its entries are complex.
     Symmetric(S),
+    Rotation(S),
+    /// A whole number below the size.
+    Index(S),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Entries {
+    Real,
+    Complex,
+    Sparse,
+}
+
+/// `let name = value`.
+pub struct Let {
+    pub name: Ident,
+    pub value: Result<Expr>,
 }
 
 impl<S> Form<S> {
     /// The numbers of rows and columns, where they are written.
     pub fn sides(&self) -> [Option<&S>; 2] {
         match self {
-            Self::Scalar => [None, None],
+            Self::Scalar | Self::Index(_) => [None, None],
             Self::Vector(len) => [Some(len), None],
             Self::Matrix(rows, cols) => [Some(rows), Some(cols)],
-            Self::Symmetric(side) => [Some(side), Some(side)],
+            Self::Symmetric(side) | Self::Rotation(side) => [Some(side), Some(side)],
         }
     }
 }
@@ -131,6 +150,14 @@ pub enum Rule {
     /// One comparison, or several that share their operands.
     Chain(Expr, Vec<(Relation, Expr)>),
     For(Box<Loop>, Vec<Result<Rule>>),
+    Let(Let),
+    /// `greater > lesser`, either way round. It is a mistake, whose fix depends on the shapes.
+    Strict {
+        greater: Expr,
+        lesser: Expr,
+        sign: Extent,
+        meant: Relation,
+    },
     Psd(Expr),
     ForAll(Box<ForAll>),
 }

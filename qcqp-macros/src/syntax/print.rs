@@ -2,7 +2,10 @@
 
 use std::fmt::{Display, Formatter, Result};
 
-use super::{Expr, ExprKind, Form, Loop, Operator, Range, Relation, Sign, Subscript, Type, text};
+use super::{
+    Condition, Entries, Expr, ExprKind, Form, Loop, Operator, Range, Relation, Sign, Subscript,
+    Type, text,
+};
 
 fn commas<T: Display>(items: &[T]) -> String {
     items.iter().map(T::to_string).collect::<Vec<_>>().join(", ")
@@ -23,6 +26,7 @@ impl Display for Expr {
             ExprKind::Binary(left, operator, right) => write!(f, "{left} {operator} {right}"),
             ExprKind::Power(base, exponent) => write!(f, "{base}^{exponent}"),
             ExprKind::Transposed(inner) => write!(f, "{inner}.T"),
+            ExprKind::Adjoint(inner) => write!(f, "{inner}.H"),
             ExprKind::Indexed(whole, subscripts) => write!(f, "{whole}[{}]", commas(subscripts)),
             ExprKind::Bracketed(items) => write!(f, "[{}]", commas(items)),
             ExprKind::Call(function, arguments) => write!(f, "{function}({})", commas(arguments)),
@@ -48,7 +52,7 @@ impl Expr {
     /// The text of the transpose.
     pub fn turned(&self) -> String {
         match &*self.kind {
-            ExprKind::Transposed(inner) => inner.to_string(),
+            ExprKind::Transposed(inner) | ExprKind::Adjoint(inner) => inner.to_string(),
             _ => format!("{}.T", self.tight()),
         }
     }
@@ -62,8 +66,22 @@ impl<T> Range<T> {
 
 impl Display for Loop {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let Self { index, range } = self;
-        write!(f, "{} in {}{}{}", text(index), range.start, range.dots(), range.end)
+        let Self { index, range, condition } = self;
+        write!(f, "{} in {}{}{}", text(index), range.start, range.dots(), range.end)?;
+        condition.iter().try_for_each(|condition| write!(f, " if {condition}"))
+    }
+}
+
+impl Display for Condition {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        let joined =
+            |parts: &[Self], by| parts.iter().map(Self::to_string).collect::<Vec<_>>().join(by);
+        match self {
+            Self::Compare(left, comparator, right) => write!(f, "{left} {} {right}", comparator.0),
+            Self::Not(inner) => write!(f, "!({inner})"),
+            Self::All(parts) => f.write_str(&joined(parts, " && ")),
+            Self::Any(parts) => write!(f, "({})", joined(parts, " || ")),
+        }
     }
 }
 
@@ -81,11 +99,21 @@ impl Display for Subscript {
 
 impl Display for Type {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let form = match &self.form {
-            Form::Scalar => "Scalar".to_owned(),
-            Form::Vector(len) => format!("Vector<{len}>"),
-            Form::Matrix(rows, cols) => format!("Matrix<{rows}, {cols}>"),
-            Form::Symmetric(side) => format!("Symmetric<{side}>"),
+        let form = match (&self.form, self.entries) {
+            (Form::Scalar, Entries::Complex) => "Complex".to_owned(),
+            (Form::Scalar, _) => "Scalar".to_owned(),
+            (Form::Vector(len), Entries::Complex) => format!("ComplexVector<{len}>"),
+            (Form::Vector(len), _) => format!("Vector<{len}>"),
+            (Form::Matrix(rows, cols), Entries::Real) => format!("Matrix<{rows}, {cols}>"),
+            (Form::Matrix(rows, cols), Entries::Complex) => {
+                format!("ComplexMatrix<{rows}, {cols}>")
+            }
+            (Form::Matrix(rows, cols), Entries::Sparse) => format!("Sparse<{rows}, {cols}>"),
+            (Form::Symmetric(side), Entries::Real) => format!("Symmetric<{side}>"),
+            (Form::Symmetric(side), Entries::Complex) => format!("Hermitian<{side}>"),
+            (Form::Symmetric(side), Entries::Sparse) => format!("SparseSymmetric<{side}>"),
+            (Form::Rotation(side), _) => format!("Rotation<{side}>"),
+            (Form::Index(limit), _) => format!("Index<{limit}>"),
         };
         match &self.list {
             Some(len) => write!(f, "[{form}; {len}]"),

@@ -9,6 +9,7 @@ mod mapped;
 mod polynomial;
 mod product;
 mod reduce;
+mod sparse;
 mod sum;
 mod table;
 mod value;
@@ -18,13 +19,14 @@ use std::ops::Range;
 pub(super) use constant::Constant;
 use mapped::Mapped;
 pub(super) use polynomial::Polynomial;
+pub(super) use sparse::Sparse;
 use table::Table;
 pub(super) use value::Value;
 
 use super::Shape;
 
 /// A row and a column.
-type Position = (usize, usize);
+pub(super) type Position = (usize, usize);
 
 /// A rectangle of entries, inside the matrix that it is applied to.
 #[derive(Clone, Debug)]

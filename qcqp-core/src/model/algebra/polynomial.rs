@@ -74,6 +74,10 @@ impl Polynomial {
         product
     }
 
+    pub fn constant(&self) -> f64 {
+        self.constant
+    }
+
     /// The value, if there is no term in a variable.
     pub fn as_number(&self) -> Option<f64> {
         (self.linear.is_empty() && self.curvature.is_none()).then_some(self.constant)
@@ -119,6 +123,25 @@ impl Polynomial {
 
     pub(super) fn add_monomials(&mut self, monomials: impl Iterator<Item = Monomial>) {
         self.curvature.get_or_insert_default().monomials.extend(monomials);
+    }
+
+    /// Adds the square of an affine function. A short one is multiplied out at once, each pair once.
+    pub(super) fn add_square(&mut self, root: &Self) {
+        const SHORT: usize = 7;
+        if root.linear.len() > SHORT {
+            return self.add(Self::product(root.clone(), root.clone()));
+        }
+        self.constant += root.constant * root.constant;
+        if root.constant != 0.0 {
+            append(
+                &mut self.linear,
+                root.linear.iter().map(|&(i, a)| (i, 2.0 * root.constant * a)).collect(),
+            );
+        }
+        for (at, &(j, b)) in root.linear.iter().enumerate() {
+            let pairs = root.linear[..at].iter().map(|&(i, a)| ((i.min(j), i.max(j)), 2.0 * a * b));
+            self.add_monomials(pairs.chain([((j, j), b * b)]));
+        }
     }
 
     pub(super) fn add_form(&mut self, form: Form) {

@@ -1,6 +1,6 @@
 //! Multiplication.
 
-use super::{Constant, Polynomial, Value};
+use super::{Constant, Polynomial, Sparse, Value};
 use crate::model::{Checked, ModelError, SCALAR, limits};
 
 impl Value {
@@ -21,6 +21,7 @@ impl Value {
         }
         let (degree, shape) = (self.product_degree(&other)?, (left.0, right.1));
         match (self, other) {
+            (Self::Sparse(left), right) => left.times(right),
             (Self::Diagonal(weights), other) => other.rows_scaled(&weights),
             (Self::Constant(left), Self::Constant(right)) => left.times(&right).map(Self::Constant),
             (Self::Constant(factor), other) if other.degree() > 0 => other.premultiplied(&factor),
@@ -44,6 +45,13 @@ impl Value {
         }
         let degree = self.product_degree(&other)?;
         let (left, right) = self.broadcast(other, "multiply, entry by entry,")?;
+        if let (Self::Sparse(sparse), other) | (other, Self::Sparse(sparse)) = (&left, &right)
+            && degree == 0
+        {
+            let entries =
+                sparse.entries().map(|(at, value)| Ok((at, value * other.entry(at)?.constant)));
+            return Ok(Self::Sparse(Sparse::new(left.shape(), entries.collect::<Checked<_>>()?)));
+        }
         limits::coefficients(left.weight().saturating_add(right.weight()))?;
         let entry = |at| Ok(Polynomial::product(left.entry(at)?, right.entry(at)?));
         Self::from_fn(left.shape(), degree, entry)
@@ -86,6 +94,10 @@ impl Value {
             Self::Diagonal(column) => {
                 let entry = |at| weights.get(at) * column.get(at);
                 Constant::from_fn(column.shape(), entry).map(Self::Diagonal)
+            }
+            Self::Sparse(matrix) => {
+                let entry = |((row, col), value)| ((row, col), weights.get((row, 0)) * value);
+                Ok(Self::Sparse(matrix.mapped(matrix.shape(), entry)))
             }
             Self::Products { factors, rest } => {
                 Self::distribute(&Self::Diagonal(weights.clone()), factors, *rest)

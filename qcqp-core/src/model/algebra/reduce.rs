@@ -38,10 +38,18 @@ impl Value {
         Ok(Self::scalar(2, total))
     }
 
-    /// The Euclidean norm of the entries, if there is no variable among them.
-    pub fn constant_norm(&self) -> Option<f64> {
-        let (Self::Constant(matrix) | Self::Diagonal(matrix)) = self else { return None };
-        Some(positions(matrix.shape()).map(|at| matrix.get(at)).fold(0.0, f64::hypot))
+    /// The Euclidean norm of data.
+    pub fn constant_norm(&self) -> f64 {
+        self.numbers().fold(0.0, f64::hypot)
+    }
+
+    /// The sum of the entries' squares.
+    pub fn squared_norm(&self) -> Checked<Self> {
+        let (Self::Table(table), 1) = (self, self.degree()) else { return self.dot(self) };
+        limits::coefficients(self.weight().saturating_mul(2))?;
+        let mut total = Polynomial::default();
+        positions(self.shape()).for_each(|at| total.add_square(table.get(at)));
+        Ok(Self::scalar(2, total))
     }
 
     /// The inner product with an expression of the same shape. The degrees add up to at most two.
@@ -50,6 +58,12 @@ impl Value {
             (Self::Constant(left), Self::Constant(right)) => Ok(left.inner(right).into()),
             (Self::Diagonal(weights), other) | (other, Self::Diagonal(weights)) => {
                 Self::Constant(weights.clone()).inner(&other.diag()?)
+            }
+            (Self::Sparse(weights), other) | (other, Self::Sparse(weights)) => {
+                weights.entries().try_fold(Polynomial::default(), |mut total, (at, weight)| {
+                    total.add(other.entry(at)?.scaled(weight));
+                    Ok(total)
+                })
             }
             (Self::Constant(weights), Self::Mapped(mapped))
             | (Self::Mapped(mapped), Self::Constant(weights)) => mapped.weighted_sum(weights),

@@ -10,16 +10,25 @@ impl Value {
     /// The sum, in which a scalar broadcasts. `operation` is what an error calls it.
     pub fn plus(self, other: Self, operation: &'static str) -> Checked<Self> {
         let (left, right) = self.broadcast(other, operation)?;
+        if [&left, &right].iter().any(|it| matches!(it, Self::Sparse(_)))
+            && let Some((left, right)) = left.as_sparse().zip(right.as_sparse())
+        {
+            return Ok(Self::Sparse(left.plus(&right)));
+        }
         match (left, right) {
             (Self::Constant(zero), other) | (other, Self::Constant(zero)) if zero.is_zero() => {
                 Ok(other)
             }
             (Self::Constant(left), Self::Constant(right)) => left.plus(&right).map(Self::Constant),
             (Self::Diagonal(left), Self::Diagonal(right)) => left.plus(&right).map(Self::Diagonal),
-            (diagonal @ Self::Diagonal(_), other @ (Self::Constant(_) | Self::Mapped(_)))
-            | (other @ (Self::Constant(_) | Self::Mapped(_)), diagonal @ Self::Diagonal(_)) => {
-                Self::from_fn(diagonal.shape(), 0, |at| diagonal.entry(at))?.plus(other, operation)
-            }
+            (
+                thin @ (Self::Diagonal(_) | Self::Sparse(_)),
+                other @ (Self::Constant(_) | Self::Mapped(_)),
+            )
+            | (
+                other @ (Self::Constant(_) | Self::Mapped(_)),
+                thin @ (Self::Diagonal(_) | Self::Sparse(_)),
+            ) => Self::from_fn(thin.shape(), 0, |at| thin.entry(at))?.plus(other, operation),
             (Self::Mapped(mapped), Self::Constant(offset))
             | (Self::Constant(offset), Self::Mapped(mapped)) => {
                 mapped.plus(&offset).map(Self::Mapped)

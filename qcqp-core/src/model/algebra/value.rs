@@ -1,6 +1,8 @@
 //! The forms of an expression, and the operations that only rearrange its entries.
 
-use super::{Constant, Mapped, Polynomial, Position, Table, Window, count, flipped};
+use super::{
+    Constant, Mapped, Polynomial, Position, Sparse, Table, Window, count, flipped, positions,
+};
 use crate::model::{Checked, ModelError, SCALAR, Shape, limits};
 
 /// A matrix of polynomials of degree at most two.
@@ -9,6 +11,7 @@ pub enum Value {
     Constant(Constant),
     /// The square matrix with this column of numbers on its diagonal.
     Diagonal(Constant),
+    Sparse(Sparse),
     Mapped(Mapped),
     Table(Table),
     /// `Σ left · right + rest`, with affine factors and no further products in `rest`.
@@ -46,7 +49,7 @@ impl Value {
     }
 
     /// The expression of the given degree with the given entries.
-    pub(super) fn from_fn(
+    pub fn from_fn(
         shape: Shape,
         degree: u32,
         mut entry: impl FnMut(Position) -> Checked<Polynomial>,
@@ -63,6 +66,7 @@ impl Value {
         match self {
             Self::Constant(matrix) => matrix.shape(),
             Self::Diagonal(column) => (column.shape().0, column.shape().0),
+            Self::Sparse(matrix) => matrix.shape(),
             Self::Mapped(mapped) => mapped.shape(),
             Self::Table(table) => table.shape(),
             Self::Products { rest, .. } => rest.shape(),
@@ -72,7 +76,7 @@ impl Value {
     /// The degree in the variables, as written.
     pub fn degree(&self) -> u32 {
         match self {
-            Self::Constant(_) | Self::Diagonal(_) => 0,
+            Self::Constant(_) | Self::Diagonal(_) | Self::Sparse(_) => 0,
             Self::Mapped(_) => 1,
             Self::Table(table) => table.degree(),
             Self::Products { .. } => 2,
@@ -82,7 +86,7 @@ impl Value {
     /// About how many terms the entries have when they are written out.
     pub fn weight(&self) -> usize {
         match self {
-            Self::Constant(_) | Self::Diagonal(_) => 0,
+            Self::Constant(_) | Self::Diagonal(_) | Self::Sparse(_) => 0,
             Self::Mapped(mapped) => mapped.weight(),
             Self::Table(table) => table.weight(),
             Self::Products { factors, rest } => {
@@ -101,7 +105,36 @@ impl Value {
             Self::Constant(matrix) | Self::Diagonal(matrix) if matrix.shape() == SCALAR => {
                 Some(matrix.get((0, 0)))
             }
+            Self::Sparse(matrix) if matrix.shape() == SCALAR => Some(matrix.get((0, 0))),
             _ => None,
+        }
+    }
+
+    /// Whether it is plainly zero.
+    pub fn is_zero(&self) -> bool {
+        self.as_number() == Some(0.0) || matches!(self, Self::Constant(matrix) if matrix.is_zero())
+    }
+
+    /// The entries of data, less some that are zero. An expression with variables has none.
+    pub fn numbers(&self) -> Box<dyn Iterator<Item = f64> + '_> {
+        match self {
+            Self::Constant(matrix) | Self::Diagonal(matrix) => {
+                Box::new(positions(matrix.shape()).map(|at| matrix.get(at)))
+            }
+            Self::Sparse(matrix) => Box::new(matrix.entries().map(|entry| entry.1)),
+            _ => Box::new(std::iter::empty()),
+        }
+    }
+
+    /// Data with each entry changed, by a function that keeps zeros.
+    pub fn with_numbers(&self, change: fn(f64) -> f64) -> Checked<Self> {
+        match self.as_sparse() {
+            Some(matrix) => {
+                Ok(Self::Sparse(matrix.mapped(self.shape(), |(at, value)| (at, change(value)))))
+            }
+            None => {
+                Self::from_fn(self.shape(), 0, |at| Ok(change(self.entry(at)?.constant).into()))
+            }
         }
     }
 
@@ -109,6 +142,7 @@ impl Value {
         Ok(match self {
             Self::Constant(matrix) => matrix.get((row, col)).into(),
             Self::Diagonal(column) => if row == col { column.get((row, 0)) } else { 0.0 }.into(),
+            Self::Sparse(matrix) => matrix.get((row, col)).into(),
             Self::Mapped(mapped) => mapped.entry((row, col)),
             Self::Table(table) => table.get((row, col)).clone(),
             Self::Products { factors, rest } => {
@@ -141,6 +175,7 @@ impl Value {
         match self {
             Self::Constant(matrix) => Self::Constant(matrix.scaled(factor)),
             Self::Diagonal(column) => Self::Diagonal(column.scaled(factor)),
+            Self::Sparse(matrix) => Self::Sparse(matrix.scaled(factor)),
             Self::Mapped(mapped) => Self::Mapped(mapped.scaled(factor)),
             Self::Table(table) => Self::Table(table.scaled(factor)),
             Self::Products { factors, rest } => Self::Products {
@@ -154,6 +189,7 @@ impl Value {
         match self {
             Self::Constant(matrix) => Ok(Self::Constant(matrix.transposed())),
             Self::Diagonal(_) => Ok(self.clone()),
+            Self::Sparse(matrix) => Ok(Self::Sparse(matrix.transposed())),
             Self::Mapped(mapped) => Ok(Self::Mapped(mapped.transposed())),
             Self::Table(table) => {
                 Self::from_fn(flipped(table.shape()), table.degree(), |at| self.entry(flipped(at)))
@@ -170,6 +206,7 @@ impl Value {
         match self {
             Self::Constant(matrix) => Ok(Self::Constant(matrix.window(window))),
             Self::Mapped(mapped) => Ok(Self::Mapped(mapped.window(window))),
+            Self::Sparse(matrix) => Ok(Self::Sparse(matrix.window(window))),
             Self::Diagonal(_) | Self::Table(_) => {
                 Self::from_fn(window.shape(), self.degree(), |at| self.entry(window.locate(at)))
             }
@@ -201,6 +238,9 @@ impl Value {
             }
             (_, (1, _)) => self.transposed()?.diag(),
             (Self::Constant(column), (_, 1)) => Ok(Self::Diagonal(column.clone())),
+            (Self::Sparse(column), (side, 1)) => {
+                Ok(Self::Sparse(column.mapped((side, side), |((k, _), value)| ((k, k), value))))
+            }
             (_, (side, 1)) => Self::from_fn((side, side), self.degree(), |(row, col)| {
                 if row == col { self.entry((row, 0)) } else { Ok(Polynomial::default()) }
             }),
@@ -208,6 +248,20 @@ impl Value {
                 let requirement = "`diag` needs a vector or a square matrix";
                 Err(ModelError::WrongShape { requirement, found })
             }
+        }
+    }
+
+    /// The columns, each below the one before.
+    pub fn vectorised(&self) -> Checked<Self> {
+        let (rows, shape) = (self.shape().0, (count(self.shape()), 1));
+        match self.as_sparse() {
+            Some(matrix) => {
+                limits::coefficients(shape.0)?;
+                Ok(Self::Sparse(
+                    matrix.mapped(shape, |((row, col), value)| ((row + col * rows, 0), value)),
+                ))
+            }
+            None => Self::from_fn(shape, self.degree(), |(k, _)| self.entry((k % rows, k / rows))),
         }
     }
 
@@ -226,6 +280,21 @@ impl Value {
         }
         limits::coefficients(weight)?;
         let degree = parts.iter().map(Self::degree).max().unwrap_or(0);
+        if degree == 0 && parts.iter().any(|part| matches!(part, Self::Sparse(_))) {
+            let mut entries = Vec::new();
+            for (part, start) in parts.iter().zip(starts) {
+                let moved = |((row, col), value)| ((start + row, col), value);
+                match part {
+                    Self::Constant(matrix) if matrix.is_zero() => {}
+                    Self::Constant(matrix) => entries
+                        .extend(positions(matrix.shape()).map(|at| moved((at, matrix.get(at))))),
+                    _ => {
+                        entries.extend(part.as_sparse().iter().flat_map(Sparse::entries).map(moved))
+                    }
+                }
+            }
+            return Ok(Self::Sparse(Sparse::new((rows, first.1), entries)));
+        }
         Self::from_fn((rows, first.1), degree, |(row, col)| {
             let part = starts.partition_point(|&start| start <= row) - 1;
             parts[part].entry((row - starts[part], col))
@@ -242,7 +311,7 @@ impl Value {
     }
 
     /// Gives both operands one shape, by repeating a scalar.
-    pub(super) fn broadcast(self, other: Self, operation: &'static str) -> Checked<(Self, Self)> {
+    pub fn broadcast(self, other: Self, operation: &'static str) -> Checked<(Self, Self)> {
         match (self.shape(), other.shape()) {
             (left, right) if left == right => Ok((self, other)),
             (SCALAR, shape) => Ok((self.repeated(shape)?, other)),

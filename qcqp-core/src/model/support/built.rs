@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::error::Error;
+use crate::model::read::sealed::Number;
 use crate::model::{Builder, Dual, ForAll, Shaped};
 use crate::outcome::{Model, Outcome};
 use crate::problem::{Problem, Variable};
@@ -58,8 +59,13 @@ pub struct Point<'a> {
 impl Point<'_> {
     pub fn value<T: Shaped>(&mut self) -> T {
         let variable = self.variables.next();
-        let values = variable.and_then(|variable| self.values.get(variable.indices()));
-        let entry = |k: usize| values.and_then(|values| values.get(k)).map_or(f64::NAN, |&v| v);
+        // An imaginary part follows its real one.
+        if T::Entry::IS_COMPLEX {
+            self.variables.next();
+        }
+        let entry = |k: usize| {
+            variable.and_then(|it| self.values.get(it.indices().start + k)).map_or(f64::NAN, |&v| v)
+        };
         T::from_entries(variable.map_or((0, 0), Variable::shape), entry)
     }
 

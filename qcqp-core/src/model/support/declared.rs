@@ -1,6 +1,9 @@
 //! A model's declarations: the values of its `dim`s, its data checked against them, its lists.
 
-use nalgebra::{Matrix, RawStorage};
+use std::fmt::Display;
+
+use nalgebra::{Complex, Dim, Matrix, RawStorage};
+use nalgebra_sparse::CscMatrix;
 
 use super::Int;
 use crate::error::Error;
@@ -13,32 +16,49 @@ pub trait Data {
     fn symmetric(&self, name: &str) -> Checked<Expr>;
 }
 
-impl Data for f64 {
-    fn shape(&self) -> Shape {
-        SCALAR
-    }
+macro_rules! data {
+    ($([$($generics:tt)*] $data:ty: $shape:expr, $general:expr, $symmetric:expr;)*) => {$(
+        impl<$($generics)*> Data for $data {
+            fn shape(&self) -> Shape {
+                $shape(self)
+            }
 
-    fn general(&self, name: &str) -> Checked<Expr> {
-        Expr::number(name, *self)
-    }
+            fn general(&self, name: &str) -> Checked<Expr> {
+                $general(name, self)
+            }
 
-    fn symmetric(&self, name: &str) -> Checked<Expr> {
-        self.general(name)
-    }
+            fn symmetric(&self, name: &str) -> Checked<Expr> {
+                $symmetric(name, self)
+            }
+        }
+    )*};
 }
 
-impl<R: nalgebra::Dim, C: nalgebra::Dim, S: RawStorage<f64, R, C>> Data for Matrix<f64, R, C, S> {
-    fn shape(&self) -> Shape {
-        Matrix::shape(self)
-    }
+fn real(name: &str, value: &f64) -> Checked<Expr> {
+    Expr::number(name, *value)
+}
 
-    fn general(&self, name: &str) -> Checked<Expr> {
-        Expr::param(name, self)
-    }
+fn complex(name: &str, value: &Complex<f64>) -> Checked<Expr> {
+    Expr::complex_number(name, *value)
+}
 
-    fn symmetric(&self, name: &str) -> Checked<Expr> {
-        Expr::symmetric_param(name, self)
-    }
+data! {
+    [] f64: |_| SCALAR, real, real;
+    [] Complex<f64>: |_| SCALAR, complex, complex;
+    [R: Dim, C: Dim, S: RawStorage<f64, R, C>] Matrix<f64, R, C, S>:
+        Matrix::shape, Expr::param, Expr::symmetric_param;
+    [R: Dim, C: Dim, S: RawStorage<Complex<f64>, R, C>] Matrix<Complex<f64>, R, C, S>:
+        Matrix::shape, Expr::complex_param, Expr::hermitian_param;
+    [] CscMatrix<f64>:
+        |it: &Self| (it.nrows(), it.ncols()), Expr::sparse_param, Expr::sparse_symmetric_param;
+}
+
+pub fn rows(data: &impl Data) -> usize {
+    data.shape().0
+}
+
+pub fn columns(data: &impl Data) -> usize {
+    data.shape().1
 }
 
 /// The value of a `dim`, and the parameter that gave it: the first whose size is known.
@@ -97,6 +117,25 @@ pub fn param(name: &str, data: &dyn Data, declared: Declared) -> Checked<Expr> {
 pub fn params<T: Data>(name: &str, list: &[T], each: Declared, len: Size) -> Checked<Vec<Expr>> {
     len.check(name, Axis::Items, list.len())?;
     list.iter().enumerate().map(|(k, data)| param(&format!("{name}[{k}]"), data, each)).collect()
+}
+
+/// A parameter that has to be below `limit`. Its name is made only for an error.
+pub fn index(name: impl Display, index: usize, limit: Size) -> Checked<Int> {
+    let Size { value, written: size, origin } = limit;
+    match value.size(size)? {
+        limit if index < limit => Ok(Int::new(index)),
+        limit => {
+            Err(ModelError::IndexTooLarge { name: name.to_string(), index, limit, size, origin })
+        }
+    }
+}
+
+pub fn indices(name: &str, list: &[usize], limit: Size, len: Size) -> Checked<Vec<Int>> {
+    len.check(name, Axis::Items, list.len())?;
+    list.iter()
+        .enumerate()
+        .map(|(k, &item)| index(format_args!("{name}[{k}]"), item, limit))
+        .collect()
 }
 
 /// A list of `len` variables, each added by `declare` under the name that it is given.

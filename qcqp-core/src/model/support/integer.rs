@@ -3,6 +3,7 @@
 use std::ops::{Add, Div, Mul, Neg, Range, Rem, Sub};
 
 use crate::error::at_most;
+use crate::model::algebra::Value;
 use crate::model::expr::inside;
 use crate::model::limits::{MAX_COEFFICIENTS, MAX_ENTRIES};
 use crate::model::{Axis, Checked, Expr, ModelError};
@@ -24,7 +25,7 @@ impl Int {
         terms.iter().fold(Self::new(0), |total, &term| total + term)
     }
 
-    fn get(self) -> Checked<i128> {
+    pub fn get(self) -> Checked<i128> {
         self.0.ok_or(ModelError::IndexArithmetic)
     }
 
@@ -120,9 +121,17 @@ pub fn part(whole: &Expr, subject: &str, rows: Pick, cols: Pick) -> Expr {
 }
 
 /// One item of a list, which errors call `subject`.
+pub fn lookup<T: Clone>(list: &[T], subject: &str, index: Int) -> Checked<T> {
+    Ok(list[inside(index.alone()?, list.len(), Axis::Items, subject)?.start].clone())
+}
+
 pub fn item(list: &[Expr], subject: &str, index: Int) -> Expr {
-    let range = index.alone().and_then(|range| inside(range, list.len(), Axis::Items, subject));
-    Expr::or_error(range.map(|range| list[range.start].clone()))
+    Expr::or_error(lookup(list, subject, index))
+}
+
+/// A `0` that stands for a block in a literal.
+pub fn zero_block(rows: Int, cols: Int) -> Expr {
+    Expr::constant(rows.size("").and_then(|rows| Ok(Value::zero_block((rows, cols.size("")?)))))
 }
 
 pub fn real(value: f64) -> Expr {

@@ -6,9 +6,11 @@ mod for_all;
 mod integer;
 
 pub use built::{Build, Built, Point, dual, each};
-pub use declared::{Data, Declared, Size, dim, param, params, vars};
+pub use declared::{Data, Declared, Size, columns, dim, index, indices, param, params, rows, vars};
 pub use for_all::{Var, joined};
-pub use integer::{Int, Loops, Pick, identity, item, number, part, real, zeros};
+pub use integer::{
+    Int, Loops, Pick, identity, item, lookup, number, part, real, zero_block, zeros,
+};
 
 /// Lets the macro name a type through an array whose length is a compile error.
 pub trait Unknown {

@@ -1,0 +1,8 @@
+qcqp::qcqp! {
+    struct Model {
+        dim n;
+        var k: Index<n>;
+    }
+}
+
+fn main() {}

@@ -1,0 +1,11 @@
+qcqp::qcqp! {
+    struct Model {
+        dim n;
+        param s: Complex;
+        var x: Vector<n>;
+
+        subject to { x <= sqrt(s); }
+    }
+}
+
+fn main() {}

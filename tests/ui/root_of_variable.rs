@@ -1,0 +1,10 @@
+qcqp::qcqp! {
+    struct Model {
+        dim n;
+        var x: Vector<n>;
+
+        minimize sqrt(x.T * x);
+    }
+}
+
+fn main() {}

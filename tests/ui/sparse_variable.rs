@@ -1,0 +1,8 @@
+qcqp::qcqp! {
+    struct Model {
+        dim n;
+        var a: Sparse<n, n>;
+    }
+}
+
+fn main() {}
