@@ -99,7 +99,7 @@ fn poses(measurements: usize) -> Poses {
 fn fastest<T>(run: impl Fn() -> T) -> Duration {
     let time = |_| {
         let start = Instant::now();
-        drop(black_box(run()));
+        let _built = black_box(run());
         start.elapsed()
     };
     (0..20).map(time).min().unwrap_or_default()

@@ -102,7 +102,7 @@ enum Known {
     Unbounded,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 struct Measured {
     seconds: f64,
     megabytes: Option<f64>,

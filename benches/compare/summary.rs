@@ -5,16 +5,15 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::{Measured, Work};
 
-/// For each set and solver, each run's time, whether it ended in a proof, and whether that holds only to a
-/// tolerance.
+/// The runs for each set and solver.
 #[derive(Default)]
-pub(crate) struct Summary(BTreeMap<(String, String), Vec<(f64, bool, bool)>>);
+pub(crate) struct Summary(BTreeMap<(String, String), Vec<Measured>>);
 
 impl Summary {
     pub fn add(&mut self, work: &Work, solver: &str, measured: &Measured) {
         if let Some(set) = &work.set {
             let runs = self.0.entry((set.clone(), solver.to_owned())).or_default();
-            runs.push((measured.seconds, measured.proved, measured.tolerant));
+            runs.push(measured.clone());
         }
     }
 }
@@ -22,14 +21,15 @@ impl Summary {
 impl Display for Summary {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for ((set, solver), runs) in &self.0 {
-            let proved = || runs.iter().filter(|run| run.1).map(|run| run.0);
-            let mean = (runs.iter().map(|run| run.0.ln()).sum::<f64>() / runs.len() as f64).exp();
+            let proved = || runs.iter().filter(|run| run.proved).map(|run| run.seconds);
+            let mean =
+                (runs.iter().map(|run| run.seconds.ln()).sum::<f64>() / runs.len() as f64).exp();
             writeln!(
                 f,
                 "{set}, {solver}: {} of {} proved, {} of them to a tolerance, the slowest in {:.3} s; geometric mean of all {mean:.4} s",
                 proved().count(),
                 runs.len(),
-                runs.iter().filter(|run| run.2).count(),
+                runs.iter().filter(|run| run.tolerant).count(),
                 proved().fold(0.0, f64::max),
             )?;
         }

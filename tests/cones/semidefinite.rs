@@ -79,7 +79,13 @@ fn test_stability(seed: u64, order: usize, options: &Options) -> [Option<bool>; 
                 Outcome::Infeasible(proof) if abscissa > 0.0 => {
                     Some(problem.verify(&proof).unwrap().is_rigorous())
                 }
-                Outcome::Unfinished(_) => None,
+                Outcome::Unfinished(run) => {
+                    println!(
+                        "order {order}, seed {seed}, abscissa {abscissa}: {run}\n{}",
+                        run.statistics()
+                    );
+                    None
+                }
                 wrong => panic!("order {order}, seed {seed}: {wrong}"),
             }
         },
@@ -98,7 +104,7 @@ fn lyapunovs_inequality_tells_stable_systems_from_unstable_ones() {
 #[ignore = "takes minutes"]
 fn lyapunov_sweep() {
     let mut unfinished = 0;
-    for order in [3, 4, 5, 6, 8, 10, 15, 20, 30, 40] {
+    for order in [40, 30, 20, 15, 10, 8, 6, 5, 4, 3] {
         let start = std::time::Instant::now();
         let runs: Vec<_> =
             (0..20).map(|seed| test_stability(seed, order, &Options::default())).collect();

@@ -22,7 +22,8 @@ fn draw(rng: &mut Rng, rows: usize, cols: usize, is_whole: bool) -> Matrix {
 
 fn problem(seed: u64, form: Form) -> Problem {
     let (rng, mut builder) = (&mut Rng::with_seed(seed), Builder::new());
-    let (side, is_homogeneous, is_whole) = (rng.usize(2..=3), seed % 2 == 0, seed % 3 == 0);
+    let (side, is_homogeneous, is_whole) =
+        (rng.usize(2..=3), seed.is_multiple_of(2), seed.is_multiple_of(3));
     let z = match form {
         Form::Complex => builder.complex("z", side, 1).unwrap(),
         Form::Real => {
@@ -37,7 +38,7 @@ fn problem(seed: u64, form: Form) -> Problem {
     };
     let indefinite = |rng: &mut Rng| draw(rng, side, side, is_whole).hermitian_part();
     // A round objective has a whole face of minimisers.
-    let cost = if seed % 5 == 0 { -Matrix::identity(side, side) } else { indefinite(rng) };
+    let cost = if seed.is_multiple_of(5) { -Matrix::identity(side, side) } else { indefinite(rng) };
     let has_slope = !is_homogeneous && seed % 7 > 1;
     builder.minimize(function(rng, cost, has_slope)).unwrap();
 
@@ -106,7 +107,8 @@ fn one_constraint_too_many_is_no_exact_domain() {
     let domain = |count: usize, slope: f64| {
         let mut builder = Builder::new();
         let z = builder.complex("z", count, 1).unwrap();
-        builder.maximize(z.sum().abs().pow(2) + z.at(0).re() * slope).unwrap();
+        let turned = z.sum() + z.at(0) * Complex::I;
+        builder.maximize(turned.abs().pow(2) + z.at(0).re() * slope).unwrap();
         builder.constrain("unit", z.abs().equals(1.0)).unwrap();
         builder.finish().domain()
     };

@@ -25,6 +25,7 @@ pub(crate) use kind::Binary;
 pub use kind::Kind;
 pub use matrix::{MAX_SIDE, QuadraticMatrix};
 pub(crate) use notes::{Notes, Stated};
+pub(crate) use quadratic::merge_monomials;
 pub use quadratic::{Block, Quadratic};
 pub(crate) use validate::Validator;
 pub use validate::{MAX_VARIABLES, ProblemError};

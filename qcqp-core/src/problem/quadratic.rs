@@ -80,6 +80,29 @@ impl Block {
     }
 }
 
+/// As [`merge`](super::merge). A long list is first put in order of its first indices by counting, which
+/// leaves only short runs to sort.
+pub(crate) fn merge_monomials(monomials: &mut Vec<((usize, usize), f64)>) {
+    const LONG: usize = 1 << 14;
+    let firsts = || monomials.iter().map(|term| term.0.0);
+    let last = (monomials.len() >= LONG && !firsts().is_sorted()).then(|| firsts().max()).flatten();
+    if let Some(last) = last.filter(|&last| last < monomials.len()) {
+        let mut places = vec![0; last + 2];
+        firsts().for_each(|first| places[first + 1] += 1);
+        (0..=last).for_each(|first| places[first + 1] += places[first]);
+        let mut ordered = vec![((0, 0), 0.0); monomials.len()];
+        for &term in monomials.iter() {
+            ordered[places[term.0.0]] = term;
+            places[term.0.0] += 1;
+        }
+        ordered
+            .chunk_by_mut(|a, b| a.0.0 == b.0.0)
+            .for_each(|run| run.sort_by_key(|term| term.0.1));
+        *monomials = ordered;
+    }
+    super::merge(monomials);
+}
+
 impl From<Affine> for Quadratic {
     fn from(affine: Affine) -> Self {
         Self { affine, ..Self::default() }
@@ -95,7 +118,7 @@ impl Quadratic {
     ) -> Self {
         let ordered = |((i, j), value): ((usize, usize), f64)| ((i.min(j), i.max(j)), value);
         let mut monomials: Vec<_> = monomials.into_iter().map(ordered).collect();
-        super::merge(&mut monomials);
+        merge_monomials(&mut monomials);
         // A damaged block stays, to be reported when the function joins a problem.
         blocks.retain(|block| block.end().is_none() || !block.is_zero());
         Self { monomials, blocks, affine }

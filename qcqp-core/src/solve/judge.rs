@@ -24,7 +24,7 @@ pub struct Judge<'a> {
 }
 
 pub enum Ruling {
-    Final(Outcome),
+    Final(Box<Outcome>),
     /// There was nothing to reject, and nothing is settled.
     Open,
     Rejected,
@@ -41,7 +41,7 @@ pub fn conclude(context: Context<'_>, method: &'static str, mut findings: Findin
     record.end_stage("presolve", Ending::Done);
     let mut judge = Judge::new(context);
     match judge.rule(&mut findings, || domain.clone()) {
-        Ruling::Final(outcome) => outcome,
+        Ruling::Final(outcome) => *outcome,
         Ruling::Open | Ruling::Rejected => judge.unfinished(findings.best, reason, domain),
     }
 }
@@ -156,10 +156,10 @@ impl<'a> Judge<'a> {
     ) -> Ruling {
         let context = self.context;
         if checked.certificate().curve().is_some() {
-            return Ruling::Final(Outcome::Unbounded(checked.into_parts().0));
+            return Ruling::Final(Outcome::Unbounded(checked.into_parts().0).into());
         }
         let Some(best) = findings.best.as_ref().filter(|_| checked.verified().is_optimal()) else {
-            return Ruling::Final(Outcome::Infeasible(checked.into_parts().0));
+            return Ruling::Final(Outcome::Infeasible(checked.into_parts().0).into());
         };
         // Where more constraints meet than there are variables, only a point inside can be proved.
         if !checked.verified().is_point_proved() {
@@ -180,7 +180,7 @@ impl<'a> Judge<'a> {
         context.budget.record().end_stage("duals", Ending::Done);
         let statistics = context.budget.record().statistics();
         let solution = Solution::new(checked, domain, at_point, statistics);
-        solution.map_or(Ruling::Open, |solution| Ruling::Final(Outcome::Optimal(solution)))
+        solution.map_or(Ruling::Open, |solution| Ruling::Final(Outcome::Optimal(solution).into()))
     }
 
     /// The best that has passed, where nothing was settled for the given reason.

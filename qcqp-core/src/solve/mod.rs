@@ -75,7 +75,7 @@ fn follow(
         course.advance();
         let reason = course.known.shortfall(context.budget);
         match judge.rule(&mut course.known, || plan.domain()) {
-            Ruling::Final(outcome) => return outcome,
+            Ruling::Final(outcome) => return *outcome,
             Ruling::Open => return judge.unfinished(course.known.best, reason, plan.domain()),
             // Each rejection uses up a proof, and each strategy gives one at most.
             Ruling::Rejected => course.retract(),

@@ -2,7 +2,7 @@
 
 use super::{Constant, gram};
 use crate::model::Checked;
-use crate::problem::{Affine, Quadratic, merge};
+use crate::problem::{Affine, Quadratic, merge, merge_monomials};
 
 /// A variable's index and its coefficient.
 pub type Term = (usize, f64);
@@ -108,10 +108,10 @@ impl Polynomial {
     /// Takes time in proportion to `other` alone, averaged over a long sum.
     pub fn add(&mut self, other: Self) {
         self.constant += other.constant;
-        append(&mut self.linear, other.linear);
+        append(&mut self.linear, other.linear, merge);
         match (&mut self.curvature, other.curvature) {
             (Some(ours), Some(theirs)) => {
-                append(&mut ours.monomials, theirs.monomials);
+                append(&mut ours.monomials, theirs.monomials, merge_monomials);
                 ours.products.extend(theirs.products);
                 ours.forms.extend(theirs.forms);
                 ours.factored_weight += theirs.factored_weight;
@@ -133,10 +133,7 @@ impl Polynomial {
         }
         self.constant += root.constant * root.constant;
         if root.constant != 0.0 {
-            append(
-                &mut self.linear,
-                root.linear.iter().map(|&(i, a)| (i, 2.0 * root.constant * a)).collect(),
-            );
+            self.linear.extend(root.linear.iter().map(|&(i, a)| (i, 2.0 * root.constant * a)));
         }
         for (at, &(j, b)) in root.linear.iter().enumerate() {
             let pairs = root.linear[..at].iter().map(|&(i, a)| ((i.min(j), i.max(j)), 2.0 * a * b));
@@ -168,7 +165,7 @@ fn scale<K>(terms: &mut [(K, f64)], factor: f64) {
 
 /// Merges repeated terms whenever the vector would have to grow, so that a long sum over the same
 /// variables stays as small as its result.
-fn append<K: Ord + Copy>(terms: &mut Vec<(K, f64)>, more: Vec<(K, f64)>) {
+fn append<T>(terms: &mut Vec<T>, more: Vec<T>, merge: fn(&mut Vec<T>)) {
     const WORTH_MERGING: usize = 64;
     if terms.is_empty() {
         *terms = more;
