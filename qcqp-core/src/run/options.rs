@@ -37,7 +37,8 @@ pub(crate) enum Question {
 
 /// How a lift with one dense semidefinite block is solved.
 ///
-/// Programs with no semidefinite block always go to Clarabel.
+/// Programs with no semidefinite block go to Clarabel. Unless it is named here, those with a dense
+/// factorisation do not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {

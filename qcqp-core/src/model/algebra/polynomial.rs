@@ -164,7 +164,7 @@ fn scale<K>(terms: &mut [(K, f64)], factor: f64) {
 }
 
 /// Merges repeated terms whenever the vector would have to grow, so that a long sum over the same
-/// variables stays as small as its result.
+/// variables stays within a few times the size of its result.
 fn append<T>(terms: &mut Vec<T>, more: Vec<T>, merge: fn(&mut Vec<T>)) {
     const WORTH_MERGING: usize = 64;
     if terms.is_empty() {
@@ -172,8 +172,10 @@ fn append<T>(terms: &mut Vec<T>, more: Vec<T>, merge: fn(&mut Vec<T>)) {
         return;
     }
     if terms.len() >= WORTH_MERGING && terms.len() + more.len() > terms.capacity() {
+        let before = terms.len();
         merge(terms);
-        terms.reserve(terms.len() + more.len());
+        // Where few terms repeat, merging again soon would gain little.
+        terms.reserve(terms.len() * if 4 * terms.len() > before { 3 } else { 1 } + more.len());
     }
     terms.extend(more);
 }
