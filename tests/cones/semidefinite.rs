@@ -104,7 +104,7 @@ fn lyapunovs_inequality_tells_stable_systems_from_unstable_ones() {
 #[ignore = "takes minutes"]
 fn lyapunov_sweep() {
     let mut unfinished = 0;
-    for order in [40, 30, 20, 15, 10, 8, 6, 5, 4, 3] {
+    for order in [3, 4, 5, 6, 8, 10, 15, 20, 30, 40] {
         let start = std::time::Instant::now();
         let runs: Vec<_> =
             (0..20).map(|seed| test_stability(seed, order, &Options::default())).collect();

@@ -154,6 +154,10 @@ impl Block {
             (Some(u), Some(v)) => dot(self.vectors.col_as_slice(u), border.col_as_slice(v)),
         };
         move |part| match part {
+            // This is the inner loop of a Schur complement.
+            Coefficients::Products(terms) if self.vectors.ncols() == 0 => {
+                terms.iter().map(|&(u, v, weight)| weight * matrix.col_as_slice(v)[u]).sum()
+            }
             Coefficients::Products(terms) => {
                 terms.iter().map(|&(u, v, weight)| weight * entry(u, v)).sum()
             }

@@ -49,6 +49,10 @@ const NEARLY_SOLVED: f64 = 100.0;
 /// A stall on a ray counts as that ray within this.
 const NEARLY_A_RAY: f64 = 1e-5;
 
+/// Mixed steps stop early, but not before the primal residual is this share of the accuracy. A point that is
+/// just outside a block with many small eigenvalues cannot be repaired.
+const INSIDE: f64 = 1e-4;
+
 /// The embedding follows a ray to this error, since a proof needs it to rounding.
 const RAY_ACCURACY: f64 = 1e-10;
 
@@ -126,7 +130,8 @@ impl Settings {
             at.primal_value <= cutoff
                 || at.dual_miss < ROUGHLY_FEASIBLE && at.gap() < ROUGH * (at.dual_value - cutoff)
         };
-        let is_solved = self.error(at) < self.accuracy
+        let is_inside = self.steps != Steps::Mixed || at.primal_miss < INSIDE * self.accuracy;
+        let is_solved = self.error(at) < self.accuracy && is_inside
             || at.primal_miss < self.accuracy && self.cutoff.is_some_and(is_decided);
         if is_solved {
             Some(Status::Solved)
