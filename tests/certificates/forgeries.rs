@@ -57,6 +57,13 @@ fn a_term_has_to_be_nonnegative() {
 }
 
 #[test]
+fn weights_that_cancel_cannot_drown_the_goal_in_their_tolerance() {
+    let tied = json!({"zero": linear(&[(0, 1.0), (1, -1.0)], 0.0)});
+    let proof = [identity(&[fact(0, 1e20), fact(1, -1e20)])];
+    assert_eq!(refusal(&[tied.clone(), tied], &proof), Rejection::NotSemidefinite { step: 0 });
+}
+
+#[test]
 fn a_support_has_to_contain_its_cone() {
     let disc = [
         json!({"cone": {"rows": [affine(&[(0, 1.0)], 0.0), affine(&[(1, 1.0)], 0.0)], "height": affine(&[], 1.0)}}),
