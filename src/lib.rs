@@ -58,6 +58,10 @@ struct ConeManual;
 struct SearchManual;
 
 #[cfg(doctest)]
+#[doc = include_str!("../docs/large.md")]
+struct LargeManual;
+
+#[cfg(doctest)]
 #[doc = include_str!("../docs/runs.md")]
 struct RunManual;
 

@@ -100,6 +100,7 @@ macro_rules! work {
             peers: $peers.into(),
             known: None,
             set: None,
+            task: crate::Task::Solve,
         }
     };
 }

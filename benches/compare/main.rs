@@ -5,7 +5,7 @@
 //! ```
 //!
 //! Each run is a process of its own, so that its peak memory is its own. The peers are run by
-//! `peers.py`, with the interpreter that `PYTHON` names. `csdp` is looked for on the path. One that is
+//! `peers.py` and `local_peers.py`, with the interpreter that `PYTHON` names. `csdp` is looked for on the path. One that is
 //! not installed is skipped.
 
 mod csdp;
@@ -13,13 +13,15 @@ mod generated;
 mod published;
 mod sparse;
 mod summary;
+mod tight;
 
 use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
 
-use qcqp::{Error, Options, Outcome, Problem, Sense};
+use faer::sparse::{SparseColMat, Triplet};
+use qcqp::{Error, Options, Outcome, Problem, Sense, Strength};
 use serde::{Deserialize, Serialize};
 use summary::Summary;
 
@@ -72,8 +74,16 @@ struct Work {
     set: Option<String>,
     /// Makes the data, and returns what builds the problem from them. Only the latter is timed.
     prepare: Box<dyn Fn() -> Build>,
+    task: Task,
     peers: Vec<Peer>,
     known: Option<Known>,
+}
+
+#[derive(Clone, Copy)]
+enum Task {
+    Solve,
+    /// Shor's relaxation alone.
+    Relax,
 }
 
 enum Peer {
@@ -83,6 +93,13 @@ enum Peer {
     Eigen,
     /// With the file that it reads.
     Csdp(PathBuf),
+    /// On Shor's relaxation of a problem in zeros and ones.
+    CsdpOnBinaries,
+    /// With its g2o file.
+    Gtsam(PathBuf),
+    Ipopt,
+    /// One factorisation by faer of a matrix with the objective's pattern.
+    SparseCholesky,
 }
 
 impl Peer {
@@ -90,7 +107,10 @@ impl Peer {
         match self {
             Self::Python(name) => name,
             Self::Eigen => "eigen",
-            Self::Csdp(_) => "csdp",
+            Self::Csdp(_) | Self::CsdpOnBinaries => "csdp",
+            Self::Gtsam(_) => "gtsam",
+            Self::Ipopt => "ipopt",
+            Self::SparseCholesky => "cholesky",
         }
     }
 }
@@ -142,8 +162,12 @@ fn peak_megabytes() -> Option<f64> {
 /// From the model to the checked result.
 fn measure(work: &Work, time_limit: Duration) -> Measured {
     let (build, options) = ((work.prepare)(), Options::default().time_limit(time_limit));
-    let (seconds, outcome) =
-        median_seconds(|| build().and_then(|problem| problem.run(&options)).unwrap());
+    let run = |problem: Problem| match work.task {
+        Task::Solve => problem.run(&options),
+        Task::Relax => Ok(problem.relax(Strength::Shor, &options)?.outcome().clone()),
+    };
+    let (seconds, outcome) = median_seconds(|| build().and_then(run).unwrap());
+    let megabytes = peak_megabytes();
     let (value, bound) = match &outcome {
         Outcome::Optimal(solution) => (Some(solution.objective()), Some(solution.bound())),
         Outcome::Unfinished(unfinished) => (unfinished.objective(), unfinished.bound()),
@@ -151,22 +175,20 @@ fn measure(work: &Work, time_limit: Duration) -> Measured {
     };
     let problem = build().unwrap();
     let is_rigorous = |proof| problem.verify(proof).unwrap().is_rigorous();
-    let proved = match &outcome {
-        Outcome::Optimal(solution) => {
-            Some((Known::Value(solution.objective()), solution.is_rigorous()))
-        }
-        Outcome::Infeasible(proof) => Some((Known::Infeasible, is_rigorous(proof))),
-        Outcome::Unbounded(proof) => Some((Known::Unbounded, is_rigorous(proof))),
+    let answer = match &outcome {
+        Outcome::Optimal(solution) => Some(Known::Value(solution.objective())),
+        Outcome::Infeasible(_) => Some(Known::Infeasible),
+        Outcome::Unbounded(_) => Some(Known::Unbounded),
         Outcome::Unfinished(_) => None,
     };
     Measured {
         seconds,
-        megabytes: peak_megabytes(),
+        megabytes,
         value,
         bound,
-        proved: proved.is_some(),
-        answer: proved.map(|(answer, _)| answer),
-        tolerant: proved.is_some_and(|(_, is_rigorous)| !is_rigorous),
+        proved: answer.is_some(),
+        answer,
+        tolerant: outcome.certificate().is_some_and(|proof| !is_rigorous(proof)),
         sign: if problem.sense() == Sense::Minimize { 1.0 } else { -1.0 },
     }
 }
@@ -175,6 +197,15 @@ fn measure_eigen(side: usize) -> Measured {
     let mut rng = fastrand::Rng::with_seed(0);
     let matrix = faer::Mat::from_fn(side, side, |_, _| rng.f64() - 0.5);
     let (seconds, _) = median_seconds(|| matrix.self_adjoint_eigen(faer::Side::Lower).unwrap());
+    Measured { seconds, ..Measured::default() }
+}
+
+fn measure_cholesky(problem: &Problem) -> Measured {
+    let side = problem.dimension();
+    let mut lower: Vec<_> = (0..side).map(|i| Triplet::new(i, i, side as f64)).collect();
+    problem.objective().for_each_monomial(|i, j, _| lower.push(Triplet::new(j, i, 0.5)));
+    let matrix = SparseColMat::try_new_from_triplets(side, side, &lower).unwrap();
+    let (seconds, _) = median_seconds(|| matrix.sp_cholesky(faer::Side::Lower).unwrap());
     Measured { seconds, ..Measured::default() }
 }
 
@@ -209,24 +240,37 @@ fn in_own_process(mut command: Command) -> Result<Measured, String> {
 
 fn run_peer(peer: &Peer, work: &Work, time_limit: Duration) -> Result<Measured, String> {
     let problem = (work.prepare)()().map_err(|error| error.to_string())?;
-    let peer = match peer {
-        Peer::Python(name) => name,
-        Peer::Eigen => return Ok(measure_eigen(problem.dimension())),
-        Peer::Csdp(file) => return csdp::measure(file, time_limit),
+    let file =
+        Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("instance-{}", std::process::id()));
+    let with_file = |content: String, run: &dyn Fn() -> Result<Measured, String>| {
+        std::fs::write(&file, content).map_err(|error| error.to_string())?;
+        let measured = run();
+        std::fs::remove_file(&file).map_err(|error| error.to_string())?;
+        measured
     };
-    let file = Path::new(env!("CARGO_TARGET_TMPDIR"))
-        .join(format!("instance-{}.json", std::process::id()));
-    std::fs::write(&file, problem.to_json()).map_err(|error| error.to_string())?;
-    let mut command =
-        Command::new(std::env::var("PYTHON").unwrap_or_else(|_| "python3".to_owned()));
-    command
-        .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/compare/peers.py"))
-        .arg(peer)
-        .arg(&file)
-        .arg(time_limit.as_secs_f64().to_string());
-    let measured = in_own_process(command);
-    std::fs::remove_file(file).map_err(|error| error.to_string())?;
-    measured
+    let python = |script: &str, file: &Path| {
+        let mut command =
+            Command::new(std::env::var("PYTHON").unwrap_or_else(|_| "python3".to_owned()));
+        let script = Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/compare").join(script);
+        command
+            .arg("-B")
+            .arg(script)
+            .arg(peer.name())
+            .arg(file)
+            .arg(time_limit.as_secs_f64().to_string());
+        in_own_process(command)
+    };
+    match peer {
+        Peer::Python(_) => with_file(problem.to_json(), &|| python("peers.py", &file)),
+        Peer::Ipopt => with_file(problem.to_json(), &|| python("local_peers.py", &file)),
+        Peer::Gtsam(graph) => python("local_peers.py", graph),
+        Peer::Eigen => Ok(measure_eigen(problem.dimension())),
+        Peer::SparseCholesky => Ok(measure_cholesky(&problem)),
+        Peer::Csdp(file) => csdp::measure(file, time_limit),
+        Peer::CsdpOnBinaries => {
+            with_file(csdp::of_binaries(&problem), &|| csdp::measure(&file, time_limit))
+        }
+    }
 }
 
 fn describe(measured: &Measured) -> String {
@@ -238,7 +282,11 @@ fn describe(measured: &Measured) -> String {
         (true, Some(value), _) if measured.tolerant => format!("{value:.8}, to a tolerance"),
         (true, Some(value), _) => format!("{value:.8}"),
         (false, Some(value), Some(bound)) => {
-            format!("{value:.8}, open by {:.3}%", 100.0 * (value - bound).abs() / value.abs())
+            let (gap, rigour) = (
+                100.0 * (value - bound).abs() / value.abs(),
+                if measured.tolerant { ", to a tolerance" } else { "" },
+            );
+            format!("{value:.8}, open by {gap:.3}% with the bound {bound:.8}{rigour}")
         }
         (false, None, Some(bound)) => format!("no point, and the bound {bound:.8}"),
         (false, Some(value), None) => format!("{value:.8}, with no bound"),
@@ -277,6 +325,7 @@ fn main() -> ExitCode {
     let all: Vec<_> = generated::work()
         .into_iter()
         .chain(sparse::work())
+        .chain(tight::generated())
         .chain(request.folder.iter().flat_map(|folder| published::work(folder)))
         .collect();
     if let Some(work) = all.iter().find(|work| Some(&work.name) == request.only.as_ref()) {

@@ -7,7 +7,7 @@ use qcqp::nalgebra::DMatrix;
 use qcqp::problem::{Affine, Block, Constraint, Quadratic};
 use qcqp::{Problem, Sense};
 
-use crate::{Known, Peer, Work};
+use crate::{Known, Peer, Task, Work};
 
 #[allow(dead_code, reason = "the tests use the rest")]
 #[path = "../../tests/solver/case.rs"]
@@ -24,7 +24,14 @@ fn instance(
         let problem = problem();
         Box::new(move || Ok(problem.clone()))
     });
-    Work { name: format!("{set}, {name}"), set: Some(set), prepare, peers, known }
+    Work {
+        name: format!("{set}, {name}"),
+        set: Some(set),
+        prepare,
+        task: Task::Solve,
+        peers,
+        known,
+    }
 }
 
 fn numbers(path: &Path) -> Vec<f64> {
@@ -90,8 +97,17 @@ pub(crate) fn work(folder: &Path) -> Vec<Work> {
         }
     }
     let own_formats = [("boxqp", box_qp as fn(&Path) -> Problem), ("maxcut", max_cut)];
-    let standard = ["qplib", "minlplib", "maros-meszaros", "maros-meszaros-large", "sdplib"]
-        .map(|set| (set, standard_file as _));
+    let standard = [
+        "qplib",
+        "minlplib",
+        "maros-meszaros",
+        "maros-meszaros-large",
+        "sdplib",
+        "power-flow",
+        "gset",
+        "pose-graphs",
+    ]
+    .map(|set| (set, standard_file as _));
     for (set, parse) in own_formats.into_iter().chain(standard) {
         for line in read(&Path::new(set).join("optima.tsv")).lines().skip(1) {
             let [name, _, value, ..] = line.split('\t').collect::<Vec<_>>()[..] else { continue };
@@ -101,13 +117,23 @@ pub(crate) fn work(folder: &Path) -> Vec<Work> {
                 "unbounded" => Some(Known::Unbounded),
                 _ => value.parse().ok().map(Known::Value),
             };
+            if set == "pose-graphs" {
+                all.push(crate::tight::pose_graph(name, &path, known));
+                continue;
+            }
+            let task = if set == "gset" { Task::Relax } else { Task::Solve };
             let peers = match set {
+                "power-flow" => vec![Peer::Ipopt],
+                "gset" => vec![Peer::CsdpOnBinaries],
                 "sdplib" => vec![Peer::Csdp(path.clone())],
                 // The peers' script holds every function densely.
                 "maros-meszaros-large" => Vec::new(),
                 _ => scip(),
             };
-            all.push(instance(set.to_owned(), name, known, peers, move || parse(&path)));
+            all.push(Work {
+                task,
+                ..instance(set.to_owned(), name, known, peers, move || parse(&path))
+            });
         }
     }
     all

@@ -28,5 +28,6 @@ pub(crate) fn work() -> [Work; 2] {
         peers: Vec::new(),
         known: None,
         set: None,
+        task: crate::Task::Solve,
     })
 }

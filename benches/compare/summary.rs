@@ -29,7 +29,7 @@ impl Display for Summary {
                 "{set}, {solver}: {} of {} proved, {} of them to a tolerance, the slowest in {:.3} s; geometric mean of all {mean:.4} s",
                 proved().count(),
                 runs.len(),
-                runs.iter().filter(|run| run.tolerant).count(),
+                runs.iter().filter(|run| run.proved && run.tolerant).count(),
                 proved().fold(0.0, f64::max),
             )?;
         }

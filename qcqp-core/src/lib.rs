@@ -1,6 +1,7 @@
 //! The solver and certificate checker behind the `qcqp` crate. Depend on that one.
 
 mod certificate;
+mod certify;
 mod conic;
 mod coordinates;
 pub mod copositive;
@@ -13,6 +14,7 @@ mod form;
 mod format;
 mod krylov;
 mod linalg;
+mod local;
 pub mod model;
 mod outcome;
 mod plan;
@@ -25,6 +27,7 @@ pub mod robust;
 mod run;
 mod search;
 mod solve;
+mod sparse;
 mod strategy;
 mod text;
 mod tolerance;

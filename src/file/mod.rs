@@ -23,6 +23,7 @@ mod mps;
 mod number;
 mod qplib;
 mod sdpa;
+mod sol;
 
 use std::path::Path;
 
@@ -32,6 +33,7 @@ pub use format::Format;
 pub use lp::to_lp;
 pub use sdpa::to_sdpa;
 
+use crate::nalgebra::DVector;
 use crate::{Certificate, Options, Problem};
 
 type Result<T, E = Error> = std::result::Result<T, E>;
@@ -61,6 +63,12 @@ pub fn parse(bytes: impl AsRef<[u8]>, format: Format) -> Result<Problem> {
 /// [`Problem::verify`] does.
 pub fn read_certificate(path: impl AsRef<Path>) -> Result<Certificate> {
     with_text(path.as_ref(), |text| Certificate::from_json(text).map_err(Error::from_json))
+}
+
+/// Reads a point of `problem` from a `.sol` file, for [`Problem::run_from`]. Each line has a variable's
+/// name and its value. A variable that is left out is zero.
+pub fn read_point(path: impl AsRef<Path>, problem: &Problem) -> Result<DVector<f64>> {
+    with_text(path.as_ref(), |text| sol::read(text, problem))
 }
 
 fn with_text<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {

@@ -6,6 +6,9 @@ mod case;
 #[allow(dead_code, reason = "shared with the solver's tests")]
 #[path = "../solver/draw.rs"]
 mod draw;
+#[allow(dead_code, reason = "shared with the solver's tests")]
+#[path = "../solver/fields.rs"]
+mod fields;
 
 mod exact;
 mod files;

@@ -5,6 +5,7 @@ use qcqp::{Certificate, Options, Problem};
 
 use crate::case::{Case, Function, known};
 use crate::draw::{Draw, FAMILIES};
+use crate::fields::{averaging, downlink, grid};
 use crate::pair::Pair;
 
 /// The solver's certificate as it is saved, and the best value that was found.
@@ -79,4 +80,17 @@ fn linear_trees_are_confirmed_exactly() {
         case
     };
     assert_eq!(count_proved((0..4).map(bilinear)), 4);
+}
+
+#[test]
+fn proofs_through_solved_equalities_are_confirmed_exactly() {
+    let problems = [
+        grid(2, 0.1, 1).problem(),
+        averaging(3, 0.1, 1).problem(),
+        downlink(3, 3, 2.0, 1).problem(),
+    ];
+    for problem in problems.map(Result::unwrap) {
+        let solution = problem.solve().unwrap();
+        assert!(Pair::read((&problem.to_json(), &solution.certificate().to_json())).is_proved());
+    }
 }

@@ -265,3 +265,31 @@ fn the_json_has_the_nodes_and_the_seconds() {
     assert!(searched["nodes"].as_u64() >= Some(1) && searched["seconds"].as_f64() > Some(0.0));
     assert_eq!(Folder::with("min x\nst\n x <= -1\nend").json("", 3)["nodes"], 0);
 }
+
+#[test]
+fn a_start_is_read_as_other_solvers_write_it() {
+    let folder = Folder::with(
+        "Minimize\n - y + [ 2 x * y ] / 2\nSubject To\n a: [ x^2 + y^2 ] >= 1\n b: [ x * z ] <= 1\n\
+         Bounds\n x <= 2\n y <= 2\n z <= 2\nEnd\n",
+    );
+    let gurobi = "# Objective value = -1.5\nx 0\ny 1.5e0\nz 0\n";
+    let scip = "solution status: optimal solution found\r\nobjective value: -1.5\r\ny   1.5 \t(obj:-1)\r\n";
+    for text in [gurobi, scip] {
+        folder.write("start.sol", text);
+        let [model, start] = ["model.lp", "start.sol"].map(|name| folder.0.path().join(name));
+        let point = file::read_point(start, &file::read(model).unwrap()).unwrap();
+        assert_eq!(point.as_slice(), [1.5, 0.0, 0.0]);
+        assert_close(folder.json("--start start.sol", 0)["objective"].as_f64().unwrap(), -2.0);
+    }
+    for (text, message) in [
+        ("x 1\nw 2\n", "line 2: the problem has no variable `w`"),
+        ("x 1\nx 2\n", "line 2: `x` is given two values"),
+        ("x\n", "line 1: expected a variable's name and its value"),
+        ("x 1,5\n", "a decimal point"),
+        ("x inf\n", "expected a finite value"),
+    ] {
+        folder.write("start.sol", text);
+        let [_, error] = folder.run("solve model.lp --start start.sol", 1);
+        assert!(error.contains(message), "{error}");
+    }
+}

@@ -123,8 +123,14 @@ fn a_sparse_convex_problem_stays_sparse_up_to_its_proof() {
 }
 
 #[test]
+fn a_sparse_box_whose_local_optimum_proves_itself_needs_no_lift() {
+    let solution = Smooth { signal: DVector::zeros(20_000), curvature: -1.0 }.solve().unwrap();
+    assert!(solution.is_rigorous() && agrees(solution.objective(), -20_000.0));
+}
+
+#[test]
 fn a_lift_that_would_not_fit_is_refused_with_its_size() {
-    let outcome = Smooth { signal: DVector::zeros(20_000), curvature: -1.0 }
+    let outcome = Smooth { signal: Draw::seeded(5).vector(20_000), curvature: -1.0 }
         .run(&Options::default())
         .unwrap();
     let Outcome::Unfinished(unfinished) = outcome else { panic!("{outcome}") };

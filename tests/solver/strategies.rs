@@ -10,7 +10,11 @@ use crate::degenerate::problem;
 #[track_caller]
 pub fn sole_strategy(statistics: &Statistics) -> &'static str {
     let is_strategy = |name: &str| !["scaling", "presolve", "check", "duals"].contains(&name);
-    let tried: Vec<_> = statistics.stages().iter().filter(|it| is_strategy(it.name)).collect();
+    let mut tried: Vec<_> = statistics.stages().iter().filter(|it| is_strategy(it.name)).collect();
+    // A search comes after the cheap tries at a tight relaxation.
+    if tried.last().is_some_and(|last| last.name == "search") {
+        tried.retain(|it| !["local", "sparse lift"].contains(&it.name));
+    }
     assert!(tried.len() == 1 && tried[0].ending == Ending::Answered, "{statistics}");
     tried[0].name
 }
@@ -39,7 +43,10 @@ fn explain_lists_the_strategies_and_the_first_one_answers() {
             problem!(x: 2, minimize x[0] * x[1]; subject to { dot(x, x) <= 1; dot(x, x) <= 2 * x[0]; }),
             &["halves", "second search"],
         ),
-        (pentagon_cut(), &["search", "second search"]),
+        (
+            problem!(x: 3, minimize x[0] * x[1] + x[1] * x[2] + x[0]; subject to { x .* x == 1; }),
+            &["local", "search", "second search"],
+        ),
     ];
     for (problem, strategies) in cases {
         assert_eq!(problem.explain().strategies(), strategies);
@@ -53,9 +60,9 @@ fn statistics_count_nodes_and_iterations_and_account_for_the_time() {
     let solution = pentagon_cut().solve().unwrap();
     let (statistics, taken) = (solution.statistics(), started.elapsed());
     let names: Vec<_> = statistics.stages().iter().map(|stage| stage.name).collect();
-    assert_eq!(names, ["scaling", "presolve", "search", "check", "duals"]);
+    assert_eq!(names, ["scaling", "presolve", "local", "search", "check", "duals"]);
     assert!(statistics.nodes() >= 1 && statistics.iterations() >= 5, "{statistics}");
-    assert_eq!(statistics.stages()[2].nodes, statistics.nodes());
+    assert_eq!(statistics.stages()[3].nodes, statistics.nodes());
     assert!(statistics.time() > Duration::ZERO && statistics.time() <= taken);
 }
 

@@ -7,14 +7,13 @@ use crate::linalg::{
     vectorised,
 };
 
+/// An entry this small, such as rounding leaves of terms that cancel, is counted among the errors. It
+/// would otherwise fill the factor in.
+const SLIGHT: f64 = 32.0 * ROUNDOFF;
+
 impl Remainder {
     /// Whether the function is nonnegative everywhere, whatever its coefficients are within their
     /// enclosures. `true` is a proof; `false` only says that none was found.
-    ///
-    /// This is Rump's test ("Verification of positive definiteness", 2006). If the Cholesky
-    /// factorisation of a matrix of side k completes in floating point, no eigenvalue is below about
-    /// −(k + 1)u times the trace. So that much is first taken off the diagonal, with room for the
-    /// few extra roundings of a blocked kernel that multiplies by reciprocals.
     pub fn is_proved_nonnegative(&mut self) -> bool {
         self.has_cholesky(Rigour::Rigorous) || self.is_exactly_nonnegative()
     }
@@ -72,7 +71,7 @@ impl Remainder {
         let (mut diagonal, mut doubt) = (vec![1.0; side], vec![0.0; side]);
         let (mut mids, mut errors, ones) =
             (vec![0.0; side + 1], vec![0.0; side + 1], vec![1.0; side]);
-        let mut possible = true;
+        let (mut possible, is_listed) = (true, !self.is_packed() && rigour == Rigour::Rigorous);
         vectorised(
             #[inline(always)]
             || {
@@ -87,6 +86,9 @@ impl Remainder {
                         if rigour == Rigour::ToTolerance && first == 0 && j > 0 {
                             errors[0] = 0.0;
                         }
+                        if is_listed && mids[0].abs() <= SLIGHT {
+                            errors[0] += 2.0 * std::mem::take(&mut mids[0]).abs();
+                        }
                         // By Gershgorin's theorem, each row's errors are outweighed by their sum. A
                         // square's error is counted twice, which makes up for its half.
                         doubt[place[j]] += dot(errors, &ones);
@@ -98,12 +100,12 @@ impl Remainder {
                 );
             },
         );
-        let shift = match rigour {
-            Rigour::Rigorous => 2.2 * (side as f64 + 8.0) * side as f64 * ROUNDOFF,
-            Rigour::ToTolerance => 0.0,
-        };
-        (0..side).for_each(|i| matrix.add(i, i, diagonal[i] - doubt[i] - shift));
-        possible && matrix.factored().is_some()
+        (0..side).for_each(|i| matrix.add(i, i, diagonal[i] - doubt[i]));
+        possible
+            && match rigour {
+                Rigour::Rigorous => matrix.prove_definite(),
+                Rigour::ToTolerance => matrix.factored().is_some(),
+            }
     }
 }
 

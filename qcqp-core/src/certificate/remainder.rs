@@ -4,7 +4,7 @@ use faer::Mat;
 
 use super::Fact;
 use crate::linalg::{
-    Ball, ROUNDOFF, UNDERFLOW, dot, packed_index, symmetric_product, upper_triangle,
+    Ball, ROUNDOFF, UNDERFLOW, dot, packed_index, sort_by_pairs, symmetric_product, upper_triangle,
 };
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 
@@ -127,6 +127,7 @@ impl Remainder {
         let count = more.saturating_add(self.listed.len() + 32);
         if count > size / 8 && size <= MAX_COEFFICIENTS {
             self.packed = vec![Ball::default(); size];
+            self.merged = 0;
             std::mem::take(&mut self.listed).into_iter().for_each(|(i, j, c)| self.add(i, j, c));
         } else if count > MAX_COEFFICIENTS / 2 {
             self.too_large = true;
@@ -136,7 +137,11 @@ impl Remainder {
     }
 
     fn merge(&mut self) {
-        self.listed.sort_by_key(|&(i, j, _)| (j, i));
+        if self.listed.len() == self.merged {
+            return;
+        }
+        let side = self.side();
+        sort_by_pairs(&mut self.listed, side, |&(i, j, _)| (j, i));
         self.listed.dedup_by(|next, kept| {
             let same = (next.0, next.1) == (kept.0, kept.1);
             if same {

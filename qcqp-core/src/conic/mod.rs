@@ -9,6 +9,7 @@ mod schur;
 mod semidefinite;
 mod simplex;
 mod solver;
+mod sparse;
 
 use std::fmt::{self, Display, Formatter};
 
@@ -18,6 +19,7 @@ pub(crate) use refine::refine_multipliers;
 pub(crate) use schur::{DenseProgram, DenseSolution, Schur, schur_memory};
 pub(crate) use simplex::{RowWeights, Simplex};
 pub(crate) use solver::ConicSolver;
+pub(crate) use sparse::SparseProgram;
 
 use crate::linalg::{Quasidefinite, triangle_size};
 use crate::run::{Backend, Budget, Reason};

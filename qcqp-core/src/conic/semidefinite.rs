@@ -24,8 +24,14 @@ pub struct InteriorPoint;
 /// Where a block of the given program went.
 enum Placed {
     Rows(Range<usize>),
-    Cliques(Decomposition, Vec<Piece>),
+    Matrix(Cliques),
 }
+
+/// The places of a block's upper triangle that are not zero, with their functions.
+pub(super) type Entries = Vec<((usize, usize), Affine)>;
+
+/// Where the cliques of a semidefinite block went.
+pub(super) struct Cliques(Decomposition, Vec<Piece>);
 
 /// Where one clique went.
 enum Piece {
@@ -40,30 +46,56 @@ fn place(block: &ConicBlock, program: &mut Program) -> Placed {
     let is_there = |(_, entry): &(_, &Affine)| !entry.is_constant() || entry.constant() != 0.0;
     let entries: Vec<_> = upper_triangle(side).zip(&block.rows).filter(is_there).collect();
     let decomposition = Decomposition::of(side, &entries, program.variables);
-    let parts = decomposition.split(&entries, &mut program.variables);
-    let mut add = |(side, entries): (usize, Vec<_>)| {
-        if side > 1 {
-            program.blocks.push(Block::of_entries(side, &entries));
-            return Piece::Block(program.blocks.len() - 1);
-        }
-        let row = Affine::combination(entries.iter().map(|(_, entry)| (1.0, entry)));
-        Piece::Row(program.add_rows(ConeType::NonNegative, [row]).start)
-    };
-    let pieces = parts.into_iter().map(&mut add).collect();
-    Placed::Cliques(decomposition, pieces)
+    Placed::Matrix(Cliques::place(decomposition, &entries, program))
 }
 
-impl Placed {
-    fn multipliers(&self, found: &FactoredDual) -> Option<Vec<f64>> {
-        let (decomposition, pieces) = match self {
-            Self::Rows(range) => return Some(found.rows[range.clone()].to_vec()),
-            Self::Cliques(decomposition, pieces) => (decomposition, pieces),
+impl Cliques {
+    pub fn place(
+        decomposition: Decomposition,
+        entries: &[((usize, usize), &Affine)],
+        program: &mut Program,
+    ) -> Self {
+        let parts = decomposition.split(entries, &mut program.variables);
+        let mut add = |(side, entries): (usize, Entries)| {
+            if side > 1 {
+                program.blocks.push(Block::of_entries(side, &entries));
+                return Piece::Block(program.blocks.len() - 1);
+            }
+            let row = Affine::combination(entries.iter().map(|(_, entry)| (1.0, entry)));
+            Piece::Row(program.add_rows(ConeType::NonNegative, [row]).start)
         };
+        Self(decomposition, parts.into_iter().map(&mut add).collect())
+    }
+
+    /// A factor of the whole block's multiplier.
+    pub fn factor(&self, found: &FactoredDual) -> Option<Mat<f64>> {
         let factor = |piece: &Piece| match *piece {
             Piece::Row(row) => Mat::full(1, 1, found.rows[row].sqrt()),
             Piece::Block(block) => found.factors[block].clone(),
         };
-        Some(columns_of(&decomposition.complete(pieces.iter().map(factor).collect())?).concat())
+        self.0.complete(self.1.iter().map(factor).collect())
+    }
+}
+
+impl Placed {
+    fn multipliers(&self, found: &FactoredDual) -> Option<Vec<f64>> {
+        match self {
+            Self::Rows(range) => Some(found.rows[range.clone()].to_vec()),
+            Self::Matrix(cliques) => Some(columns_of(&cliques.factor(found)?).concat()),
+        }
+    }
+}
+
+/// Says how the blocks were split, if that has added to the `given` variables.
+pub(super) fn log_cliques(program: &Program, given: usize, monitor: &Monitor) {
+    if monitor.budget().voice() == Voice::Full && program.variables > given {
+        let widest = program.blocks.iter().map(Block::side).max().unwrap_or(1);
+        tracing::info!(
+            "  {}: {} cliques of side up to {widest}, with {} more variables",
+            InteriorPoint::NAME,
+            program.blocks.len(),
+            program.variables - given
+        );
     }
 }
 
@@ -85,16 +117,7 @@ impl ConicSolver for InteriorPoint {
         let (variables, objective) = (given.variables.len(), given.objective.clone());
         let mut program = Program { variables, objective, ..Program::default() };
         let placed: Vec<_> = given.blocks.iter().map(|block| place(block, &mut program)).collect();
-        if monitor.budget().voice() == Voice::Full && program.variables > variables {
-            let (count, widest) =
-                (program.blocks.len(), program.blocks.iter().map(Block::side).max());
-            let shared = program.variables - variables;
-            tracing::info!(
-                "  {}: {count} cliques of side up to {}, with {shared} more variables",
-                Self::NAME,
-                widest.unwrap_or(1)
-            );
-        }
+        log_cliques(&program, variables, monitor);
 
         let mut method = Method::new(&program, monitor)?;
         let is_costly = !program.blocks.is_empty() && method.operations() > COSTLY;

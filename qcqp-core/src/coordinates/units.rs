@@ -37,7 +37,9 @@ const NEAR_ENOUGH: f64 = 7.0;
 const MOST_EXPONENT: f64 = 300.0;
 
 /// A form with more monomials than this for each square is represented by its squares.
+/// So is one with so many squares that the fit's time counts, unless they are most of it.
 const MONOMIALS_A_SQUARE: usize = 8;
+const MANY_SQUARES: usize = 100;
 
 /// A gap within this share of either end of a cluster counts for no more than its part beyond that.
 const EDGE: f64 = 0.1;
@@ -103,7 +105,8 @@ impl Fit {
         self.add_affine(tangent, tangent.constant());
         let mut squares = Vec::new();
         function.for_each_square(|i, value| squares.extend((value != 0.0).then_some((i, value))));
-        if !squares.is_empty() && function.monomial_count() > MONOMIALS_A_SQUARE * squares.len() {
+        let most = if squares.len() > MANY_SQUARES { 2 } else { MONOMIALS_A_SQUARE };
+        if !squares.is_empty() && function.monomial_count() > most * squares.len() {
             squares.into_iter().for_each(|(i, value)| self.add_coefficient([i, i], value));
         } else {
             function.for_each_monomial(|i, j, value| self.add_coefficient([i, j], value));

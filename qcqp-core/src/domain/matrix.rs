@@ -16,6 +16,9 @@ use crate::problem::Quadratic;
 use crate::prover::{Atom, Factor};
 use crate::tolerance;
 
+/// So many of the objective's products rule most layouts out, at next to no cost.
+const SAMPLED: usize = 64;
+
 /// A form's functions, as functions of a matrix.
 pub struct MatrixProgram {
     /// For each column of the matrix, the form's variables in it.
@@ -49,13 +52,23 @@ impl Layout {
         Self { rows: self.order, order: self.rows, by_rows: !self.by_rows }
     }
 
-    /// The function as a matrix function, if every column has the same form and none are mixed.
-    fn read(self, function: &Quadratic) -> Option<MatrixFunction> {
+    /// Each variable's place, unless columns are mixed or their forms plainly differ. It needs no dense form.
+    fn places_if_alike(self, function: &Quadratic) -> Option<Vec<(usize, usize)>> {
         let places: Vec<_> =
             (0..self.rows * self.order).map(|variable| self.place(variable)).collect();
-        let mut separate = true;
-        function.for_each_monomial(|a, b, _| separate &= places[a].1 == places[b].1);
-        separate.then_some(())?;
+        let (mut are_separate, mut sums, mut size) = (true, vec![0.0; self.order], 0.0);
+        function.for_each_monomial(|a, b, value| {
+            are_separate &= places[a].1 == places[b].1;
+            sums[places[a].1] += value;
+            size += value.abs();
+        });
+        let is_like_first = |sum: &f64| (sum - sums[0]).abs() <= tolerance::GEOMETRY * size;
+        (are_separate && sums.iter().all(is_like_first)).then_some(places)
+    }
+
+    /// The function as a matrix function, if every column has the same form and none are mixed.
+    fn read(self, function: &Quadratic) -> Option<MatrixFunction> {
+        let places = self.places_if_alike(function)?;
         let mut forms = vec![Mat::<f64>::zeros(self.rows, self.rows); self.order];
         function.for_each_monomial(|a, b, value| {
             forms[places[a].1][(places[a].0, places[b].0)] += value
@@ -119,7 +132,27 @@ fn layouts(scope: &Scope<'_>) -> (Vec<Layout>, usize) {
 pub fn recognise(
     scope: &mut Scope<'_>,
 ) -> Result<(Domain, Standard, MatrixProgram), Option<Obstacle>> {
-    let (layouts, declared) = layouts(scope);
+    let (mut layouts, declared) = layouts(scope);
+    let declared = layouts[..declared].to_vec();
+    let (problem, mut facts) = (scope.problem(), scope.facts_in_use());
+    let curved = facts
+        .find_map(|(_, fact)| fact.scalar().filter(|it| !fact.is_equality() && !it.1.is_affine()));
+    drop(facts);
+    let samples: Vec<_> = curved.map(|it| it.1).into_iter().chain([problem.objective()]).collect();
+    let (stride, mut count, mut pairs) =
+        (problem.objective().monomial_count() / SAMPLED + 1, 0, Vec::new());
+    problem.objective().for_each_monomial(|a, b, _| {
+        pairs.extend((count % stride == 0).then_some((a, b)));
+        count += 1;
+    });
+    layouts.retain(|layout| {
+        pairs.iter().all(|&(a, b)| layout.place(a).1 == layout.place(b).1)
+            && scope.budget().fits(8.0 * (problem.dimension() * layout.rows) as f64).is_ok()
+            && samples.iter().all(|function| layout.places_if_alike(function).is_some())
+    });
+    if layouts.is_empty() {
+        return Err(None);
+    }
     if let Some((standard, program)) = layouts.iter().find_map(|&layout| orthogonal(scope, layout))
     {
         return Ok((Domain::Orthogonal, standard, program));
@@ -132,9 +165,11 @@ pub fn recognise(
     {
         return Ok((Domain::MatrixProgram { order }, standard, program));
     }
-    let near = layouts[..declared]
-        .iter()
-        .find(|layout| constraints <= 4 * layout.order && layout.program(&standard).is_some());
+    let near = layouts.iter().find(|layout| {
+        declared.contains(layout)
+            && constraints <= 4 * layout.order
+            && layout.program(&standard).is_some()
+    });
     Err(near.map(|layout| {
         Obstacle::new(ObstacleKind::ExceedsOrder { order: layout.order }, scope, sources(&standard))
     }))

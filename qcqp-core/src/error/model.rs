@@ -83,6 +83,26 @@ pub enum ModelError {
         /// The parameter from which a `dim` took its value.
         origin: Option<&'static str>,
     },
+    /// A start for `run_from` does not have its variable's shape.
+    #[error("the start of `{name}` is {}×{}, but `{name}` is {}×{}", found.0, found.1, declared.0, declared.1)]
+    StartShape {
+        /// The variable, or the item of a list such as `t[2]`.
+        name: String,
+        /// Its numbers of rows and columns.
+        declared: (usize, usize),
+        /// Those of the start.
+        found: (usize, usize),
+    },
+    /// A start for `run_from` is a list of another length than its variable.
+    #[error("the start of `{name}` is a list of {found}, but `{name}` is one of {declared}")]
+    StartLength {
+        /// The variable.
+        name: String,
+        /// Its number of items.
+        declared: usize,
+        /// That of the start.
+        found: usize,
+    },
     /// An expression has an imaginary part where it may not.
     #[error("{what} has to be real; take its real part with `re`, or its modulus with `abs`")]
     NotReal {

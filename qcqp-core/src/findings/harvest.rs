@@ -111,10 +111,8 @@ impl<'a, 'p> Harvest<'a, 'p> {
     pub fn shortfall(&self, relaxed: &Relaxed, findings: &Findings) -> Reason {
         let value = self.standard.user_value(relaxed.value);
         let room = self.context.allowed_gap(findings.best.as_ref(), value);
-        let has_bounds = self.context.posed.bounds.iter().flatten().all(|end| end.is_finite());
         match relaxed.status {
-            Status::Unbounded if has_bounds => Reason::RelaxationGap,
-            Status::Unbounded => Reason::NoBound,
+            Status::Unbounded => self.context.why_unbounded(),
             Status::Infeasible => Reason::NoProof,
             _ if findings.is_nearly_settled() => Reason::Numerical,
             Status::Stalled => Reason::SolverStalled,

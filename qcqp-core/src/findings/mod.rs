@@ -190,6 +190,9 @@ impl Findings {
             return later;
         }
         if !self.is_settled() {
+            let is_still_too_large = later.bound().is_none()
+                && matches!(self.reason, Some(Reason::TooLarge { .. }))
+                && !later.reason.as_ref().is_some_and(Reason::is_limit);
             self.offer(later.best);
             if let Verdict::Open(bound) = later.verdict {
                 self.offer_bound(bound);
@@ -197,6 +200,7 @@ impl Findings {
             // That a last search got nowhere says less than why it was needed.
             self.reason = match later.reason {
                 Some(Reason::SearchStalled) | None => self.reason.or(later.reason),
+                _ if is_still_too_large => self.reason,
                 reason => reason,
             };
             self.unattained |= later.unattained;

@@ -9,7 +9,7 @@ use crate::certificate::{Certificate, Claim, Point, Residual, Tolerances};
 use crate::coordinates::Coordinates;
 use crate::problem::Problem;
 use crate::recover::is_active;
-use crate::run::{Budget, Ending, Options, Question, Voice};
+use crate::run::{Budget, Ending, Options, Question, Reason, Voice};
 
 /// No gap is aimed for that is a smaller share of the value than this, since a bound is an `f64`.
 const FINEST_GAP: f64 = 256.0 * f64::EPSILON;
@@ -20,6 +20,8 @@ const UNIT_FLOOR: f64 = 1.0 / 16.0;
 pub struct Posed<'g> {
     pub given: &'g Problem,
     normalised: Option<(Coordinates, Problem)>,
+    /// The user's own point to start from, in the given variables. It need not be feasible.
+    start: Option<&'g [f64]>,
     /// Of the given variables.
     pub bounds: Vec<[f64; 2]>,
     /// The most that the objective varies within the bounds.
@@ -31,7 +33,16 @@ impl<'g> Posed<'g> {
     /// The problem in its own coordinates.
     pub fn as_given(given: &'g Problem) -> Self {
         let (spread, unit_floor) = Default::default();
-        Self { given, normalised: None, bounds: given.bounds(), spread, unit_floor }
+        Self { given, normalised: None, start: None, bounds: given.bounds(), spread, unit_floor }
+    }
+
+    pub fn starting_from(self, start: Option<&'g [f64]>) -> Self {
+        Self { start, ..self }
+    }
+
+    /// The user's start, in these coordinates.
+    pub fn start(&self) -> Option<Vec<f64>> {
+        self.start.map(|start| self.own_point(start))
     }
 
     /// The same problem in coordinates that suit the solver.
@@ -122,6 +133,14 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    /// The reason to give for a relaxation with no bound. More bounds are advised only if some are lacking.
+    pub fn why_unbounded(self) -> Reason {
+        match self.posed.bounds.iter().flatten().all(|end| end.is_finite()) {
+            true => Reason::RelaxationGap,
+            false => Reason::NoBound,
+        }
+    }
+
     /// The gap to aim for at this value, given the least that it is relative to. A large constant in
     /// the objective would widen it past all that the objective varies by, and is not let to.
     pub fn gap_above_floor(self, value: f64, floor: f64) -> f64 {

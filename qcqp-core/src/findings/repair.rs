@@ -188,19 +188,22 @@ pub fn moved_inside<'a>(
     z: &[f64],
 ) -> impl Iterator<Item = Vec<f64>> + use<'a> {
     let start = Repair::new(context, z);
-    let residuals = start.residuals();
-    INSIDE.into_iter().take_while(move |_| !context.budget.is_spent()).filter_map(move |distance| {
-        let wanted = |constraint: &Constraint, residual: &Residual| {
-            let length = crate::linalg::norm(start.row(residual).iter().map(|entry| &entry.1));
-            let room = distance * length + 2.0 * residual.rounding;
-            match constraint {
-                Constraint::Zero(_) => Some(0.0),
-                _ => (-residual.violation < room).then_some(room),
-            }
-        };
-        let mut moved = start.clone();
-        moved.step(&residuals, wanted)?;
-        moved.pin_to_bounds(0.0);
-        Point::new(context.posed.given, &moved.x).is_clean().then_some(moved.x)
-    })
+    let is_of_use = !context.problem.constraints().all(|(_, it)| matches!(it, Constraint::Zero(_)));
+    let residuals = if is_of_use { start.residuals() } else { Vec::new() };
+    INSIDE.into_iter().take_while(move |_| is_of_use && !context.budget.is_spent()).filter_map(
+        move |distance| {
+            let wanted = |constraint: &Constraint, residual: &Residual| {
+                let length = crate::linalg::norm(start.row(residual).iter().map(|entry| &entry.1));
+                let room = distance * length + 2.0 * residual.rounding;
+                match constraint {
+                    Constraint::Zero(_) => Some(0.0),
+                    _ => (-residual.violation < room).then_some(room),
+                }
+            };
+            let mut moved = start.clone();
+            moved.step(&residuals, wanted)?;
+            moved.pin_to_bounds(0.0);
+            Point::new(context.posed.given, &moved.x).is_clean().then_some(moved.x)
+        },
+    )
 }

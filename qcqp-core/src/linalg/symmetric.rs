@@ -2,10 +2,8 @@
 
 use faer::Mat;
 use faer::linalg::solvers::Solve;
-use faer::sparse::Triplet;
 
-use super::sparse::SparseCholesky;
-use super::{Cholesky, all_finite, as_column};
+use super::{Cholesky, Compressed, Elimination, Sink, SparseFactor, all_finite, as_column};
 
 /// Dense storage is quicker up to this side, and at any side once one entry in this many is there.
 const SMALL_SIDE: usize = 64;
@@ -19,7 +17,7 @@ pub enum SymmetricEntries {
     /// The lower triangle with the indices reversed. The columns of the upper triangle, which is how
     /// entries come, are then contiguous, and the first unknown is eliminated last.
     Dense(Mat<f64>),
-    Sparse(usize, Vec<Triplet<usize, usize, f64>>),
+    Sparse(usize, Vec<Entry>),
 }
 
 impl SymmetricEntries {
@@ -30,6 +28,13 @@ impl SymmetricEntries {
         {
             true => Self::Dense(Mat::zeros(side, side)),
             false => Self::Sparse(side, Vec::with_capacity(entries)),
+        }
+    }
+
+    pub(super) fn side(&self) -> usize {
+        match self {
+            Self::Dense(lower) => lower.nrows(),
+            Self::Sparse(side, _) => *side,
         }
     }
 
@@ -51,7 +56,7 @@ impl SymmetricEntries {
             }
             Self::Sparse(_, triplets) => {
                 let nonzero = (first..).zip(values).filter(|entry| *entry.1 != 0.0);
-                triplets.extend(nonzero.map(|(i, value)| Triplet::new(j, i, factor * value)));
+                triplets.extend(nonzero.map(|(i, value)| (j, i, factor * value)));
             }
         }
     }
@@ -60,14 +65,16 @@ impl SymmetricEntries {
     pub fn factored(self) -> Option<Factored> {
         match self {
             Self::Dense(lower) => Cholesky::new(lower).map(Factored::Dense),
-            Self::Sparse(side, triplets) if triplets.iter().all(|at| at.row == at.col) => {
+            Self::Sparse(side, triplets) if triplets.iter().all(|(i, j, _)| i == j) => {
                 let mut diagonal = vec![0.0; side];
-                triplets.iter().for_each(|at| diagonal[at.row] += at.val);
+                triplets.iter().for_each(|&(i, _, value)| diagonal[i] += value);
                 let usable = diagonal.iter().all(|&entry| entry > 0.0 && entry.is_finite());
                 usable.then_some(Factored::Diagonal(diagonal))
             }
             Self::Sparse(side, triplets) => {
-                SparseCholesky::new(side, &triplets).map(|factor| Factored::Sparse(factor.into()))
+                let list = |add: Sink<'_>| triplets.iter().for_each(|&(i, j, v)| add(i, j, v));
+                let matrix = &Compressed::new(side, list);
+                Elimination::of(matrix)?.cholesky(matrix).map(Factored::Sparse)
             }
         }
     }
@@ -78,7 +85,7 @@ pub enum Factored {
     Diagonal(Vec<f64>),
     /// With the indices reversed.
     Dense(Cholesky),
-    Sparse(Box<SparseCholesky>),
+    Sparse(SparseFactor),
 }
 
 impl Factored {

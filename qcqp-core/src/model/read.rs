@@ -25,6 +25,9 @@ pub(super) mod sealed {
         const IS_COMPLEX: bool;
 
         fn from_parts(re: f64, im: impl FnOnce() -> f64) -> Self;
+
+        /// The real part, and the imaginary one if the type has it.
+        fn parts(&self) -> [Option<f64>; 2];
     }
 
     impl Number for f64 {
@@ -33,6 +36,10 @@ pub(super) mod sealed {
         fn from_parts(re: f64, _: impl FnOnce() -> f64) -> Self {
             re
         }
+
+        fn parts(&self) -> [Option<f64>; 2] {
+            [Some(*self), None]
+        }
     }
 
     impl Number for Complex<f64> {
@@ -40,6 +47,10 @@ pub(super) mod sealed {
 
         fn from_parts(re: f64, im: impl FnOnce() -> f64) -> Self {
             Self::new(re, im())
+        }
+
+        fn parts(&self) -> [Option<f64>; 2] {
+            [Some(self.re), Some(self.im)]
         }
     }
 
@@ -52,6 +63,11 @@ pub(super) mod sealed {
         /// The value whose real parts, column by column, are `entry(0)`, `entry(1)` and so on. Any
         /// imaginary parts follow those.
         fn from_entries(wanted: (usize, usize), entry: impl Fn(usize) -> f64) -> Self;
+
+        fn shape_of(value: &Self) -> (usize, usize);
+
+        /// Appends a value's entries in that order.
+        fn push_entries(value: &Self, entries: &mut Vec<f64>);
     }
 }
 
@@ -66,6 +82,14 @@ macro_rules! scalars {
 
             fn from_entries(_: Shape, entry: impl Fn(usize) -> f64) -> Self {
                 Self::from_parts(entry(0), || entry(1))
+            }
+
+            fn shape_of(_: &Self) -> Shape {
+                SCALAR
+            }
+
+            fn push_entries(value: &Self, entries: &mut Vec<f64>) {
+                entries.extend(value.parts().into_iter().flatten());
             }
         }
     )*};
@@ -88,6 +112,14 @@ where
         let entry =
             |row, col| T::from_parts(entry(row + col * rows), || entry(row + (col + cols) * rows));
         Self::from_fn_generic(R::from_usize(rows), C::from_usize(cols), entry)
+    }
+
+    fn shape_of(value: &Self) -> Shape {
+        value.shape()
+    }
+
+    fn push_entries(value: &Self, entries: &mut Vec<f64>) {
+        (0..2).for_each(|part| entries.extend(value.iter().filter_map(|it| it.parts()[part])));
     }
 }
 

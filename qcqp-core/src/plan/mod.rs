@@ -2,6 +2,7 @@
 
 mod ellipsoid;
 mod exact;
+mod plain;
 mod programs;
 mod recognise;
 mod redundancy;
@@ -107,6 +108,11 @@ impl<'p> Plan<'p> {
             && let Ok(plan) = Self::matrix(scope.clone())
         {
             return plan;
+        }
+        if let Some(obstacle) = plain::plain_obstacle(context.problem) {
+            return Self::matrix(scope.clone()).unwrap_or_else(|near_matrix| {
+                Self::general(scope, near_matrix.unwrap_or(obstacle))
+            });
         }
         let mut sparse = tidy(&scope);
         let is_small = sparse.dimension <= SMALL_CONVEX && scope.fact_count() <= SMALL_CONVEX_FACTS;

@@ -111,7 +111,7 @@ impl<'p> Plan<'p> {
         Some(Self::of(domain, scope, Route::Complex(standard, program.into())))
     }
 
-    fn general(scope: Scope<'p>, obstacle: Obstacle) -> Self {
+    pub(super) fn general(scope: Scope<'p>, obstacle: Obstacle) -> Self {
         Self::of(Domain::General(obstacle), scope, Route::General)
     }
 

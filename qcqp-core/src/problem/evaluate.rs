@@ -1,7 +1,7 @@
 //! A quadratic function's values and gradients. Large problems spend much of their time here.
 
 use super::{Affine, Quadratic};
-use crate::linalg::{SymmetricEntries, WideSum, WideSums, add_scaled, dot, vectorised};
+use crate::linalg::{Sink, SymmetricEntries, WideSum, WideSums, add_scaled, dot, vectorised};
 
 impl Quadratic {
     /// [`Self::for_each_run`] with vector instructions. `visit` has to be inlined to get them.
@@ -61,6 +61,50 @@ impl Quadratic {
     pub(crate) fn tangent(&self, x: &[f64]) -> Affine {
         let (value, gradient) = self.wide_tangent(x);
         Affine::new(gradient.into_iter().map(|(i, sum)| (i, sum.value())), value.value())
+    }
+
+    /// The quadratic terms at `x`, in plain arithmetic.
+    pub(crate) fn form_at(&self, x: &[f64]) -> f64 {
+        let mut sum = 0.0;
+        self.for_each_run(|first, j, run| sum += x[j] * dot(run, &x[first..]));
+        sum
+    }
+
+    /// The value at `x` in plain arithmetic, which is several times quicker.
+    pub(crate) fn rough_value(&self, x: &[f64]) -> f64 {
+        self.affine().constant() + self.affine().slope(x) + self.form_at(x)
+    }
+
+    /// Adds the gradient at `x`, in plain arithmetic.
+    pub(crate) fn add_gradient(&self, x: &[f64], gradient: &mut [f64]) {
+        self.affine().add_gradient(1.0, gradient);
+        self.for_each_run(|first, j, run| {
+            gradient[j] += dot(run, &x[first..]);
+            add_scaled(&mut gradient[first..], x[j], run);
+        });
+    }
+
+    /// Gives `add` each entry of `weight` times the symmetric matrix of the quadratic terms.
+    #[inline]
+    pub(crate) fn list_form(&self, weight: f64, add: Sink<'_>) {
+        self.for_each_monomial(|i, j, value| {
+            add(i, j, weight * value * if i == j { 1.0 } else { 0.5 })
+        });
+    }
+
+    /// The variables that it depends on, in increasing order.
+    pub(crate) fn variables(&self) -> Vec<usize> {
+        let mut found: Vec<_> = self.affine().terms().iter().map(|term| term.0).collect();
+        // A dense form repeats its variables, and a small table of the latest keeps most repeats out.
+        let mut seen = [usize::MAX; 256];
+        self.for_each_monomial(|i, j, _| {
+            found.extend(
+                [i, j].into_iter().filter(|&it| std::mem::replace(&mut seen[it % 256], it) != it),
+            );
+        });
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// The product `A · direction` with the symmetric matrix of the quadratic terms.

@@ -5,7 +5,7 @@ use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
 use super::{Affine, ProblemError};
-use crate::linalg::{largest, triangle_size, upper_triangle};
+use crate::linalg::{largest, sort_by_pairs, triangle_size, upper_triangle};
 
 /// The sum of sparse monomials `coefficient · x[i] · x[j]`, dense [`Block`]s and an affine part.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -80,26 +80,10 @@ impl Block {
     }
 }
 
-/// As [`merge`](super::merge). A long list is first put in order of its first indices by counting, which
-/// leaves only short runs to sort.
+/// As [`merge`](super::merge), but quicker on a long list.
 pub(crate) fn merge_monomials(monomials: &mut Vec<((usize, usize), f64)>) {
-    const LONG: usize = 1 << 14;
-    let firsts = || monomials.iter().map(|term| term.0.0);
-    let last = (monomials.len() >= LONG && !firsts().is_sorted()).then(|| firsts().max()).flatten();
-    if let Some(last) = last.filter(|&last| last < monomials.len()) {
-        let mut places = vec![0; last + 2];
-        firsts().for_each(|first| places[first + 1] += 1);
-        (0..=last).for_each(|first| places[first + 1] += places[first]);
-        let mut ordered = vec![((0, 0), 0.0); monomials.len()];
-        for &term in monomials.iter() {
-            ordered[places[term.0.0]] = term;
-            places[term.0.0] += 1;
-        }
-        ordered
-            .chunk_by_mut(|a, b| a.0.0 == b.0.0)
-            .for_each(|run| run.sort_by_key(|term| term.0.1));
-        *monomials = ordered;
-    }
+    let limit = monomials.iter().map(|term| term.0.0.saturating_add(1)).max().unwrap_or(0);
+    sort_by_pairs(monomials, limit, |term| term.0);
     super::merge(monomials);
 }
 
@@ -201,6 +185,17 @@ impl Quadratic {
 
     pub(crate) fn scaled(&self, factor: f64) -> Self {
         Self::combination([(factor, self)])
+    }
+
+    /// As [`Self::scaled`], in place.
+    pub(crate) fn into_scaled(mut self, factor: f64) -> Self {
+        if factor != 1.0 {
+            let in_blocks = self.blocks.iter_mut().flat_map(|block| &mut block.upper);
+            let values = self.monomials.iter_mut().map(|term| &mut term.1).chain(in_blocks);
+            values.for_each(|value| *value *= factor);
+            self.affine = self.affine.scaled(factor);
+        }
+        self
     }
 
     /// The same function with each pair of variables in one term.

@@ -22,6 +22,9 @@ pub enum Reason {
     /// A relaxation was solved, and no point that was found meets its bound.
     #[error("no point meets the relaxation's bound")]
     RelaxationGap,
+    /// A local optimum was found, and no relaxation could be solved to say how good it is.
+    #[error("the multipliers of the local optimum do not show that it is the global one")]
+    LocalOptimum,
     /// A `forall` ranges over no exact domain, so a stricter problem was solved. Its point, if it
     /// has one, is feasible. Nothing is known of the true optimum.
     #[error(

@@ -24,6 +24,7 @@ mod roots;
 mod rounds;
 mod sections;
 mod separators;
+mod sparse_node;
 mod tree;
 
 use std::time::{Duration, Instant};
@@ -32,6 +33,7 @@ pub use alone::relax_alone;
 pub use jin::{CopositiveMultipliers, copositive_multipliers};
 pub use lift_node::first_program;
 pub use separators::Strength;
+pub use sparse_node::branch_sparsely;
 
 use explore::Search;
 use heuristics::Heuristics;

@@ -9,6 +9,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 
+use nalgebra::DVector;
 use tracing::info;
 
 use course::Course;
@@ -103,8 +104,8 @@ fn described(domain: &Domain) -> String {
     }
 }
 
-fn settle(problem: &Problem, options: &Options, budget: &Budget) -> Result<Outcome, Error> {
-    let as_given = Posed::as_given(problem);
+fn settle(as_given: Posed<'_>, options: &Options, budget: &Budget) -> Result<Outcome, Error> {
+    let problem = as_given.given;
     let context = as_given.context(options, budget);
     let start = match Plan::direct(context).map(|plan| follow(context, &plan, None, STRATEGIES)) {
         Some(Outcome::Optimal(solution)) if solution.is_rigorous() => {
@@ -124,7 +125,10 @@ fn settle(problem: &Problem, options: &Options, budget: &Budget) -> Result<Outco
     if let Some(obstacle) = plan.domain().obstacle().filter(|_| is_promised) {
         return Err(Error::NotExact(obstacle.clone()));
     }
-    let start = start.and_then(|x| Incumbent::new(context, &posed.own_point(x.as_slice())));
+    let starts = start.map(|x| posed.own_point(x.as_slice())).into_iter().chain(posed.start());
+    let start = starts
+        .filter_map(|x| Incumbent::new(context, &x))
+        .min_by(|a, b| a.value.total_cmp(&b.value));
     Ok(follow(context, &plan, start, STRATEGIES))
 }
 
@@ -164,24 +168,51 @@ impl Problem {
 
     /// Solves within the given limits, and says how that ended.
     pub fn run(&self, options: &Options) -> Result<Outcome, Error> {
-        self.run_within(options, &options.start()?)
+        self.run_within(None, options, &options.start()?)
+    }
+
+    /// As [`run`](Self::run), from a point of the user's own, which need not be feasible.
+    ///
+    /// The result is proved as any other is, and is no worse than the start if that is feasible. Where the
+    /// start is already the optimum, this costs little more than the proof.
+    pub fn run_from(&self, start: &DVector<f64>, options: &Options) -> Result<Outcome, Error> {
+        self.run_within(Some(start.as_slice()), options, &options.start()?)
     }
 
     /// As [`run`](Self::run), with the statistics of any outcome. An infeasible or unbounded one is
     /// only a certificate, which does not hold them.
     pub fn run_with_statistics(&self, options: &Options) -> Result<(Outcome, Statistics), Error> {
         let budget = &options.start()?;
-        Ok((self.run_within(options, budget)?, budget.record().statistics()))
+        Ok((self.run_within(None, options, budget)?, budget.record().statistics()))
     }
 
-    fn run_within(&self, options: &Options, budget: &Budget) -> Result<Outcome, Error> {
+    /// As [`run_from`](Self::run_from), with the statistics of any outcome.
+    pub fn run_from_with_statistics(
+        &self,
+        start: &DVector<f64>,
+        options: &Options,
+    ) -> Result<(Outcome, Statistics), Error> {
+        let budget = &options.start()?;
+        Ok((
+            self.run_within(Some(start.as_slice()), options, budget)?,
+            budget.record().statistics(),
+        ))
+    }
+
+    fn run_within(
+        &self,
+        start: Option<&[f64]>,
+        options: &Options,
+        budget: &Budget,
+    ) -> Result<Outcome, Error> {
+        start.into_iter().try_for_each(|start| self.validate_point(start))?;
         info!(
             "problem: {} and {}, counting bounds",
             counted(self.dimension(), "variable"),
             counted(self.constraints().len(), "constraint")
         );
         let outcome = match fits(self, budget) {
-            Ok(()) => settle(self, options, budget)?,
+            Ok(()) => settle(Posed::as_given(self).starting_from(start), options, budget)?,
             Err(reason) => refused(reason, budget),
         };
         log_ending(&outcome, budget);

@@ -4,13 +4,14 @@ use nalgebra::DVector;
 
 use super::judge::conclude;
 use crate::certificate::Certificate;
+use crate::certify::Certifier;
 use crate::error::Error;
-use crate::findings::Posed;
+use crate::findings::{Context, Findings, Posed};
 use crate::form::Scope;
 use crate::outcome::Outcome;
 use crate::presolve::dense_memory;
 use crate::problem::Problem;
-use crate::run::Options;
+use crate::run::{Options, Reason};
 use crate::search::{Strength, relax_alone};
 
 /// What one relaxation proves.
@@ -55,6 +56,43 @@ impl Relaxation {
     }
 }
 
+/// Up to this size the dense lift is quick, and the surer at the edges.
+const SMALL: usize = 100;
+
+/// What the dense lift shows, and how many cuts it took.
+fn dense(context: Context<'_>, strength: Strength) -> (Findings, usize) {
+    let mut scope = Scope::new(context.problem, context.budget);
+    let (findings, cuts) = match context.budget.reserve(dense_memory(context.problem.dimension())) {
+        Ok(()) => relax_alone(context, &mut scope, strength),
+        Err(reason) => (reason.into(), 0),
+    };
+    (findings.preceded_by(&scope), cuts)
+}
+
+/// Shor's relaxation by whichever of its two forms is the quicker, and by the other where that may add to it.
+fn shor(context: Context<'_>) -> Findings {
+    let is_small = context.problem.dimension() <= SMALL;
+    let first = if is_small { dense(context, Strength::Shor).0 } else { Findings::default() };
+    let is_solved = matches!(first.reason, Some(Reason::NoBound | Reason::RelaxationGap));
+    if first.is_settled() || first.bound().is_some() || is_solved {
+        return first;
+    }
+    let scope = &Scope::new(context.problem, context.budget);
+    let mut certifier = match Certifier::new(context, scope, first.best.as_ref()) {
+        Ok(certifier) => certifier,
+        Err(reason) => return first.or_better(reason.into()),
+    };
+    certifier.reach_shor();
+    // The dense lift solves every linear equation first, which can make it tighter.
+    let is_whole = certifier.findings.bound().is_some() && !certifier.form.has_lifted_equations();
+    let found = first.or_better(certifier.finish());
+    let fits = context.budget.reserve(dense_memory(context.problem.dimension())).is_ok();
+    match is_small || is_whole || found.is_settled() || !fits {
+        true => found,
+        false => found.or_better(dense(context, Strength::Shor).0),
+    }
+}
+
 impl Problem {
     /// Solves one relaxation of the given strength, without branching or deriving bounds.
     ///
@@ -79,14 +117,10 @@ impl Problem {
         let budget = &options.start()?;
         let posed = Posed::as_given(self).normalised(budget);
         let context = posed.context(options, budget);
-        let mut scope = Scope::new(context.problem, budget);
-        let (findings, cuts) = match budget.reserve(dense_memory(self.dimension())) {
-            Ok(()) => relax_alone(context, &mut scope, strength),
-            Err(reason) => (reason.into(), 0),
+        let (findings, cuts) = match strength {
+            Strength::Shor if !self.has_matrices() => (shor(context), 0),
+            _ => dense(context, strength),
         };
-        Ok(Relaxation {
-            outcome: conclude(context, "relaxation", findings.preceded_by(&scope)),
-            cuts,
-        })
+        Ok(Relaxation { outcome: conclude(context, "relaxation", findings), cuts })
     }
 }

@@ -2,7 +2,8 @@
 
 use crate::strategy::{
     Strategy, apex, cap_by_cap, complex, compressed, convex, halves, krylov, lift, lifted_convex,
-    magnified, matrix, matrix_subspace, other_solver, regularised, search, second_search, shor,
+    local, magnified, matrix, matrix_subspace, other_solver, regularised, search, second_search,
+    shor, sparse_lift, sparse_search, staircase,
 };
 
 /// Each runs if it applies to the plan, and if those before it have left it something to add.
@@ -26,7 +27,11 @@ pub const STRATEGIES: &[Strategy] = &[
     matrix_subspace::STRATEGY,
     matrix::STRATEGY,
     // General problems.
+    local::STRATEGY,
+    staircase::STRATEGY,
+    sparse_lift::STRATEGY,
     shor::STRATEGY,
+    sparse_search::STRATEGY,
     search::STRATEGY,
     // What is left to try when a route ends short.
     apex::STRATEGY,

@@ -12,6 +12,7 @@ pub mod halves;
 pub mod krylov;
 pub mod lift;
 pub mod lifted_convex;
+pub mod local;
 pub mod magnified;
 pub mod matrix;
 pub mod matrix_subspace;
@@ -20,6 +21,9 @@ pub mod regularised;
 pub mod search;
 pub mod second_search;
 pub mod shor;
+pub mod sparse_lift;
+pub mod sparse_search;
+pub mod staircase;
 
 use crate::findings::{Context, Findings};
 use crate::form::Scope;
@@ -84,4 +88,11 @@ pub struct Part<'p> {
 /// The usual test of whether a strategy is needed.
 fn is_unsettled(_: &Case<'_, '_>, known: &Findings) -> bool {
     !known.is_settled()
+}
+
+/// Whether no exact domain was found, and the sparse form can hold every constraint.
+fn is_sparse_case(case: &Case<'_, '_>) -> bool {
+    matches!(case.route, Route::General | Route::Refused(_))
+        && case.role == Role::Whole
+        && !case.context.problem.has_matrices()
 }

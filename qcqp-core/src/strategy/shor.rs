@@ -7,7 +7,7 @@ use super::{Case, Move, Role, Strategy};
 use crate::certificate::Rigour;
 use crate::findings::{Context, Findings};
 use crate::plan::Route;
-use crate::problem::Problem;
+use crate::problem::{Constraint, Problem, Quadratic};
 use crate::run::Voice;
 use crate::search::{Strength, relax_alone};
 
@@ -23,7 +23,11 @@ pub const STRATEGY: Strategy = Strategy {
             && suits(case.context.problem)
     },
     // Out of time only one strategy runs, and the search is surer of a bound.
-    is_needed: |case, known| !known.is_settled() && !case.context.budget.is_spent(),
+    is_needed: |case, known| {
+        !known.is_settled()
+            && !case.context.budget.is_spent()
+            && (known.bound().is_none() || has_long_equation(case.context.problem))
+    },
     run,
 };
 
@@ -32,6 +36,14 @@ fn suits(problem: &Problem) -> bool {
         && problem.binaries().len() == 0
         && !problem.has_matrices()
         && problem.bounds().iter().any(|ends| ends.iter().all(|end| end.is_infinite()))
+}
+
+/// The dense lift solves such an equation first, which can make it tighter than the sparse one.
+fn has_long_equation(problem: &Problem) -> bool {
+    let is_long = |f: &Quadratic| f.is_affine() && f.affine().terms().len() > 2;
+    problem
+        .constraints()
+        .any(|(_, constraint)| matches!(constraint, Constraint::Zero(f) if is_long(f)))
 }
 
 fn run<'p>(case: &Case<'_, 'p>, _: &Findings) -> Option<Move<'p>> {

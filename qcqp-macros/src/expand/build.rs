@@ -164,6 +164,23 @@ fn read_vars(items: &Items, model: &Model) -> TokenStream {
     })
 }
 
+/// The closure that hands the fields of `start` over.
+pub fn write_start(vars: &[Quantity]) -> TokenStream {
+    let point = internal("point");
+    let writes = vars.iter().map(|Quantity { name, list, .. }| {
+        let label = text(name);
+        match list {
+            Some(_) => quote!(#point.values(#label, &start.#name)?;),
+            None => quote!(#point.value(#label, &start.#name)?;),
+        }
+    });
+    quote!(|#point| {
+        let _ = (start, &#point);
+        #(#writes)*
+        ::core::result::Result::Ok(())
+    })
+}
+
 fn read_duals(items: &Items, model: &Model) -> TokenStream {
     let (numbers, duals) = (internal("duals"), &items.duals);
     let fields = model.constraints.iter().filter_map(|constraint| {

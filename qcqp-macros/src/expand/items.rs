@@ -40,7 +40,7 @@ impl<'a> Items<'a> {
         &self,
         model: &Model,
         unknown: &TokenStream,
-        build: &TokenStream,
+        [build, start]: &[TokenStream; 2],
     ) -> TokenStream {
         let types = Types(&self.written.consts);
         let name = text(&self.written.name);
@@ -71,7 +71,7 @@ impl<'a> Items<'a> {
             self.data(model, &types),
             self.result(&self.vars, &vars_doc, vars),
             self.result(&self.duals, &duals_doc, duals),
-            self.implementations(build),
+            self.implementations(build, start),
         ]
         .into_iter()
         .collect()
@@ -142,7 +142,7 @@ impl<'a> Items<'a> {
         }
     }
 
-    fn implementations(&self, build: &TokenStream) -> TokenStream {
+    fn implementations(&self, build: &TokenStream, start: &TokenStream) -> TokenStream {
         let Self { written, vars, duals, conditions, parameters, arguments } = self;
         let (name, support) = (&written.name, support());
         let result = |of| quote!(::core::result::Result<#of, ::qcqp::Error>);
@@ -188,6 +188,16 @@ impl<'a> Items<'a> {
                 /// Bad data or options, and a broken promise of `#[exact]`.
                 pub fn run(&self, options: &::qcqp::Options) -> #outcome {
                     #support::Build::build(self)?.run(options)
+                }
+
+                /// As `run`, from values of the variables that need not be feasible. If they are
+                /// already the optimum, this costs little more than proving it.
+                ///
+                /// # Errors
+                ///
+                /// Those of `run`, and a start of the wrong size or that is not finite.
+                pub fn run_from(&self, start: &#vars #arguments, options: &::qcqp::Options) -> #outcome {
+                    #support::Build::build(self)?.run_from(#start, options)
                 }
 
                 /// Checks a certificate against this model and its data.

@@ -27,7 +27,9 @@ pub fn model(
     let unknown = quote!(<[(); #error] as #support::Unknown>::Type);
     match checked {
         Some(model) => {
-            items.complete(model, &unknown, &error.unwrap_or_else(|| build::body(&items, model)))
+            let start = build::write_start(if error.is_none() { &model.vars } else { &[] });
+            let build = error.unwrap_or_else(|| build::body(&items, model));
+            items.complete(model, &unknown, &[build, start])
         }
         None => items.placeholders(&unknown, &error.unwrap_or_default()),
     }

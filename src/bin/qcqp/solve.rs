@@ -1,6 +1,6 @@
 //! `qcqp solve`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
@@ -34,6 +34,9 @@ pub fn command() -> Command {
         option("feasibility", "SHARE")
             .value_parser(tolerance)
             .help("How far a point may miss a constraint, as a share of that constraint's range"),
+        arguments::path("start", "Starts from the point in a .sol file, to prove it or beat it")
+            .long("start")
+            .value_name("POINT"),
         arguments::path("certificate", "Writes the proof, for `qcqp verify`")
             .long("certificate")
             .value_name("OUT"),
@@ -76,10 +79,12 @@ pub fn run(arguments: &ArgMatches) -> Result {
     let proof_path = arguments::output_path(arguments, "certificate")?;
     let options = options(arguments);
     let problem = file::read_within(arguments::required_path(arguments, "FILE")?, &options)?;
+    let start = arguments.get_one::<PathBuf>("start").map(|path| file::read_point(path, &problem));
+    let start = start.transpose()?;
     let verbosity = arguments.get_count("log");
     log::start(verbosity);
     let line = if verbosity == 0 { StatusLine::on_a_terminal() } else { StatusLine::hidden() };
-    let (outcome, statistics) = watch::run(&problem, options, line)?;
+    let (outcome, statistics) = watch::run(&problem, start.as_ref(), options, line)?;
 
     // Each is tried whatever becomes of the other: the solve may have taken hours.
     let report = Report::new(&problem, &outcome, &statistics);

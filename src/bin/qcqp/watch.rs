@@ -8,6 +8,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use qcqp::nalgebra::DVector;
 use qcqp::{Options, Outcome, Problem, Progress, Statistics};
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
@@ -19,7 +20,12 @@ use crate::output::number_or_none;
 const TICK: Duration = Duration::from_millis(200);
 
 /// Solves the problem. The first Ctrl-C asks it to stop, and the second ends the program.
-pub fn run(problem: &Problem, options: Options, line: StatusLine) -> Result<(Outcome, Statistics)> {
+pub fn run(
+    problem: &Problem,
+    start: Option<&DVector<f64>>,
+    options: Options,
+    line: StatusLine,
+) -> Result<(Outcome, Statistics)> {
     let (stop, quit) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
     flag::register_conditional_shutdown(SIGINT, Exit::Interrupted as i32, Arc::clone(&quit))?;
     flag::register(SIGINT, Arc::clone(&stop))?;
@@ -33,7 +39,10 @@ pub fn run(problem: &Problem, options: Options, line: StatusLine) -> Result<(Out
     thread::scope(|scope| {
         scope.spawn(|| watch(events, line, &stop, &quit));
         let _done = Done(sender);
-        Ok(problem.run_with_statistics(&options)?)
+        Ok(match start {
+            Some(start) => problem.run_from_with_statistics(start, &options)?,
+            None => problem.run_with_statistics(&options)?,
+        })
     })
 }
 

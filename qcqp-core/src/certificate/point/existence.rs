@@ -6,8 +6,8 @@
 //! `‖q(d)‖ ≤ L‖d‖²`. If `4Lη ≤ σ²`, then `d ↦ −J⁺(g(x) + q(d))` maps the ball of radius `2η/σ` into
 //! itself, and by Brouwer's theorem `g` has a zero there. The rest is bounded over that ball.
 
-use super::repeats::repeats;
-use super::{Point, Tangent};
+use super::repeats::{distinct_patterns, repeats};
+use super::{Point, Residual, Tangent};
 use crate::certificate::Remainder;
 use crate::certificate::regular::{Regularity, SAFETY};
 use crate::linalg::{Ball, UNDERFLOW, norm, power_of_two_near};
@@ -119,6 +119,9 @@ impl Point<'_> {
     /// `is_good_enough` accepts an enclosure of.
     pub(in crate::certificate) fn is_proved(&self, is_good_enough: impl Fn(Ball) -> bool) -> bool {
         let pinned = self.pinned();
+        if self.is_overdetermined(&pinned) {
+            return false;
+        }
         let proves = |lengths: &[f64]| {
             // The limits keep products of two units far from underflow and overflow.
             let unit =
@@ -131,6 +134,23 @@ impl Point<'_> {
         let or_size = |(&length, x): (&f64, &f64)| if length > 0.0 { length } else { x.abs() };
         proves(&self.lengths().near.iter().zip(self.x).map(or_size).collect::<Vec<_>>())
             || proves(&self.balancing_units())
+    }
+
+    /// Whether some equality has to be solved for, and more of them differ than there are variables to move.
+    /// That is far quicker to see than the failure that it leads to.
+    fn is_overdetermined(&self, pinned: &[bool]) -> bool {
+        let moves =
+            |residual: &&Residual| residual.tangent.terms().iter().any(|term| !pinned[term.0]);
+        let pairs = self.problem.constraints().zip(&self.residuals);
+        let equalities = pairs.filter_map(|((_, constraint), residual)| match constraint {
+            Constraint::Zero(function) => Some((function, Some(residual).filter(moves)?)),
+            _ => None,
+        });
+        let unknowns = pinned.iter().filter(|&&is_pinned| !is_pinned).count();
+        let (functions, residuals): (Vec<_>, Vec<_>) = equalities.unzip();
+        functions.len() > unknowns
+            && residuals.iter().any(|residual| residual.violation != 0.0)
+            && distinct_patterns(functions) > unknowns
     }
 
     /// Units in which each variable's slopes in the tight constraints have about unit length.

@@ -67,7 +67,7 @@ pub fn cheapest(side: usize, entries: &[Entry<&Affine>], variables: usize) -> Ve
     }
 }
 
-fn cost(side: usize, variables: usize) -> f64 {
+pub fn cost(side: usize, variables: usize) -> f64 {
     let of = |[cubes, squares]: [f64; 2], count: usize| {
         (cubes * count as f64 + squares) * (count as f64).powi(2)
     };

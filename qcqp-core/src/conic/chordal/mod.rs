@@ -13,7 +13,7 @@ use faer::Mat;
 
 use cliques::Clique;
 
-use crate::linalg::{nearest_orthogonal, product, upper_triangle};
+use crate::linalg::{nearest_orthogonal, product, triangle_size, upper_triangle};
 use crate::problem::Affine;
 
 /// An entry of the upper triangle.
@@ -30,6 +30,18 @@ impl Decomposition {
     /// so many variables.
     pub fn of(side: usize, entries: &[Entry<&Affine>], variables: usize) -> Self {
         Self { side, cliques: cliques::cheapest(side, entries, variables) }
+    }
+
+    /// The least that a step takes, which is known before the cliques are written out.
+    pub fn least_operations(&self) -> f64 {
+        let of =
+            |clique: &Clique| cliques::cost(clique.members.len(), triangle_size(clique.shared));
+        self.cliques.iter().map(of).sum()
+    }
+
+    /// The least bytes that writing them out takes.
+    pub fn least_memory(&self) -> f64 {
+        self.cliques.iter().map(|clique| 16.0 * (clique.members.len() as f64).powi(2)).sum()
     }
 
     /// Each clique's side and entries. The variables that they share are numbered from `variables` on.

@@ -20,6 +20,8 @@ pub struct Program {
     /// Runs of the rows, each a second-order cone. A row that is in none has to be zero.
     pub cones: Vec<Range<usize>>,
     pub blocks: Vec<Block>,
+    /// Whether eliminating the cones' rows leaves the system sparse.
+    pub has_short_rows: bool,
 }
 
 /// A slack, a multiplier, or a change in one.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::Start;
 use crate::error::Error;
 use crate::model::read::sealed::Number;
 use crate::model::{Builder, Dual, ForAll, Shaped};
@@ -36,15 +37,28 @@ impl<M: Model> Built<M> {
     }
 
     pub fn run(&self, options: &Options) -> Result<Outcome<M>, Error> {
+        Ok(self.decode(self.problem.run(options)?, options))
+    }
+
+    pub fn run_from(
+        &self,
+        write: impl FnOnce(&mut Start<'_>) -> Result<(), Error>,
+        options: &Options,
+    ) -> Result<Outcome<M>, Error> {
+        let mut start = Start::new(&self.problem);
+        write(&mut start)?;
+        Ok(self.decode(self.problem.run_from(&start.finish(), options)?, options))
+    }
+
+    fn decode(&self, mut outcome: Outcome, options: &Options) -> Outcome<M> {
         let variables = self.problem.variables();
         let vars = |values: &[f64]| {
             (self.vars)(&mut Point { variables: variables.iter(), values, options })
         };
-        let mut outcome = self.problem.run(options)?;
         if let Outcome::Optimal(solution) = &mut outcome {
             solution.print_duals_at(|index| self.rates.get(&index).copied().unwrap_or(1.0));
         }
-        Ok(outcome.decode(vars, &self.duals))
+        outcome.decode(vars, &self.duals)
     }
 }
 

@@ -4,6 +4,7 @@ mod built;
 mod declared;
 mod for_all;
 mod integer;
+mod start;
 
 pub use built::{Build, Built, Point, dual, each};
 pub use declared::{Data, Declared, Size, columns, dim, index, indices, param, params, rows, vars};
@@ -11,6 +12,7 @@ pub use for_all::{Var, joined};
 pub use integer::{
     Int, Loops, Pick, identity, item, lookup, number, part, real, zero_block, zeros,
 };
+pub use start::Start;
 
 /// Lets the macro name a type through an array whose length is a compile error.
 pub trait Unknown {

@@ -64,6 +64,7 @@ pub struct Vertex<'a> {
 }
 
 /// Those that apply to one problem.
+#[derive(Default)]
 pub struct Heuristics(Vec<Box<dyn Heuristic>>);
 
 /// One heuristic's turn, with its time and its point put down to it.

@@ -8,8 +8,7 @@ use faer::Mat;
 use super::{Unknowns, Weighting, for_each_bend, interruption};
 use crate::conic::interior::Program;
 use crate::conic::interior::cones::Scaling;
-use crate::linalg::{Cholesky, symmetric_product};
-use crate::problem::Affine;
+use crate::linalg::{Cholesky, merge_by, symmetric_product};
 use crate::run::{Budget, Reason};
 
 /// Dependent parts, and rounding near the optimum, can leave the complement just indefinite. Its
@@ -78,7 +77,7 @@ impl Dense {
         self.equalities = program.equalities().map(weighted).collect();
         self.equalities
             .iter()
-            .for_each(|&(row, weight)| add_square(matrix, weight, &program.rows[row]));
+            .for_each(|&(row, weight)| add_square(matrix, weight, program.rows[row].terms()));
     }
 
     pub fn solve(
@@ -115,10 +114,10 @@ impl Dense {
     }
 }
 
-fn add_square(matrix: &mut Mat<f64>, weight: f64, row: &Affine) {
-    for (at, &(j, a)) in row.terms().iter().enumerate() {
+fn add_square(matrix: &mut Mat<f64>, weight: f64, terms: &[(usize, f64)]) {
+    for (at, &(j, a)) in terms.iter().enumerate() {
         let (column, a) = (matrix.col_as_slice_mut(j), weight * a);
-        row.terms()[at..].iter().for_each(|&(i, b)| column[i] += a * b);
+        terms[at..].iter().for_each(|&(i, b)| column[i] += a * b);
     }
 }
 
@@ -129,18 +128,32 @@ fn dense_matrix(program: &Program, weights: &Weighting<'_>, budget: &Budget) -> 
         block.add_complement([left, right], &mut matrix, |k| block.variables[k], budget)?;
     }
     for_each_bend(program, weights.unknowns, |i, j, value| matrix[(i, j)] += value);
-    let mut add_square = |weight, row: &Affine| add_square(&mut matrix, weight, row);
-    for (range, stretch, axis) in weights.scaling.cones() {
+    for_each_square(program, weights.scaling, |weight, terms| {
+        add_square(&mut matrix, weight, terms)
+    });
+    Some(matrix)
+}
+
+/// `GᵀW⁻²G`, as weighted squares whose terms have the same places at every iterate.
+pub fn for_each_square(
+    program: &Program,
+    scaling: &Scaling<'_>,
+    mut add: impl FnMut(f64, &[(usize, f64)]),
+) {
+    for (range, stretch, axis) in scaling.cones() {
         match &program.rows[range] {
-            [row] => add_square(stretch.recip(), row),
+            [row] => add(stretch.recip(), row.terms()),
             rows => {
                 // `W⁻²` is `(2·Jw·(Jw)ᵀ − J)/η²`.
-                let sign = |k: usize| if k == 0 { 1.0 } else { -1.0 };
-                rows.iter().enumerate().for_each(|(k, row)| add_square(-sign(k) / stretch, row));
-                let reflected = rows.iter().enumerate().map(|(k, row)| (sign(k) * axis[k], row));
-                add_square(2.0 / stretch, &Affine::combination(reflected));
+                let (sign, mut reflected) =
+                    (|k: usize| if k == 0 { 1.0 } else { -1.0 }, Vec::new());
+                for (k, row) in rows.iter().enumerate() {
+                    add(-sign(k) / stretch, row.terms());
+                    reflected.extend(row.terms().iter().map(|&(j, a)| (j, sign(k) * axis[k] * a)));
+                }
+                merge_by(&mut reflected, |sum, term| *sum += term);
+                add(2.0 / stretch, &reflected);
             }
         }
     }
-    Some(matrix)
 }

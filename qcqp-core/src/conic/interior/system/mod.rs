@@ -7,8 +7,10 @@
 //!       G·dx + W²·dz = for the rows
 //! ```
 //!
-//! Where `H` is dense the rows are eliminated too. Otherwise the whole is factored as it stands.
+//! Where `H` is dense the rows are eliminated too. So they are where they are short.
+//! Otherwise the whole is factored as it stands.
 
+mod condensed;
 mod dense;
 mod sparse;
 
@@ -18,6 +20,7 @@ use super::cones::Scaling;
 use super::program::Program;
 use crate::linalg::triangle_size;
 use crate::run::{Budget, Reason};
+use condensed::Condensed;
 use dense::Dense;
 use sparse::Sparse;
 
@@ -49,6 +52,7 @@ pub enum Unknowns {
 pub enum System {
     Dense(Dense),
     Sparse(Sparse),
+    Condensed(Condensed),
 }
 
 fn block_entries(program: &Program) -> usize {
@@ -66,6 +70,7 @@ impl System {
             program.variables <= SMALL || entries >= triangle_size(program.variables) / DENSE_SHARE;
         match is_dense && program.equalities().count() <= SMALL + 2 * program.variables {
             true => Self::Dense(Dense::default()),
+            false if program.has_short_rows => Self::Condensed(Condensed::default()),
             false => Self::Sparse(Sparse::default()),
         }
     }
@@ -83,8 +88,10 @@ impl System {
         let side = (program.variables + program.equalities().count()) as f64;
         match self {
             Self::Dense(_) => (8.0 * side * side, side.powi(3) / 3.0),
-            Self::Sparse(Sparse(None)) => (entries(), 0.0),
-            Self::Sparse(Sparse(Some(it))) => (entries() + 8.0 * it.fill() as f64, it.operations()),
+            Self::Sparse(matrix) | Self::Condensed(Condensed { matrix, .. }) => match &matrix.0 {
+                None => (entries(), 0.0),
+                Some(it) => (entries() + 8.0 * it.fill() as f64, it.operations()),
+            },
         }
     }
 
@@ -97,6 +104,7 @@ impl System {
         match self {
             Self::Dense(dense) => dense.factor(program, weights, budget),
             Self::Sparse(sparse) => sparse.factor(program, weights, budget),
+            Self::Condensed(condensed) => condensed.factor(program, weights, budget),
         }
     }
 
@@ -111,6 +119,7 @@ impl System {
         let found = match self {
             Self::Dense(dense) => dense.solve(program, scaling, of_variables, of_rows),
             Self::Sparse(sparse) => sparse.solve(program, &of_variables, of_rows),
+            Self::Condensed(condensed) => condensed.solve(program, scaling, of_variables, of_rows),
         };
         found.unwrap_or_else(|| (vec![0.0; program.variables], vec![0.0; of_rows.len()]))
     }

@@ -28,9 +28,12 @@ impl Sparse {
         weights: &Weighting<'_>,
         budget: &Budget,
     ) -> Result<(), Reason> {
-        let Entries { diagonal, places, values } =
-            Entries::of(program, weights, self.0.is_none(), budget)
-                .ok_or_else(|| interruption(budget))?;
+        let entries = Entries::of(program, weights, self.0.is_none(), budget);
+        self.factor_entries(entries.ok_or_else(|| interruption(budget))?, budget)
+    }
+
+    pub fn factor_entries(&mut self, entries: Entries, budget: &Budget) -> Result<(), Reason> {
+        let Entries { diagonal, places, values } = entries;
         let matrix = match &mut self.0 {
             Some(matrix) => matrix,
             unknown => {
@@ -61,15 +64,15 @@ impl Sparse {
 
 /// The sparse matrix: the variables, the rows, and then two more unknowns for each second-order cone,
 /// which stand for the dense part of its `W²`.
-struct Entries {
-    diagonal: Vec<f64>,
+pub struct Entries {
+    pub diagonal: Vec<f64>,
     /// They are the same every time, so they are kept only when they are asked for.
     places: Option<Vec<(usize, usize)>>,
     values: Vec<f64>,
 }
 
 impl Entries {
-    fn add(&mut self, i: usize, j: usize, value: f64) {
+    pub fn add(&mut self, i: usize, j: usize, value: f64) {
         if i == j {
             return self.diagonal[i] += value;
         }
@@ -77,15 +80,16 @@ impl Entries {
         self.places.iter_mut().for_each(|places| places.push((i, j)));
     }
 
-    fn of(
+    /// `P + H`, in a matrix of this side.
+    pub fn of_blocks(
         program: &Program,
         weights: &Weighting<'_>,
+        side: usize,
         wants_places: bool,
         budget: &Budget,
     ) -> Option<Self> {
-        let (first, places) = (program.variables, wants_places.then(Vec::new));
-        let mut entries =
-            Self { diagonal: vec![0.0; first + program.rows.len()], places, values: Vec::new() };
+        let places = wants_places.then(Vec::new);
+        let mut entries = Self { diagonal: vec![0.0; side], places, values: Vec::new() };
         for ((block, left), right) in program.blocks.iter().zip(weights.left).zip(weights.right) {
             let variables = &block.variables;
             let mut own = Mat::zeros(variables.len(), variables.len());
@@ -96,6 +100,18 @@ impl Entries {
             }
         }
         for_each_bend(program, weights.unknowns, |i, j, value| entries.add(i, j, value));
+        Some(entries)
+    }
+
+    fn of(
+        program: &Program,
+        weights: &Weighting<'_>,
+        wants_places: bool,
+        budget: &Budget,
+    ) -> Option<Self> {
+        let first = program.variables;
+        let mut entries =
+            Self::of_blocks(program, weights, first + program.rows.len(), wants_places, budget)?;
         for (k, row) in program.rows.iter().enumerate() {
             row.terms().iter().for_each(|&(j, slope)| entries.add(first + k, j, slope));
         }

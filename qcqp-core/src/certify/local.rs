@@ -1,0 +1,111 @@
+//! Solve locally, then certify: where the Lagrangian of a local optimum is convex, that optimum is global.
+
+use super::Certifier;
+use crate::local::{Barrier, Manifold, Stationary, Warmth, anneal, plain_start};
+use crate::run::Reason;
+use crate::sparse::{Lagrangian, Trial};
+
+/// The shares of the gap that go to the Lagrangian's margin, and to that of the constant.
+const MARGIN: f64 = 0.3;
+const DROP: f64 = 0.3;
+
+/// How far the plain starts are scattered. Each is tried only if none before it gave a point.
+const SPREADS: [f64; 3] = [0.01, 0.5, 1.0];
+
+/// A start that misses no row by more than this is taken to be some solver's answer.
+const ANSWER: f64 = 1e-4;
+
+/// A weight below this share of its row's slack is what the barrier left there.
+const IDLE: f64 = 1e-4;
+
+impl Certifier<'_, '_> {
+    /// From the user's point `start`, and from starts of its own if that is not proved optimal.
+    pub fn solve_locally(&mut self, start: Option<&[f64]>) {
+        if let Some(start) = start {
+            self.descend_from(Some(self.form.own_point(start)));
+        }
+        if self.findings.is_settled() {
+            return;
+        }
+        let has_blocks = Manifold::suits(&self.form);
+        if has_blocks {
+            self.descend_from(None);
+        }
+        let (rng, is_continuous) =
+            (&mut fastrand::Rng::with_seed(0), self.context.problem.binaries().len() == 0);
+        for (count, spread) in SPREADS.into_iter().enumerate().filter(|_| is_continuous) {
+            if self.findings.best.is_some() && (count > 0 || has_blocks)
+                || self.context.budget.is_spent()
+            {
+                break;
+            }
+            let found = self.by_barrier(plain_start(&self.form, spread, rng), Warmth::Cold);
+            self.take(found);
+        }
+        if self.findings.reason.is_none() {
+            self.findings.stop(if self.findings.best.is_some() {
+                Reason::LocalOptimum
+            } else {
+                Reason::NoPoint
+            });
+        }
+    }
+
+    /// Takes the local optimum that a start leads to. With none, the blocks make their own.
+    pub(super) fn descend_from(&mut self, start: Option<Vec<f64>>) {
+        let is_answer = |start: &[f64]| {
+            let mut rows =
+                self.form.constraints().iter().map(|row| (row, row.function.rough_value(start)));
+            rows.all(|(row, value)| value >= -ANSWER && (value <= ANSWER || !row.is_equality()))
+        };
+        let found = match start {
+            Some(start) if !Manifold::suits(&self.form) => {
+                let warmth = if is_answer(&start) { Warmth::Warm } else { Warmth::Mild };
+                self.by_barrier(start, warmth)
+            }
+            start => self.context.budget.record().timed("trust region", || {
+                let (manifold, point) = Manifold::new(&self.form, start)?;
+                Some(manifold.minimise(anneal(&self.form, &point, 0).unwrap_or(point)))
+            }),
+        };
+        self.take(found);
+    }
+
+    fn by_barrier(&mut self, start: Vec<f64>, warmth: Warmth) -> Option<Stationary> {
+        let budget = self.context.budget;
+        let solved = budget.record().timed("barrier method", || {
+            let mut barrier = Barrier::new(&self.form)?;
+            budget.allow_operations(barrier.operations())?;
+            Ok(barrier.solve(start, warmth))
+        });
+        let mut found = solved.map_err(|reason| self.findings.stop(reason)).ok()?;
+        for (weight, row) in found.weights.iter_mut().zip(self.form.constraints()) {
+            if !row.is_equality() && *weight < IDLE * row.function.rough_value(&found.point) {
+                *weight = 0.0;
+            }
+        }
+        Some(found)
+    }
+
+    /// Offers the point, and the bound that its multipliers give if they make the Lagrangian convex.
+    pub(super) fn take(&mut self, found: Option<Stationary>) {
+        let Some(found) = found.filter(|found| self.offer_point(&found.point)) else { return };
+        if !self.findings.is_settled() && self.form.objective.size() > 0 {
+            let weights = self.form.strengthened(found.weights.clone(), &found.point);
+            let room = self.findings.best.as_ref().map_or(0.0, |best| best.gap) / self.form.unit;
+            let bound = self.context.budget.record().timed("sparse proofs", || {
+                let lagrangian = Lagrangian::new(&self.form, &weights, found.point.clone()).ok()?;
+                let singular = || {
+                    self.takes_tolerance().then(|| lagrangian.singular_minimum(MARGIN * room))?
+                };
+                lagrangian.prove(
+                    &lagrangian.minimum(MARGIN * room).or_else(singular)?,
+                    DROP * room,
+                    Trial::Later,
+                )
+            });
+            self.offer_bound(bound);
+        }
+        self.at_best = Some(found);
+    }
+}
