@@ -4,9 +4,7 @@ use proc_macro2::Ident;
 
 use crate::diagnostic::{Extent, Result};
 use crate::size::{Shape, Size};
-use crate::syntax::{
-    self, Attribute, Binary, Entries, Expr, Loop, Relation, Sense, Sign, Subscript,
-};
+use crate::syntax::{self, Attribute, Entries, Expr, Loop, Relation, Sense, Set, Sign, Subscript};
 
 /// A model whose declarations are right. Its objective and constraints may still hold mistakes.
 pub struct Model<'a> {
@@ -56,7 +54,7 @@ pub struct Quantity<'a> {
     pub written: &'a syntax::Type,
     pub shape: Shape,
     pub list: Option<Size>,
-    pub binary: Option<(Binary, Extent)>,
+    pub set: Option<&'a (Set, Extent)>,
 }
 
 pub struct Constraint<'a> {

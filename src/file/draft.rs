@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::bound::{Bound, Interval};
+use super::bound::{Bound, Interval, Relation, Side};
 use super::error::Quoted;
 use super::limits::Memory;
-use super::number::Exact;
-use super::{Error, ErrorKind, Result, decode, limits};
+use super::{Error, Result, decode, limits};
 use crate::problem::{Affine, ProblemError, Quadratic};
 use crate::{Problem, Sense};
 
@@ -108,7 +107,13 @@ impl Draft {
             row.add_to(&mut problem).map_err(|error| error.at(row.line))?;
         }
         for (index, column) in self.columns.iter().enumerate() {
-            for bound in column.bounds().map_err(|error| error.at(column.line))? {
+            let bounds = column.bounds().map_err(|error| error.at(column.line))?;
+            let is_fixed =
+                matches!(bounds[..], [Bound::Side(Side { relation: Relation::Equal, .. })]);
+            if column.kind == Kind::Integer && !is_fixed && !bounds.contains(&Bound::Binary) {
+                problem.restrict_to_integers(index).map_err(unfit)?;
+            }
+            for bound in bounds {
                 let name = bound.name(&column.name);
                 problem.add_constraint(name, bound.constraint(index)).map_err(unfit)?;
             }
@@ -138,16 +143,6 @@ impl Column {
             Kind::Binary => (lower.ceil().max(0.0), upper.floor().min(1.0)),
         };
         let interval = Interval { lower, upper };
-        if lower < upper && interval != Interval::UNIT {
-            let cause = format!(
-                "{} is an integer from {} to {}, and only continuous and binary variables are \
-                 supported",
-                Quoted(&self.name),
-                Exact(lower),
-                Exact(upper)
-            );
-            return Err(Error::new(ErrorKind::Unsupported, cause));
-        }
         Ok(Bound::all(interval, true))
     }
 }

@@ -72,7 +72,7 @@ impl Error {
 
     pub(super) fn semi_continuous(variable: &str) -> Self {
         let cause = format!(
-            "{} is semi-continuous, and only continuous and binary variables are supported",
+            "{} is semi-continuous, and only continuous, binary and integer variables are supported",
             Quoted(variable)
         );
         Self::new(ErrorKind::Unsupported, cause)

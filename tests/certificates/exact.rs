@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 use num_traits::{One, Signed, Zero};
 use serde_json::Value;
 
+use crate::lattice::Lattice;
 use crate::pair::{Pair, index, items, variant};
 use crate::polynomial::{Polynomial, Rational, number, numbers, upper_triangle};
 use crate::refine::{Condition, converges};
@@ -219,30 +220,48 @@ fn prove(
     goal: &Goal,
     mut facts: Vec<Fact>,
     steps: &mut std::slice::Iter<'_, Value>,
-    centre: &[Rational],
+    setting @ (centre, lattice): (&[Rational], &Lattice),
 ) -> Verdict {
+    let goal = &mut goal.clone();
     loop {
         match variant(steps.next().ok_or("a step is missing")?) {
             ("lemma", function) => {
                 let function = Polynomial::quadratic(function).centred(centre);
                 let lemma = Goal { function, beyond: Some((Rational::one(), Rational::zero())) };
-                prove(&lemma, facts.clone(), steps, centre)?;
+                prove(&lemma, facts.clone(), steps, setting)?;
                 facts.push(Fact::nonnegative(lemma.function));
             }
             ("vanishing", functions) => {
                 let written = |function| Polynomial::affine(function).centred(centre);
                 let functions: Vec<_> = items(functions).iter().map(written).collect();
                 let squares = Goal::plain(Polynomial::default().minus_squares(&functions));
-                prove(&squares, facts.clone(), steps, centre)?;
+                prove(&squares, facts.clone(), steps, setting)?;
                 facts.extend(functions.into_iter().map(Fact::zero));
             }
             ("cutoff", level) => facts.push(goal.cut_off(number(level))?),
             ("support", step) => facts.push(support(&facts, step)?),
             ("orthogonal", step) => facts.extend(orthogonal(&facts, step)?),
+            ("round", step) => {
+                let (old, new) = (
+                    cite_affine(&facts, &step["fact"])?,
+                    Polynomial::affine(&step["bound"]).centred(centre),
+                );
+                lattice.rounds(&old.function, &new).ok_or("a rounded bound loses a value")?;
+                facts.push(Fact::nonnegative(new));
+            }
+            ("suffices", weaker) => {
+                let (sign, level) = goal.beyond.clone().ok_or("the goal is no bound")?;
+                let slack = &sign * (level - number(weaker));
+                lattice
+                    .has_no_value_within(&goal.function, &slack)
+                    .ok_or("a weaker goal lets a value in")?;
+                let function = goal.function.clone().minus(&Polynomial::constant(-slack));
+                *goal = Goal { function, beyond: Some((sign, number(weaker))) };
+            }
             ("split", function) => {
                 let function = Polynomial::quadratic(function).centred(centre);
                 return [function.clone(), function.negated()].into_iter().try_for_each(|side| {
-                    prove(goal, [&facts[..], &[Fact::nonnegative(side)]].concat(), steps, centre)
+                    prove(goal, [&facts[..], &[Fact::nonnegative(side)]].concat(), steps, setting)
                 });
             }
             ("identity", step) => return identity(&goal.function, &facts, step, centre),
@@ -307,7 +326,9 @@ pub fn check(pair: &Pair) -> Verdict {
         }
     };
     let mut steps = items(&variant(&pair.claim).1["proof"]).iter();
-    prove(&goal, facts, &mut steps, &numbers(&pair.centre))?;
+    let lattice =
+        Lattice::of(&pair.problem, facts.iter().filter(|it| it.is_equality).map(|it| &it.function));
+    prove(&goal, facts, &mut steps, (&numbers(&pair.centre), &lattice))?;
     require(steps.next().is_none(), "a step is left over")
 }
 

@@ -10,10 +10,12 @@ mod draw;
 #[path = "../solver/fields.rs"]
 mod fields;
 
+mod discrete;
 mod exact;
 mod files;
 mod forgeries;
 mod imports;
+mod lattice;
 mod limits;
 mod marginless;
 mod near_singular;

@@ -74,12 +74,23 @@ fn bounds_become_named_constraints() {
 }
 
 #[test]
-fn integers_are_read_where_they_are_binary_or_fixed() {
+fn integers_with_two_values_or_one_are_binary_or_fixed() {
     let binary = ["x in {0, 1}", "x >= 0", "x <= 1"];
     assert_eq!(bounds("binary\n x"), binary);
     assert_eq!(bounds("bounds\n -0.5 <= x <= 1.5\ngenerals\n x"), binary);
     assert_eq!(bounds("bounds\n x >= 0.5\nbin\n x\ngen\nsemi\nsos"), ["x = 1"]);
     assert_eq!(lines("min x\nbin\n x\nend", Lp)[1], "x in {0, 1}: -1 x +1 x*x = 0");
+}
+
+#[test]
+fn general_integers_are_read_solved_and_written() {
+    let text =
+        "max x + y\nst\n c: [ x^2 + 2 y^2 ] <= 40\nbounds\n x <= 5.5\n y free\ngeneral\n x y\nend";
+    let problem = qcqp::file::parse(text, Lp).unwrap();
+    assert_eq!([problem.kind(0), problem.kind(1)], [qcqp::problem::Kind::Integer; 2]);
+    assert_eq!(names(text, Lp), ["c", "x >= 0", "x <= 5"]);
+    assert_eq!(problem.solve().unwrap().objective(), 7.0);
+    assert_eq!(qcqp::file::parse(qcqp::file::to_lp(&problem).unwrap(), Lp).unwrap(), problem);
 }
 
 #[test]
@@ -95,7 +106,6 @@ fn keywords_can_be_names() {
 #[test]
 fn what_cannot_be_solved_is_refused_by_name() {
     for (text, line, words) in [
-        ("bounds\n x <= 5\ngeneral\n x", 5, "`x` is an integer from 0 to 5"),
         ("semi-continuous\n x", 3, "`x` is semi-continuous"),
         ("sos\n s: S1:: x:1", 3, "SOS"),
         ("st\n s: S2:: x:1 y:2", 3, "SOS"),

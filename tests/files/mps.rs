@@ -2,6 +2,7 @@
 
 use qcqp::file::ErrorKind::{Ambiguous, Malformed, Unsupported};
 use qcqp::file::Format::Mps;
+use qcqp::problem::Kind;
 
 use crate::common::{lines, names, refused};
 
@@ -105,6 +106,12 @@ ENDATA";
 }
 
 #[test]
+fn an_integer_bound_makes_an_integer() {
+    let problem = qcqp::file::parse(with("BOUNDS\n UI B x 3"), Mps).unwrap();
+    assert_eq!([problem.kind(0), problem.kind(1)], [Kind::Integer, Kind::Continuous]);
+}
+
+#[test]
 fn what_is_unclear_or_unsupported_is_refused_with_its_line() {
     for (sections, kind, line, words) in [
         ("QUADOBJ\n x y 1\n y x 1", Ambiguous, 9, "both triangles"),
@@ -116,7 +123,6 @@ fn what_is_unclear_or_unsupported_is_refused_with_its_line() {
         ("NAME c 1", Ambiguous, 8, "indent it"),
         ("ROWS\n G c", Ambiguous, 9, "two rows"),
         ("ENDATA\nQUADOBJ\n x x 1", Ambiguous, 9, "follows `ENDATA`"),
-        ("BOUNDS\n UI B x 3", Unsupported, 9, "`x` is an integer from 0 to 3"),
         ("BOUNDS\n SC B x 3", Unsupported, 9, "`x` is semi-continuous"),
         ("SOS\n S1 SOS s 1", Unsupported, 9, "SOS"),
         ("INDICATORS\n IF c x 1", Unsupported, 9, "indicator"),

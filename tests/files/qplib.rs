@@ -1,6 +1,6 @@
 //! The QPLIB reader.
 
-use qcqp::file::ErrorKind::{Ambiguous, Malformed, TooLarge, Unsupported};
+use qcqp::file::ErrorKind::{Ambiguous, Malformed, TooLarge};
 use qcqp::file::Format::Qplib;
 
 use crate::common::{SAMPLES, lines, names, refused};
@@ -30,6 +30,12 @@ fn the_type_letters_say_which_records_there_are() {
 }
 
 #[test]
+fn an_integer_with_three_values_is_general() {
+    let text = file("p, LIB, maximize, 1, 1, 0, 0, 100, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0");
+    assert_eq!(qcqp::file::parse(text, Qplib).unwrap().kind(0), qcqp::problem::Kind::Integer);
+}
+
+#[test]
 fn faults_are_refused_with_their_line() {
     for (right, wrong, kind, line, words) in [
         ("QMQ", "QXQ", Malformed, 2, "type letters"),
@@ -40,7 +46,6 @@ fn faults_are_refused_with_their_line() {
         ("2 1 -3", "4 1 -3", Malformed, 8, "an index from 1 to 3"),
         ("2 1 -3", "0 1 -3", Malformed, 8, "an index from 1 to 3"),
         ("2 -2\n3 3", "2 -2\n2 3", Ambiguous, 12, "entry 2 twice"),
-        ("2 3\n3 1", "2 3\n3 2", Unsupported, 37, "`on` is an integer from 0 to 2"),
         ("2 y", "2 x", Ambiguous, 46, "two variables"),
         ("2 band", "", Malformed, 50, "cut short"),
     ] {

@@ -124,9 +124,9 @@ fn a_certificate_that_cannot_be_written_loses_neither_the_result_nor_the_model()
 
 #[test]
 fn mistakes_go_to_standard_error() {
-    let folder = Folder::with("min x\ngeneral\n x\nend");
+    let folder = Folder::with("min x\nsemi\n x\nend");
     for (arguments, code, words) in [
-        ("solve model.lp --json", 1, "model.lp, line 3: `x` is an integer"),
+        ("solve model.lp --json", 1, "model.lp, line 3: `x` is semi-continuous"),
         ("explain absent.lp", 1, "absent.lp"),
         ("solve model.lp --time-limit -1", 2, "seconds"),
         ("solve model.lp --gap nan", 2, "below 1"),

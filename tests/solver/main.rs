@@ -4,6 +4,7 @@ mod bad_input;
 mod case;
 mod complex;
 mod degenerate;
+mod discrete;
 mod disguises;
 mod draw;
 mod ellipsoid;

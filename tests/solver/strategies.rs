@@ -76,7 +76,9 @@ fn an_infeasible_run_has_statistics_too() {
 
 #[test]
 fn a_limit_is_the_ending_of_the_strategy_that_met_it() {
-    let outcome = pentagon_cut().run(&Options::default().time_limit(Duration::ZERO)).unwrap();
+    // With whole weights even the crudest bound would be rounded to the optimum.
+    let uneven = problem!(x: 3, minimize 0.3 * x[0] * x[1] + 0.7 * x[1] * x[2] + 0.9 * x[2] * x[0]; subject to { x .* x == 1; });
+    let outcome = uneven.run(&Options::default().time_limit(Duration::ZERO)).unwrap();
     let Outcome::Unfinished(run) = outcome else { panic!("{outcome}") };
     let last_short =
         run.statistics().stages().iter().rfind(|it| it.ending != Ending::Done).unwrap();

@@ -15,6 +15,7 @@ mod proof;
 mod regular;
 mod rejection;
 mod remainder;
+mod rounding;
 mod slack;
 mod tolerances;
 mod version1;
@@ -33,6 +34,8 @@ pub(crate) use point::{Point, Residual};
 pub(crate) use proof::{Identity, Step, Term};
 pub use rejection::Rejection;
 pub(crate) use remainder::{MAX_COEFFICIENTS, Remainder};
+pub(crate) use rounding::Grid;
+pub(crate) use tolerances::ROUNDING_CLEARANCE;
 pub(crate) use tolerances::Tolerances;
 pub(crate) use walk::MAX_DEPTH;
 

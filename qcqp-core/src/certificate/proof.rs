@@ -25,6 +25,12 @@ pub(crate) enum Step {
     /// The cited equalities say that the square matrix with these columns of variables has
     /// orthonormal columns. Adds the equalities that say the same of its rows.
     Orthogonal { columns: Vec<Vec<usize>>, facts: Vec<usize> },
+    /// The cited fact is a bound on a discrete variable. Adds a tighter one, `bound ≥ 0`, that keeps all
+    /// the same values.
+    Round { fact: usize, bound: Affine },
+    /// The rest of the proof shows only this bound on the objective, which takes no value from there up to
+    /// the bound to be proved.
+    Suffices(f64),
     /// Two proofs of the goal follow: one given `function ≥ 0`, one given `function ≤ 0`. Ends the
     /// proof.
     Split(Quadratic),

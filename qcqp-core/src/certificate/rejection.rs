@@ -44,6 +44,9 @@ pub enum Rejection {
     /// A step sets aside points at which its goal may not hold.
     #[error("step {step} needs a cutoff that is no better than the bound to be proved")]
     BadCutoff { step: usize },
+    /// A step rounds a bound past a value that is not excluded, or on something that is not discrete.
+    #[error("step {step} rounds a bound past values that it has not excluded")]
+    BadRounding { step: usize },
     /// An identity does not hold.
     #[error(
         "the remainder of step {step} is not positive semidefinite, so its identity proves nothing"

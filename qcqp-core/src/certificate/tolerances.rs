@@ -67,3 +67,7 @@ pub const CURVE_FLAT: f64 = 1e-13;
 /// An objective falls along an inexact curve only if it does so by this share of its terms. It is
 /// well above the square root of [`CURVE_FLAT`], which is how far such a curve can stray.
 pub const CURVE_DESCENT: f64 = 1e-5;
+
+/// A bound is rounded past a value only if it excludes that value by this share of the way to the next.
+/// Otherwise rounding could magnify the error of a step that holds to a tolerance.
+pub const ROUNDING_CLEARANCE: f64 = 1.0 / 1024.0;

@@ -8,7 +8,7 @@ use std::cell::OnceCell;
 use super::remainder::Linear;
 use super::{Certificate, Goal, Point, Rejection, Remainder, Residual};
 use crate::linalg::{largest, norm};
-use crate::problem::{Affine, Constraint, Problem, Quadratic};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, Values};
 
 /// How many times today's tolerance a point or a gap is granted at most.
 const GRACE: f64 = 1e3;
@@ -32,7 +32,8 @@ const CONSTANT_SLACK: f64 = 1e-12;
 pub(super) fn rounded(problem: &Problem, x: &[f64], tolerance: f64) -> Vec<f64> {
     let mut point = x.to_vec();
     for (index, binary) in problem.binaries() {
-        let (value, [low, high]) = (binary.nearest(x[index]), binary.values);
+        let (value, [low, high]) =
+            (Values::Listed(&binary.values).nearest(x[index]), binary.values);
         if (value - x[index]).abs() <= 2.0 * tolerance * (high - low) {
             point[index] = value;
         }

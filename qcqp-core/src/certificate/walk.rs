@@ -1,10 +1,11 @@
 //! The walk through a proof, which holds each step to the facts that stand at that place.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use super::identity::Placement;
 use super::version1::Slack;
-use super::{Fact, Goal, Identity, MAX_COEFFICIENTS, Rejection, Rigour, Site, Step};
+use super::{Fact, Goal, Grid, Identity, MAX_COEFFICIENTS, Rejection, Rigour, Site, Step};
 use crate::problem::{Affine, Problem, Validator};
 
 /// How deeply a proof may nest lemmas and splits.
@@ -25,6 +26,7 @@ struct Walk<'a> {
     /// What a certificate of version 1 is granted too.
     older_slack: Option<&'a Slack<'a>>,
     rigour: Rigour,
+    grid: OnceCell<Option<Grid>>,
 }
 
 impl<'a> Walk<'a> {
@@ -41,7 +43,7 @@ impl<'a> Walk<'a> {
     /// Reads a proof of `goal` that may assume `case`, and forgets its facts afterwards.
     fn prove(
         &mut self,
-        goal: Goal<'a>,
+        mut goal: Goal<'a>,
         case: Option<Fact<'a>>,
         depth: usize,
     ) -> Result<(), Rejection> {
@@ -70,6 +72,15 @@ impl<'a> Walk<'a> {
                 Step::Cutoff(level) => self.cut_off(goal, *level, step)?,
                 Step::Support { cone, direction } => self.support(*cone, direction, step)?,
                 Step::Orthogonal { columns, facts } => self.transpose(columns, facts, step)?,
+                Step::Round { fact, bound } => {
+                    valid.affine(bound)?;
+                    let follows = self.site(step).rounds_to(self.problem, *fact, bound);
+                    follows.ok_or(Rejection::BadRounding { step })?;
+                    self.add([Fact::signed(1.0, bound.clone())], WRITTEN);
+                }
+                Step::Suffices(level) => {
+                    goal = self.weakened(goal, *level).ok_or(Rejection::BadRounding { step })?;
+                }
                 Step::Split(function) => {
                     valid.quadratic(function)?;
                     self.prove(goal, Some(signed(1.0, function)), depth + 1)?;
@@ -99,6 +110,13 @@ impl<'a> Walk<'a> {
         let fact = Fact::Signed { sign: -sign, function: Cow::Borrowed(function) };
         self.add([fact], Placement { offset: sign * cutoff, ..placement });
         Ok(())
+    }
+
+    /// The goal that the objective is no better than `weaker`, if that implies this one.
+    fn weakened(&self, goal: Goal<'a>, weaker: f64) -> Option<Goal<'a>> {
+        let Goal::Beyond { sign, function, level } = goal else { return None };
+        let raised = (*self.grid.get_or_init(|| Grid::of(self.problem)))?.raised(sign * weaker)?;
+        (raised >= sign * level).then_some(Goal::Beyond { sign, function, level: weaker })
     }
 
     fn support(&mut self, cone: usize, direction: &[f64], step: usize) -> Result<(), Rejection> {
@@ -169,8 +187,18 @@ pub(super) fn check_proof(
 ) -> Result<Rigour, Rejection> {
     let (zero, facts) = (&vec![0.0; problem.dimension()], Fact::constraints(problem));
     let (placements, rigour) = (vec![GIVEN; facts.len()], Rigour::Rigorous);
-    let mut walk =
-        Walk { problem, centre, steps, next: 0, facts, placements, zero, older_slack, rigour };
+    let mut walk = Walk {
+        problem,
+        centre,
+        steps,
+        next: 0,
+        facts,
+        placements,
+        zero,
+        older_slack,
+        rigour,
+        grid: OnceCell::new(),
+    };
     walk.prove(goal, None, 0)?;
     match walk.next == steps.len() {
         true => Ok(walk.rigour),

@@ -12,6 +12,9 @@ const DROP: f64 = 0.3;
 /// How far the plain starts are scattered. Each is tried only if none before it gave a point.
 const SPREADS: [f64; 3] = [0.01, 0.5, 1.0];
 
+/// Past this size only the first is tried, since a relaxation gives a better start for the same work.
+const LARGE: usize = 300;
+
 /// A start that misses no row by more than this is taken to be some solver's answer.
 const ANSWER: f64 = 1e-4;
 
@@ -32,9 +35,10 @@ impl Certifier<'_, '_> {
             self.descend_from(None);
         }
         let (rng, is_continuous) =
-            (&mut fastrand::Rng::with_seed(0), self.context.problem.binaries().len() == 0);
+            (&mut fastrand::Rng::with_seed(0), self.context.problem.is_continuous());
         for (count, spread) in SPREADS.into_iter().enumerate().filter(|_| is_continuous) {
             if self.findings.best.is_some() && (count > 0 || has_blocks)
+                || count > 0 && self.form.dimension > LARGE
                 || self.context.budget.is_spent()
             {
                 break;

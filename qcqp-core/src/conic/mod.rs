@@ -17,7 +17,7 @@ pub(crate) use interior::Coefficients;
 pub use program::{ConeType, ConicBlock, ConicProgram};
 pub(crate) use refine::refine_multipliers;
 pub(crate) use schur::{DenseProgram, DenseSolution, Schur, schur_memory};
-pub(crate) use simplex::{RowWeights, Simplex};
+pub(crate) use simplex::{RowWeights, Simplex, Tight};
 pub(crate) use solver::ConicSolver;
 pub(crate) use sparse::SparseProgram;
 

@@ -5,8 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use crate::linalg::{SparseRow, SymmetricEntries, norm, power_of_two_near};
-use crate::problem::{Affine, Constraint, Problem, Quadratic};
+use crate::linalg::{Ball, SparseRow, SymmetricEntries, norm, power_of_two_near};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, Values};
 
 /// A domain is far away if it is this many times its size from the origin.
 const FAR: f64 = 256.0;
@@ -53,6 +53,16 @@ pub fn width([low, high]: [f64; 2]) -> Option<f64> {
 /// The centre for a variable with these bounds, which is zero unless they show it to be far away.
 pub fn of_range(ends: [f64; 2]) -> f64 {
     width(ends).map_or(0.0, |width| on_grid(ends[0], width))
+}
+
+/// A centre near this one, or else zero, from which a discrete variable's values are exact distances.
+pub fn keeping_exact(values: Values<'_>, centre: f64) -> f64 {
+    let is_exact = |&value: &f64| (Ball::from(value) + Ball::from(-centre)).error() == 0.0;
+    match values {
+        Values::Multiples(_) => values.nearest(centre),
+        Values::Listed(values) if values.iter().all(is_exact) => centre,
+        Values::Listed(_) => 0.0,
+    }
 }
 
 /// How much of a function's value the rounding of its coefficients explains. Those with digits to

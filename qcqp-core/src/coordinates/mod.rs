@@ -11,7 +11,7 @@ use std::fmt::{self, Display, Formatter};
 
 use crate::certificate::{Curve, Identity, Step, Term};
 use crate::linalg::largest;
-use crate::problem::{Affine, Constraint, Problem, Quadratic, Sense};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, Restriction, Sense, Values};
 use crate::run::Budget;
 use crate::text::{Number, counted};
 
@@ -54,6 +54,9 @@ impl Coordinates {
             centre = better;
             exponents = units::exponents(problem, bounds, &centre, budget);
         }
+        for (index, restriction) in problem.restrictions() {
+            centre[index] = centre::keeping_exact(restriction.values(), centre[index]);
+        }
         let units = units::rounded(problem, &exponents);
         let is_own = centre.iter().all(|&x| x == 0.0) && units.iter().all(|&unit| unit == 1.0);
         (!is_own).then_some(Self { centre, units })
@@ -94,7 +97,18 @@ impl Coordinates {
                 Constraint::Semidefinite(matrix.map(|entry| self.quadratic(entry)))
             }
         });
-        changed.ok()
+        let mut changed = changed.ok()?;
+        for (index, restriction) in given.restrictions() {
+            let (centre, unit) = (self.centre[index], self.units[index]);
+            let own = match restriction.values() {
+                Values::Multiples(step) => Restriction::Multiples(step / unit),
+                Values::Listed(values) => {
+                    Restriction::Values(values.iter().map(|x| (x - centre) / unit).collect())
+                }
+            };
+            changed.restrict(index, own).ok()?;
+        }
+        Some(changed)
     }
 
     fn given_direction(&self, z: &[f64]) -> Vec<f64> {
@@ -128,6 +142,7 @@ impl Coordinates {
                     let affine = function.affine().in_units(inverses);
                     *function = function.form_in_units(inverses).with_affine(affine);
                 }
+                Step::Round { bound, .. } => *bound = bound.in_units(inverses),
                 Step::Vanishing(functions) => {
                     functions.iter_mut().for_each(|f| *f = f.in_units(inverses));
                 }
@@ -141,7 +156,10 @@ impl Coordinates {
                     }
                 }
                 // The columns of an orthogonal matrix have unit length, and keep their units.
-                Step::Cutoff(_) | Step::Support { .. } | Step::Orthogonal { .. } => {}
+                Step::Cutoff(_)
+                | Step::Suffices(_)
+                | Step::Support { .. }
+                | Step::Orthogonal { .. } => {}
             }
         }
     }

@@ -43,6 +43,8 @@ pub enum ObstacleKind {
     Restricted,
     /// The limits on memory or time leave no room for the algebra that recognition needs.
     TooLarge,
+    /// Variables are integers, or come from finite sets. The names are theirs.
+    Discrete,
 }
 
 impl Obstacle {
@@ -85,6 +87,7 @@ impl Display for Obstacle {
             ),
         };
         match self.kind {
+            ObstacleKind::Discrete => write!(f, "it has discrete variables: {names}"),
             ObstacleKind::CapsIntersect => {
                 write!(f, "the caps {names} intersect inside the ellipsoid")
             }

@@ -83,6 +83,11 @@ pub enum ModelError {
         /// The parameter from which a `dim` took its value.
         origin: Option<&'static str>,
     },
+    /// Something other than a variable is restricted to whole numbers or to a finite set.
+    #[error(
+        "only variables can be restricted; declare one, and tie it to this expression with an equality"
+    )]
+    NotAVariable,
     /// A start for `run_from` does not have its variable's shape.
     #[error("the start of `{name}` is {}×{}, but `{name}` is {}×{}", found.0, found.1, declared.0, declared.1)]
     StartShape {

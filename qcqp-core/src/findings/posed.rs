@@ -5,9 +5,12 @@ use std::sync::OnceLock;
 use tracing::info;
 
 use super::Incumbent;
-use crate::certificate::{Certificate, Claim, Point, Residual, Tolerances};
+use crate::certificate::{
+    Certificate, Claim, Grid, Point, ROUNDING_CLEARANCE, Residual, Step, Tolerances,
+};
 use crate::coordinates::Coordinates;
 use crate::problem::Problem;
+use crate::prover::Bound;
 use crate::recover::is_active;
 use crate::run::{Budget, Ending, Options, Question, Reason, Voice};
 
@@ -62,7 +65,14 @@ impl<'g> Posed<'g> {
 
     pub fn context<'a>(&'a self, options: &'a Options, budget: &'a Budget) -> Context<'a> {
         let problem = self.normalised.as_ref().map_or(self.given, |normalised| &normalised.1);
-        Context { problem, posed: self, options, budget, proved_bound: f64::NEG_INFINITY }
+        Context {
+            problem,
+            posed: self,
+            options,
+            budget,
+            proved_bound: f64::NEG_INFINITY,
+            grid: None,
+        }
     }
 
     fn coordinates(&self) -> Option<&Coordinates> {
@@ -130,6 +140,8 @@ pub struct Context<'a> {
     pub budget: &'a Budget,
     /// A point that beats this is not feasible, however little it misses by.
     pub proved_bound: f64,
+    /// The values that the objective can take, in a search whose bound will be rounded to them.
+    pub grid: Option<Grid>,
 }
 
 impl Context<'_> {
@@ -177,13 +189,32 @@ impl Context<'_> {
         (0..residuals.len()).filter(|&k| is_active(&residuals[k], point, feasibility)).collect()
     }
 
+    /// What a better point than one of this value and gap has to be below. A bound within the gap of that is
+    /// still rounded to the value.
+    pub fn to_improve(self, value: f64, gap: f64) -> f64 {
+        let lowered = |grid: Grid| value - grid.step * (1.0 - 2.0 * ROUNDING_CLEARANCE) + gap;
+        self.grid.map_or(value, lowered).min(value)
+    }
+
+    /// The bound, raised to the next value that the objective can take.
+    pub fn rounded(self, mut bound: Bound) -> Bound {
+        if let Some(raised) =
+            self.grid.and_then(|grid| grid.raised(bound.value)).filter(|&it| it > bound.value)
+        {
+            bound.proof.steps.insert(0, Step::Suffices(self.problem.sense().sign() * bound.value));
+            // The cutoffs that follow are about the weaker bound.
+            (bound.value, bound.proof.cutoff) = (raised, f64::INFINITY);
+        }
+        bound
+    }
+
     /// The value that a point has to beat to matter. A question of sign is answered by a bound
     /// above zero, and by any clearly negative point.
     pub fn to_beat(self, best: Option<&Incumbent>) -> Option<f64> {
         let value = best.map(|best| best.value);
         let gap = || self.allowed_gap(best, 0.0);
         match (self.options.question, value) {
-            (Question::Optimum, _) => value,
+            (Question::Optimum, _) => best.map(|best| self.to_improve(best.value, best.gap)),
             (Question::Sign, Some(value)) if value < -gap() => Some(f64::MIN),
             (Question::Sign, _) => Some(value.unwrap_or(f64::INFINITY).min(gap())),
         }

@@ -42,7 +42,7 @@ impl<'a> Repair<'a> {
         let mut x = posed.given_point(z);
         posed.given.round_discrete(&mut x);
         let mut sizes: Vec<_> = (0..z.len()).map(|i| posed.unit(i) * z[i].abs().max(1.0)).collect();
-        posed.given.binaries().for_each(|(index, _)| sizes[index] = 0.0);
+        posed.given.discrete().for_each(|(index, _)| sizes[index] = 0.0);
         Self { context, x, sizes }
     }
 

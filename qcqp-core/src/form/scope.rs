@@ -134,6 +134,18 @@ impl<'p> Scope<'p> {
         self.facts.push(Fact::signed(sign, function));
     }
 
+    /// A fork with each discrete variable fixed at the value nearest the point's. It is for finding points,
+    /// since no proof can follow it.
+    pub fn with_discrete_at(&self, point: &[f64]) -> Self {
+        let mut fixed = self.fork();
+        for (variable, values) in self.problem.discrete() {
+            fixed
+                .facts
+                .push(Fact::zero(Affine::new([(variable, 1.0)], -values.nearest(point[variable]))));
+        }
+        fixed
+    }
+
     /// Runs `prove` on one side of a split that adds no facts of its own, without copying the scope.
     pub fn supposing<T>(
         &mut self,

@@ -152,6 +152,18 @@ impl Reader<'_, '_> {
                         .iter()
                         .for_each(|_| self.facts.push(format!("rows {}", self.facts.len())));
                 }
+                Step::Round { fact, bound } => {
+                    let (name, formula) = (self.next_name("rounded"), self.formula(bound.clone()));
+                    self.line(
+                        depth,
+                        format!("[{name}] = {formula} ≥ 0, by rounding {}", self.cite(*fact)),
+                    )?;
+                    self.facts.push(name);
+                }
+                Step::Suffices(level) => {
+                    let why = "since the objective takes no value between that and the bound";
+                    self.line(depth, format!("From here the bound is {}, {why}.", Number(*level)))?;
+                }
                 Step::Split(function) => {
                     for side in [function.clone(), function.scaled(-1.0)] {
                         let name = self.next_name("case");

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::certificate::{Certificate, Edition};
 use crate::error::{Error, FormatError};
-use crate::problem::{Named, Notes, Problem, Quadratic, Sense};
+use crate::problem::{Named, Notes, Problem, Quadratic, Restriction, Sense};
 
 /// A format's name, and the newest of its versions that is read.
 #[derive(Clone, Copy)]
@@ -44,7 +44,9 @@ struct StoredProblem<'a> {
     exact: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     restricted: Vec<String>,
-    /// Only version 2 has them.
+    /// Only version 2 has these two.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    discrete: Vec<(usize, Restriction)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     notes: Option<Notes>,
 }
@@ -100,10 +102,12 @@ impl Problem {
             constraints: Cow::Borrowed(self.named()),
             exact: self.is_promised_exact(),
             restricted: self.restricted().to_vec(),
+            discrete: self.restrictions().map(|(index, it)| (index, it.clone())).collect(),
             notes: Some(self.notes().clone()).filter(|notes| !notes.is_empty()),
         };
         // What an earlier release can read whole keeps its version.
-        write(PROBLEM, if stored.notes.is_some() { PROBLEM.newest } else { 1 }, stored)
+        let is_old = stored.notes.is_none() && stored.discrete.is_empty();
+        write(PROBLEM, if is_old { 1 } else { PROBLEM.newest }, stored)
     }
 
     /// Reads a problem that [`to_json`](Self::to_json) wrote, in this release or an earlier one.
@@ -116,6 +120,9 @@ impl Problem {
         problem.set_objective(stored.sense, stored.objective.into_owned())?;
         for Named { name, condition } in stored.constraints.into_owned() {
             problem.add_constraint(name, condition)?;
+        }
+        for (index, restriction) in stored.discrete {
+            problem.restrict(index, restriction)?;
         }
         stored.restricted.into_iter().for_each(|name| problem.mark_restricted(name));
         *problem.notes_mut() = stored.notes.unwrap_or_default();

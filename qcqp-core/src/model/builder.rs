@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::algebra::{count, positions};
+use super::algebra::count;
 use super::comparison::{Relation, Row};
 use super::expr::Owner;
 use super::limits::{self, MAX_ENTRIES, MAX_MODEL_COEFFICIENTS};
@@ -28,40 +28,10 @@ pub struct Builder {
     pub(super) mirrors: Mirrors,
 }
 
-/// The two values that a binary variable may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Binary {
-    /// 0 or 1.
-    ZeroOne,
-    /// −1 or 1.
-    PlusMinusOne,
-}
-
 impl Builder {
     /// A model with no variables, no constraints and no objective.
     pub fn new() -> Self {
         Self::default()
-    }
-
-    /// Restricts each entry of an affine expression to two values.
-    ///
-    /// Each entry gets a quadratic equality and both of its bounds, which tighten the relaxation.
-    pub fn restrict(&mut self, name: &str, expr: &Expr, values: Binary) -> Result<(), Error> {
-        let low = match values {
-            Binary::ZeroOne => 0.0,
-            Binary::PlusMinusOne => -1.0,
-        };
-        let has_room = |shape| self.has_room(count(shape).saturating_mul(3)).map(|()| shape);
-        let shape = expr.shape().and_then(has_room).map_err(|error| in_constraint(error, name))?;
-        for (row, col) in positions(shape) {
-            let (name, entry) = (entry_name(name, shape, (row, col)), expr.entry(row, col));
-            let vanishing = (&entry - low) * (&entry - 1.0);
-            self.constrain(&format!("{name} in {{{low}, 1}}"), vanishing.equals(0.0))?;
-            self.constrain(&format!("{name} >= {low}"), entry.at_least(low))?;
-            self.constrain(&format!("{name} <= 1"), entry.at_most(1.0))?;
-        }
-        Ok(())
     }
 
     /// Makes a scalar the objective, to be minimised. A model has at most one objective.
@@ -199,13 +169,13 @@ impl Builder {
         Ok((value.into_entries()?.pop().unwrap_or_default().into_quadratic()?, stated))
     }
 
-    fn has_room(&self, constraints: usize) -> Checked<()> {
+    pub(super) fn has_room(&self, constraints: usize) -> Checked<()> {
         let total = self.problem.constraints().len().saturating_add(constraints);
         at_most(MAX_ENTRIES, "constraints", total)
     }
 
     /// A comparison's shape and rows, and the number of coefficients in the model with them.
-    fn rows(&self, comparison: Comparison) -> Checked<(Shape, Vec<Option<Row>>, usize)> {
+    pub(super) fn rows(&self, comparison: Comparison) -> Checked<(Shape, Vec<Option<Row>>, usize)> {
         let (Body { mut value, norm }, relation) =
             (self.own(comparison.difference)?, comparison.relation);
         if relation != Relation::Equal || norm.is_some() {

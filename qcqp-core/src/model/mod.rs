@@ -22,6 +22,7 @@ mod algebra;
 mod builder;
 mod comparison;
 mod data;
+mod discrete;
 mod expr;
 mod for_all;
 mod functions;
@@ -37,8 +38,9 @@ mod symmetry;
 mod variables;
 
 pub use crate::error::{Axis, ModelError};
-pub use builder::{Binary, Builder};
+pub use builder::Builder;
 pub use comparison::Comparison;
+pub use discrete::Binary;
 pub use expr::Expr;
 pub use for_all::ForAll;
 pub use limits::{MAX_COEFFICIENTS, MAX_ENTRIES};

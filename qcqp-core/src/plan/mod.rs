@@ -65,7 +65,9 @@ pub enum Route {
 impl<'p> Plan<'p> {
     /// The plan for a problem that needs no presolve, if it is one.
     pub fn direct(context: Context<'p>) -> Option<Self> {
-        (context.budget.backend() == Backend::Automatic && !context.budget.is_spent())
+        (context.budget.backend() == Backend::Automatic
+            && !context.budget.is_spent()
+            && context.problem.restrictions().len() == 0)
             .then_some(())?;
         let route = Route::Ellipsoid(Box::new(OneEllipsoid::of(context.problem)?));
         Some(Self::of(Domain::OneInequality, Scope::new(context.problem, context.budget), route))
@@ -104,6 +106,11 @@ impl<'p> Plan<'p> {
 
     fn as_stated(context: Context<'p>) -> Self {
         let scope = Scope::new(context.problem, context.budget);
+        if context.problem.restrictions().len() > 0 {
+            let names =
+                context.problem.restrictions().map(|it| context.problem.variable_name(it.0));
+            return Self::general(scope, Obstacle::named(ObstacleKind::Discrete, names.collect()));
+        }
         if is_plainly_a_matrix_program(context.problem)
             && let Ok(plan) = Self::matrix(scope.clone())
         {

@@ -1,6 +1,6 @@
 //! A short digest of a problem's numbers.
 
-use super::{Affine, Constraint, Problem, Quadratic, Sense};
+use super::{Affine, Constraint, Problem, Quadratic, Restriction, Sense};
 
 /// FNV-1a on 64-bit words, with a rotation so that high bits reach low ones.
 struct Digest(u64);
@@ -61,6 +61,13 @@ impl Problem {
             };
             digest.word(kind);
             digest.quadratic(function);
+        }
+        for (index, restriction) in self.restrictions() {
+            digest.word(!(index as u64));
+            if let Restriction::Values(values) = restriction {
+                digest.word(values.len() as u64);
+                values.iter().for_each(|value| digest.word(value.to_bits()));
+            }
         }
         format!("{:016x}", digest.0)
     }

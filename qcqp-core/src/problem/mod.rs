@@ -12,6 +12,7 @@ mod matrix;
 mod notes;
 mod quadratic;
 mod validate;
+mod values;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -29,6 +30,7 @@ pub(crate) use quadratic::merge_monomials;
 pub use quadratic::{Block, Quadratic};
 pub(crate) use validate::Validator;
 pub use validate::{MAX_VARIABLES, ProblemError};
+pub(crate) use values::{Restriction, Values};
 
 /// Whether the objective is to be made small or large.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -83,8 +85,9 @@ impl Variable {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Problem {
     variables: Vec<Variable>,
-    /// The scalar variables that are not continuous.
+    /// The scalar variables that a constraint holds to two values, and those that are declared discrete.
     binaries: BTreeMap<usize, Binary>,
+    restrictions: BTreeMap<usize, Restriction>,
     sense: Sense,
     objective: Quadratic,
     constraints: Vec<Named>,
@@ -202,7 +205,7 @@ impl Problem {
         bounds
     }
 
-    /// A problem with the same variables and marks, and each function changed.
+    /// A problem with the same variables and marks, and each function changed. It has no restrictions.
     pub(crate) fn with_functions(
         &self,
         objective: Quadratic,

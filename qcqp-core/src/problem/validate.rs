@@ -69,6 +69,12 @@ pub enum ProblemError {
         /// Its number of columns.
         cols: usize,
     },
+    /// A variable is restricted to an empty set.
+    #[error("`{name}` is restricted to a set with no values")]
+    NoValues {
+        /// The variable.
+        name: String,
+    },
     /// A point has the wrong number of entries.
     #[error("the point has {found} entries, but the problem has {dimension} variables")]
     WrongLength {

@@ -1,8 +1,9 @@
 //! One step of a proof, tried on the checker's own test as it is written.
 
 use super::marginless::Mender;
-use crate::certificate::{Goal, Identity, Rigour, Site, Step, Term};
+use crate::certificate::{Fact, Goal, Identity, Rigour, Site, Step, Term};
 use crate::form::{Proof, Scope};
+use crate::problem::Affine;
 
 /// What may be made of an identity whose remainder has no margin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,5 +76,13 @@ impl Scope<'_> {
             _ => Step::Identity(Identity { origin, ..identity }),
         };
         Some(Proof { steps: vec![step], rigour, cutoff: f64::INFINITY })
+    }
+
+    /// Adds `bound ≥ 0` in place of the bound on a discrete variable that it is rounded from, if it is.
+    pub fn round(&mut self, fact: usize, bound: Affine) -> Option<usize> {
+        self.site().rounds_to(self.problem(), fact, &bound)?;
+        self.retire(fact);
+        let added = Fact::signed(1.0, bound.clone());
+        Some(self.record(Step::Round { fact, bound }, None, [added]))
     }
 }

@@ -79,7 +79,14 @@ fn weights(
     feasibility: f64,
     may_go_on: impl Fn(f64) -> bool,
 ) -> Option<Vec<f64>> {
-    let (dimension, columns) = (x.len(), columns(problem, x, feasibility));
+    let (dimension, mut columns) = (x.len(), columns(problem, x, feasibility));
+    // Discrete variables are held where they are, so nothing has to cancel along them.
+    let is_held = |variable: usize| problem.values(variable).is_some();
+    columns.retain(|column| {
+        column.is_row
+            || problem.is_continuous()
+            || !column.gradient.terms().iter().all(|it| is_held(it.0))
+    });
     let objective = problem.objective();
     let target = objective.tangent(x).scaled(problem.sense().sign()).gradient(dimension);
 
@@ -91,8 +98,9 @@ fn weights(
         sizes[j] += (value * x[i]).abs();
     });
     let floor = linalg::largest(&sizes).max(objective.largest_curvature()) * tolerance::STATIONARY;
-    let units: Vec<_> =
+    let mut units: Vec<_> =
         sizes.iter().map(|size| linalg::power_of_two_near(size.max(floor)).recip()).collect();
+    problem.discrete().for_each(|(variable, _)| units[variable] = 0.0);
     let in_units = |values: Vec<f64>| {
         values.iter().zip(&units).map(|(value, unit)| value * unit).collect::<Vec<_>>()
     };
@@ -104,18 +112,26 @@ fn weights(
     let signs: Vec<_> = columns.iter().map(|column| column.sign).collect();
     let (found, miss) = signed_least_squares(
         linalg::from_columns(dimension, &normals).as_ref(),
-        &in_units(target),
+        &in_units(target.clone()),
         &signs,
         may_go_on,
     );
 
     let (mut weights, mut on_rows) =
         (vec![0.0; problem.constraints().len()], vec![0.0f64; problem.constraints().len()]);
+    let mut left = target;
     for ((column, value), length) in columns.iter().zip(found).zip(lengths) {
+        column.gradient.add_gradient(-value / length, &mut left);
         match column.is_row {
             true => on_rows[column.constraint] = on_rows[column.constraint].hypot(value / length),
             false => weights[column.constraint] = value / length,
         }
+    }
+    // A binary's equation takes up what is left along it.
+    for (variable, binary) in problem.binaries() {
+        let slope =
+            problem.named()[binary.equation].condition.function()?.tangent(x).coefficient(variable);
+        weights[binary.equation] = left[variable] / slope;
     }
     // At an apex the multiplier has to lie in the cone, and only a constant height can be raised to it.
     for ((weight, length), (_, condition)) in

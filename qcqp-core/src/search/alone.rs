@@ -1,5 +1,6 @@
 //! One relaxation by itself, at a chosen strength and with no branching.
 
+use super::branching::Pseudocosts;
 use super::frontier::Visit;
 use super::heuristics::Heuristics;
 use super::lift_node::FEW_ROWS;
@@ -34,7 +35,8 @@ pub fn relax_alone(
         Err(halt) => return (halt.into(), 0),
     };
     let (given, heuristics) = (standard.quadrics.len(), &Heuristics::of(context.problem));
-    let visit = Visit { context, heuristics, best: None, place: 0 };
+    let visit =
+        Visit { context, heuristics, best: None, pseudocosts: &Pseudocosts::default(), place: 0 };
     let mut rounds = Rounds::new(visit, Purpose::Alone(strength), scope, standard);
 
     let Rounds { standard, slabs, enclosure, .. } = &rounds;

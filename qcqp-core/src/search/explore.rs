@@ -10,6 +10,8 @@ use super::linear::LinearNode;
 use super::progress::Table;
 use crate::findings::{Context, Findings};
 use crate::form::Scope;
+use crate::problem::Problem;
+use crate::run::Reason;
 
 /// The linear tree gets one node for each this many entries of a lift's matrix before the lift is
 /// tried, which is about as much work.
@@ -17,6 +19,29 @@ const ENTRIES_A_NODE: usize = 16;
 
 /// The lift then takes over if its root leaves less than this share of the linear tree's gap.
 const DECISIVE: f64 = 0.5;
+
+/// That is for programs with up to this many columns for each variable, or this many in all.
+const COLUMNS_A_VARIABLE: usize = 6;
+const FEW_COLUMNS: usize = 320;
+
+/// A node that splits on a fraction narrows nothing, and is about this many times cheaper.
+const DISCRETE_NODES: usize = 8;
+
+/// Past this size a lift, and the conic solves that would bound its variables, take seconds.
+const SLOW_LIFT: usize = 120;
+
+/// Whether linear programs come first even if some variables have no bounds.
+pub fn suits_programs(problem: &Problem) -> bool {
+    !problem.is_continuous() || problem.dimension() > SLOW_LIFT
+}
+
+fn head_start(problem: &Problem, root: &LinearNode<'_>) -> usize {
+    let usual = (COLUMNS_A_VARIABLE * problem.dimension()).max(FEW_COLUMNS) as f64;
+    let share = (usual / root.columns() as f64).min(1.0).powi(2);
+    let nodes =
+        problem.dimension().pow(2) * if problem.is_continuous() { 1 } else { DISCRETE_NODES };
+    1 + (share * (nodes / ENTRIES_A_NODE) as f64) as usize
+}
 
 /// What the trees of one search share.
 pub struct Search<'a> {
@@ -48,13 +73,22 @@ impl<'a> Search<'a> {
         both.is_some_and(|(best, below)| best.value < below)
     }
 
+    /// A tree stops before the time is spent, to leave enough for checking its proofs.
+    fn has_met_limit(&self) -> bool {
+        self.context.budget.is_spent() || self.findings.reason == Some(Reason::TimeLimit)
+    }
+
     /// Grows a linear tree where that does better, and a tree of lifts for whatever it leaves open.
     pub fn explore(&mut self, scope: &Scope<'_>) {
         let budget = self.context.budget;
         let mut lifts = Frontier::new(scope, LiftNode::root(scope));
         match LinearNode::root(self.context, scope) {
-            Some(root) if root.is_rigorous_from(scope) => {
-                self.race(Frontier::new(scope, root), &mut lifts)
+            Some(root) if root.is_rigorous_from(scope) || suits_programs(self.context.problem) => {
+                self.race(
+                    head_start(self.context.problem, &root),
+                    Frontier::new(scope, root),
+                    &mut lifts,
+                )
             }
             Some(root) => {
                 // Where variables lack bounds, a vertex's multipliers cancel exactly when a lift's do not.
@@ -62,29 +96,29 @@ impl<'a> Search<'a> {
                 if lifts.lowest() == f64::NEG_INFINITY && !budget.is_spent() {
                     let mut linear = Frontier::new(scope, root);
                     linear.advance(self, u64::MAX);
-                    linear.finish(&mut self.findings);
+                    linear.finish(self);
                 }
             }
             None => {}
         }
         if !self.findings.is_settled() {
             // A tree whose root is not begun when time runs out is begun only for want of any bound.
-            if self.findings.bound().is_none() || !budget.is_spent() {
+            if self.findings.bound().is_none() || !self.has_met_limit() {
                 lifts.advance(self, u64::MAX);
             }
-            lifts.finish(&mut self.findings);
+            lifts.finish(self);
         }
     }
 
     /// Gives the linear tree a head start, tries the lift's root, and goes on unless that is far ahead.
     fn race(
         &mut self,
+        head_start: usize,
         mut linear: Frontier<'_, LinearNode<'_>>,
         lifts: &mut Frontier<'_, LiftNode<'_>>,
     ) {
-        let head_start = 1 + self.context.problem.dimension().pow(2) / ENTRIES_A_NODE;
         linear.advance(self, head_start as u64);
-        if linear.lowest() < self.cutoff() && !self.context.budget.is_spent() {
+        if linear.lowest() < self.cutoff() && !self.has_met_limit() {
             lifts.advance(self, 1);
             // Gaps can be compared only once there is a point.
             let (behind, mut before) = (linear.lowest(), 0);
@@ -99,6 +133,6 @@ impl<'a> Search<'a> {
                 linear.advance(self, u64::MAX);
             }
         }
-        linear.finish(&mut self.findings);
+        linear.finish(self);
     }
 }

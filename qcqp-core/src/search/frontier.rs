@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
+use super::branching::{Lesson, Pseudocosts};
 use super::explore::Search;
 use super::heuristics::Heuristics;
 use super::progress::Standing;
@@ -45,6 +46,7 @@ pub struct Visit<'a> {
     pub context: Context<'a>,
     pub heuristics: &'a Heuristics,
     pub best: Option<&'a Incumbent>,
+    pub pseudocosts: &'a Pseudocosts,
     /// It is zero at the root, and no two nodes of a tree share one.
     pub place: u64,
 }
@@ -62,6 +64,7 @@ pub struct Processed<N> {
     pub split: Option<Split<N>>,
     /// About how long the checker will take over this node.
     pub proving: Duration,
+    pub lessons: Vec<Lesson>,
 }
 
 /// A node that waits to be processed. The heap yields the lowest bound, and then the newest, which goes deep on a plateau.
@@ -97,6 +100,7 @@ pub struct Frontier<'a, N> {
     waiting: BinaryHeap<Waiting<N>>,
     /// The lowest bound among the nodes that are open and cannot be split.
     lowest_stuck: f64,
+    pseudocosts: Pseudocosts,
 }
 
 impl<'a, N: Node> Frontier<'a, N> {
@@ -104,7 +108,13 @@ impl<'a, N: Node> Frontier<'a, N> {
         let mut tree = Tree::default();
         let waiting =
             BinaryHeap::from([Waiting { bound: f64::NEG_INFINITY, place: tree.add(), node }]);
-        Self { scope, tree, waiting, lowest_stuck: f64::INFINITY }
+        Self {
+            scope,
+            tree,
+            waiting,
+            lowest_stuck: f64::INFINITY,
+            pseudocosts: Pseudocosts::default(),
+        }
     }
 
     pub fn lowest(&self) -> f64 {
@@ -158,8 +168,10 @@ impl<'a, N: Node> Frontier<'a, N> {
         let (limit, lowest) = (search.cutoff(), std::iter::from_fn(|| self.waiting.pop()));
         let batch: Vec<_> = lowest.take(size).filter(|next| next.bound < limit).collect();
         let (Search { context, heuristics, .. }, best) = (&*search, search.findings.best.as_ref());
+        let pseudocosts = &self.pseudocosts;
         let process = |Waiting { bound, place, node }: Waiting<N>| {
-            let visit = Visit { context: *context, heuristics, best, place: place as u64 };
+            let visit =
+                Visit { context: *context, heuristics, best, pseudocosts, place: place as u64 };
             (bound, place, node.process(visit))
         };
         let results: Vec<_> = match batch.len() {
@@ -178,7 +190,8 @@ impl<'a, N: Node> Frontier<'a, N> {
         place: usize,
         node: Processed<N>,
     ) {
-        let Processed { steps, findings: found, split, proving } = node;
+        let Processed { steps, findings: found, split, proving, lessons } = node;
+        lessons.into_iter().for_each(|lesson| self.pseudocosts.learn(lesson));
         (search.nodes, search.checking) = (search.nodes + 1, search.checking + proving);
         search.context.budget.record().count_node();
         search.findings.offer(found.best);
@@ -205,9 +218,10 @@ impl<'a, N: Node> Frontier<'a, N> {
     }
 
     /// Adds what the tree proves to the findings.
-    pub fn finish(self, findings: &mut Findings) {
+    pub fn finish(self, search: &mut Search<'_>) {
+        let (context, findings) = (search.context, &mut search.findings);
         match self.tree.into_bound().map(Verdict::from).unwrap_or_default() {
-            Verdict::Open(bound) => findings.offer_bound(bound),
+            Verdict::Open(bound) => findings.offer_bound(bound.map(|it| context.rounded(it))),
             empty => findings.verdict = empty,
         }
     }

@@ -63,6 +63,16 @@ impl Intervals {
         self.0.iter().map(|sides| width(sides).unwrap_or(f64::INFINITY)).collect()
     }
 
+    /// A variable's two bounds, which are infinite where it lacks them.
+    pub fn ends_of(&self, variable: usize) -> [f64; 2] {
+        let [low, high] = self.0[variable].map(|end| end.map(|end| end.limit));
+        [low.unwrap_or(f64::NEG_INFINITY), high.unwrap_or(f64::INFINITY)]
+    }
+
+    pub fn ends(&self) -> Vec<[f64; 2]> {
+        (0..self.0.len()).map(|variable| self.ends_of(variable)).collect()
+    }
+
     pub fn are_complete(&self) -> bool {
         self.missing().next().is_none()
     }

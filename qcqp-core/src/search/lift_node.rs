@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::branching::{Choice, OpenLift};
+use super::discrete::{refute_crossed, round_bounds};
 use super::frontier::{Node, Processed, Split, Visit};
 use super::heuristics::{Around, Care, Starts};
 use super::intervals::Intervals;
@@ -100,9 +101,12 @@ impl Node for LiftNode<'_> {
 
     fn process(self, visit: Visit<'_>) -> Processed<Self> {
         let (Self { mut scope, ref lineage }, is_root) = (self, visit.place == 0);
-        let prepared = match visit.context.budget.allow_more() {
-            Ok(()) if is_root => prepare(&mut scope, Effort::Thorough),
-            Err(reason) if !is_root => Err(Halt::Stopped(reason)),
+        let known = round_bounds(&mut scope);
+        let crossed = refute_crossed(&scope, &known);
+        let prepared = match (crossed, visit.context.budget.allow_more()) {
+            (Some(proof), _) => Err(Halt::Empty(proof)),
+            (_, Ok(())) if is_root => prepare(&mut scope, Effort::Thorough),
+            (_, Err(reason)) if !is_root => Err(Halt::Stopped(reason)),
             // The root goes ahead even out of time, so that there is some bound to return.
             _ => prepare(&mut scope, Effort::Light),
         };
@@ -117,7 +121,7 @@ impl Node for LiftNode<'_> {
             }
             Err(halt) => (halt.into(), None, Duration::ZERO),
         };
-        Processed { steps: scope.into_steps(), findings, split, proving }
+        Processed { steps: scope.into_steps(), findings, split, proving, lessons: Vec::new() }
     }
 }
 

@@ -30,14 +30,17 @@ mod tree;
 use std::time::{Duration, Instant};
 
 pub use alone::relax_alone;
+pub use explore::suits_programs;
 pub use jin::{CopositiveMultipliers, copositive_multipliers};
 pub use lift_node::first_program;
 pub use separators::Strength;
 pub use sparse_node::branch_sparsely;
 
 use explore::Search;
+use frontier::Frontier;
 use heuristics::Heuristics;
 use intervals::Intervals;
+use linear::LinearNode;
 
 use crate::domain::{find_cones, normalised};
 use crate::findings::{Context, Findings, Incumbent, Verdict};
@@ -61,8 +64,24 @@ pub fn branch_and_bound(
     let context = Context { budget: &context.budget.lowered_to(Voice::Table), ..context };
     let (mut scope, heuristics) = (given.fork(), &Heuristics::of(context.problem));
     let for_bounds = sections::add_sections(&mut scope);
-    let is_enclosed = bounds::derive(context, &mut scope);
     let mut search = Search::new(context, heuristics, Findings::starting_from(best));
+    if context.problem.dimension() > FEW_VARIABLES
+        && suits_programs(context.problem)
+        && LinearNode::suits(&scope)
+    {
+        // The root's own program bounds the variables, far more cheaply than conic solves would.
+        roots::add_root_bounds(&mut scope);
+        search.explore(&scope);
+        if search.findings.verdict.proof().is_some() || context.budget.is_spent() {
+            return search.findings.preceded_by(&scope);
+        }
+        search = Search::new(
+            context,
+            heuristics,
+            Findings::starting_from(search.findings.best.as_ref()),
+        );
+    }
+    let is_enclosed = bounds::derive(context, &mut scope);
     if is_enclosed && !bounds::are_loose(&scope) {
         if Intervals::of(&scope).are_complete() {
             let curved = for_bounds.into_iter().filter(|&fact| !scope.fact(fact).is_affine());
@@ -75,6 +94,17 @@ pub fn branch_and_bound(
         Some(proof) => Findings::from(Verdict::Empty(proof)).preceded_by(&scope),
         None => confine::search_confined(search, given, &scope, is_enclosed),
     }
+}
+
+/// What the root of a linear tree finds, if the problem suits one.
+pub fn scout(context: Context<'_>, scope: &Scope<'_>) -> Option<Findings> {
+    let context = Context { budget: &context.budget.lowered_to(Voice::Silent), ..context };
+    let (heuristics, root) = (&Heuristics::of(context.problem), LinearNode::root(context, scope)?);
+    let (mut search, mut tree) =
+        (Search::new(context, heuristics, Findings::default()), Frontier::new(scope, root));
+    tree.advance(&mut search, 1);
+    tree.finish(&mut search);
+    Some(search.findings)
 }
 
 /// The bound at which a node can no longer hold a point that matters.

@@ -41,7 +41,7 @@ pub fn propagate(scope: &mut Scope<'_>, budget: &Budget) -> Intervals {
             for &(target, slope) in function.affine().terms() {
                 if known.limit(target, slope).is_none()
                     && let Some(rest) = Rest::of(&known, term, function, target)
-                    && let Some(added) = rest.add_bound(scope, target, slope)
+                    && let Some(added) = rest.add_bound(scope, (target, slope), Leeway::Tolerance)
                 {
                     known.note(added, scope.fact(added));
                 }
@@ -52,6 +52,17 @@ pub fn propagate(scope: &mut Scope<'_>, budget: &Budget) -> Intervals {
         }
     }
     known
+}
+
+/// Adds the bound that an inequality, with the term that it is, gives one variable. It is rigorous.
+pub fn add_implied(
+    scope: &mut Scope<'_>,
+    known: &Intervals,
+    (term, function): (&Term, &Quadratic),
+    target: usize,
+) -> Option<usize> {
+    let slope = function.affine().coefficient(target);
+    Rest::of(known, term, function, target)?.add_bound(scope, (target, slope), Leeway::None)
 }
 
 /// What is left of an inequality without its target, and how it is kept below `most`.
@@ -108,7 +119,12 @@ impl Rest {
         Some(Self { terms, covers, centre, most, size })
     }
 
-    fn add_bound(&self, scope: &mut Scope<'_>, target: usize, slope: f64) -> Option<usize> {
+    fn add_bound(
+        &self,
+        scope: &mut Scope<'_>,
+        (target, slope): (usize, f64),
+        leeway: Leeway,
+    ) -> Option<usize> {
         // A cover's weight is rounded, so it always needs a margin.
         let margins = MARGINS.into_iter().filter(|&margin| margin > 0.0 || self.covers.is_empty());
         let (lemma, proof) = best_of(margins, |margin| {
@@ -122,8 +138,7 @@ impl Rest {
                     Term::Product { left, right, weight: (weight + extra) * unit }
                 });
             let (goal, terms) = (Goal::Lemma(&lemma), self.terms.iter().cloned().chain(covers));
-            let proof =
-                scope.plain_identity(goal, terms.collect(), &self.centre, Leeway::Tolerance)?;
+            let proof = scope.plain_identity(goal, terms.collect(), &self.centre, leeway)?;
             Some((lemma, proof))
         })?;
         Some(scope.add_lemma(lemma, proof))

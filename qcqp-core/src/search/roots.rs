@@ -21,8 +21,7 @@ struct Arch {
 /// Adds the two bounds of each concave quadratic in one variable. They replace it if it is an inequality.
 pub fn add_root_bounds(scope: &mut Scope<'_>) {
     discrete::add_bounds(scope);
-    discrete::close_ranges(scope);
-    let known = Intervals::of(scope);
+    let known = discrete::round_bounds(scope);
     let arches: Vec<_> = scope.facts_in_use().filter_map(Arch::of).collect();
     for arch @ &Arch { fact, ends: [a, b], .. } in &arches {
         let added = [(a, b), (b, a)].map(|(end, other)| arch.add_bound(scope, &known, end, other));

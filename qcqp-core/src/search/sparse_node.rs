@@ -83,7 +83,7 @@ impl Node for SparseNode<'_> {
         let split = on.map(|on| Split { halves: [1.0, -1.0].map(|sign| half(sign, &on)), on });
         // Checking an identity takes about a microsecond for each fact, and some more for its factor.
         let proving = Duration::from_micros(4 * scope.fact_count() as u64);
-        Processed { steps: scope.into_steps(), findings, split, proving }
+        Processed { steps: scope.into_steps(), findings, split, proving, lessons: Vec::new() }
     }
 }
 
@@ -104,7 +104,7 @@ pub fn branch_sparsely(context: Context<'_>, scope: &Scope<'_>, best: &Incumbent
         }
         (gap, nodes) = (left, 2 * nodes);
     };
-    tree.finish(&mut search.findings);
+    tree.finish(&mut search);
     if has_stalled {
         search.findings.stop(Reason::RelaxationGap);
     }

@@ -1,9 +1,9 @@
 //! The strategies, in the order that they are tried.
 
 use crate::strategy::{
-    Strategy, apex, cap_by_cap, complex, compressed, convex, halves, krylov, lift, lifted_convex,
-    local, magnified, matrix, matrix_subspace, other_solver, regularised, search, second_search,
-    shor, sparse_lift, sparse_search, staircase,
+    Strategy, apex, cap_by_cap, complex, compressed, convex, first_program, halves, krylov, lift,
+    lifted_convex, local, magnified, matrix, matrix_subspace, other_solver, regularised, search,
+    second_search, shor, sparse_lift, sparse_search, staircase,
 };
 
 /// Each runs if it applies to the plan, and if those before it have left it something to add.
@@ -29,6 +29,7 @@ pub const STRATEGIES: &[Strategy] = &[
     // General problems.
     local::STRATEGY,
     staircase::STRATEGY,
+    first_program::STRATEGY,
     sparse_lift::STRATEGY,
     shor::STRATEGY,
     sparse_search::STRATEGY,

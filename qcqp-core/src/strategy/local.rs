@@ -5,7 +5,6 @@ use super::{Case, Move, Strategy};
 use crate::certify::Certifier;
 use crate::findings::{Context, Findings};
 use crate::local::Manifold;
-use crate::problem::Affine;
 
 pub const STRATEGY: Strategy = Strategy {
     name: "local",
@@ -13,8 +12,8 @@ pub const STRATEGY: Strategy = Strategy {
     applies: |case| {
         let Context { problem, posed, .. } = case.context;
         super::is_sparse_case(case)
-            && (problem.binaries().len() == 0
-                || has_only_equalities(problem)
+            && (problem.is_continuous()
+                || has_only_equalities(problem) && problem.restrictions().len() == 0
                 || posed.start().is_some())
     },
     // Out of time only one strategy runs, and the search is surer of a bound.
@@ -29,17 +28,16 @@ fn run<'p>(case: &Case<'_, 'p>, known: &Findings) -> Option<Move<'p>> {
         Ok(certifier) => certifier,
         Err(reason) => return Some(Move::Found(reason.into())),
     };
-    if context.problem.binaries().len() == 0 || Manifold::suits(&certifier.form) {
+    if context.problem.is_continuous()
+        || context.problem.restrictions().len() == 0 && Manifold::suits(&certifier.form)
+    {
         certifier.solve_locally(start.as_deref());
         return Some(Move::Found(certifier.finish()));
     }
 
     // Among other constraints, discrete variables keep the start's values. What is proved then is of no use.
-    let (start, mut fixed) = (start?, case.scope.fork());
-    for (variable, binary) in context.problem.binaries() {
-        let offset = Affine::new([(variable, 1.0)], -binary.nearest(start[variable]));
-        [1.0, -1.0].into_iter().for_each(|sign| fixed.assume(sign, offset.clone()));
-    }
+    let start = start?;
+    let fixed = case.scope.with_discrete_at(&start);
     let mut certifier = Certifier::new(context, &fixed, best).ok()?;
     certifier.solve_locally(Some(&start));
     Some(Move::Found(Findings::starting_from(certifier.findings.best.as_ref())))

@@ -8,6 +8,7 @@ pub mod cap_by_cap;
 pub mod complex;
 pub mod compressed;
 pub mod convex;
+pub mod first_program;
 pub mod halves;
 pub mod krylov;
 pub mod lift;

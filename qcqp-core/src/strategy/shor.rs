@@ -33,7 +33,7 @@ pub const STRATEGY: Strategy = Strategy {
 
 fn suits(problem: &Problem) -> bool {
     problem.dimension() <= LARGEST
-        && problem.binaries().len() == 0
+        && problem.is_continuous()
         && !problem.has_matrices()
         && problem.bounds().iter().any(|ends| ends.iter().all(|end| end.is_infinite()))
 }

@@ -14,7 +14,7 @@ const FOR_BETTER_BOUND: f64 = 3e9;
 pub const STRATEGY: Strategy = Strategy {
     name: "sparse lift",
     method: "Shor's relaxation, in the cliques of its pattern",
-    applies: |case| super::is_sparse_case(case) && case.context.problem.binaries().len() == 0,
+    applies: |case| super::is_sparse_case(case) && case.context.problem.is_continuous(),
     is_needed: |case, known| !known.is_settled() && !case.context.budget.is_spent(),
     run,
 };

@@ -27,7 +27,7 @@ pub(super) fn is_network(problem: &Problem) -> bool {
     let constraints = || problem.constraints().map(|(_, constraint)| constraint);
     let equalities = constraints().filter(|it| matches!(it, Constraint::Zero(f) if !f.is_affine()));
     let functions = constraints().filter_map(Constraint::function).chain([problem.objective()]);
-    problem.binaries().len() == 0
+    problem.is_continuous()
         && equalities.count() >= FEWEST_EQUALITIES
         && functions.map(|it| it.monomial_count()).sum::<usize>()
             <= PRODUCTS_A_VARIABLE * problem.dimension()
@@ -36,9 +36,7 @@ pub(super) fn is_network(problem: &Problem) -> bool {
 
 pub(super) fn has_small_gap(known: &Findings) -> bool {
     let both = known.best.as_ref().zip(known.bound());
-    both.is_some_and(|(best, bound)| {
-        best.value - bound.value <= SMALL_GAP * best.value.abs().max(best.floor)
-    })
+    both.is_some_and(|(best, bound)| best.value - bound.value <= SMALL_GAP * best.value.abs())
 }
 
 fn run<'p>(case: &Case<'_, 'p>, known: &Findings) -> Option<Move<'p>> {

@@ -53,22 +53,15 @@ impl<'a> Checker<'a, '_> {
     /// Works out the shape of a `param` or `var`.
     fn resolve(&mut self, declaration: &'a Declaration) -> Option<Result<Symbol<'a>>> {
         let Declaration { attributes, name, role } = declaration;
-        let (written, binary, symbol): (_, _, fn(_) -> _) = match role.as_ref().ok()? {
+        let (written, set, symbol): (_, _, fn(_) -> _) = match role.as_ref().ok()? {
             Role::Dim => return None,
             Role::Param(written) => (written, None, Symbol::Param),
-            Role::Var(written, binary) => (written, *binary, Symbol::Var),
+            Role::Var(written, set) => (written, set.as_ref(), Symbol::Var),
         };
         let (shape, list) = (self.shape(written), written.list.as_ref().map(|len| self.size(len)));
         let allowed = role.as_ref().map_or(Ok(()), |role| self.allows(role));
         let symbol = allowed.and(shape).and_then(|shape| {
-            Ok(symbol(Quantity {
-                attributes,
-                name,
-                written,
-                shape,
-                list: list.transpose()?,
-                binary,
-            }))
+            Ok(symbol(Quantity { attributes, name, written, shape, list: list.transpose()?, set }))
         });
         if let Some(entry @ Ok(Symbol::Pending)) = self.symbols.get_mut(&text(name)) {
             *entry = symbol.clone();
@@ -99,7 +92,7 @@ impl<'a> Checker<'a, '_> {
                 Some((_, extent)),
             ) => (
                 *extent,
-                "this shape cannot be restricted to two values",
+                "this shape cannot be restricted to a set",
                 "restrict a real `Vector`, and tie the two with `==`".into(),
             ),
             _ => return Ok(()),

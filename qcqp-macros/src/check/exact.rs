@@ -6,14 +6,20 @@
 use crate::checked::{Model, Quantity, Rule};
 use crate::diagnostic::{Diagnostics, Extent};
 use crate::size::Size;
-use crate::syntax::{Entries, text};
+use crate::syntax::{Entries, Set, text};
 
 const FIX: &str = "remove `#[exact]` to search for the global optimum instead";
 
 pub fn check(model: &Model, diagnostics: &mut Diagnostics) {
     let mut binaries = 0;
     for var in &model.vars {
-        let Some((_, extent)) = var.binary else { continue };
+        let Some(&(ref set, extent)) = var.set else { continue };
+        if matches!(set, Set::Integers | Set::Listed(_)) {
+            let problem =
+                format!("`{}` is discrete, so the model has no exact relaxation", text(var.name));
+            diagnostics.report(extent, problem, FIX);
+            return;
+        }
         let entries = &var.shape.entries() * var.list.as_ref().unwrap_or(&1.into());
         binaries += entries.as_constant().unwrap_or(2).min(2);
         if binaries > 1 {

@@ -136,7 +136,7 @@ impl<'a> Checker<'a, '_> {
         let shape = self
             .allows(&syntax::Role::Var(written.clone(), None))
             .and_then(|()| self.shape(written))?;
-        Ok(Quantity { attributes: &[], name, written, shape, list: None, binary: None })
+        Ok(Quantity { attributes: &[], name, written, shape, list: None, set: None })
     }
 
     fn condition(

@@ -8,7 +8,7 @@ use super::items::Items;
 use super::names::{handles, internal, origin, support, value};
 use super::{constraint, for_all};
 use crate::checked::{Dim, Measure, Model, Quantity, Side};
-use crate::syntax::{Binary, Entries, Expr, Form, Sense, text};
+use crate::syntax::{Entries, Expr, Form, Sense, Set, text};
 
 pub fn body(items: &Items, model: &Model) -> TokenStream {
     let (support, builder, loops) = (support(), internal("builder"), internal("loops"));
@@ -104,7 +104,7 @@ fn param(Quantity { name, written, .. }: &Quantity, dims: &[Dim]) -> TokenStream
     }
 }
 
-pub fn var(Quantity { name, written, binary, .. }: &Quantity) -> TokenStream {
+pub fn var(Quantity { name, written, set, .. }: &Quantity) -> TokenStream {
     let (support, builder, local) = (support(), internal("builder"), value(name));
     let (label, item) = (internal("label"), internal("item"));
     let size = |size: &Expr| {
@@ -126,13 +126,15 @@ pub fn var(Quantity { name, written, binary, .. }: &Quantity) -> TokenStream {
         Form::Matrix(..) => quote!(#builder.matrix(#label, #rows, #cols)?),
         Form::Symmetric(_) => quote!(#builder.symmetric(#label, #rows)?),
     };
-    if let Some((binary, _)) = binary {
-        let values = match binary {
-            Binary::ZeroOne => quote!(::qcqp::model::Binary::ZeroOne),
-            Binary::PlusMinusOne => quote!(::qcqp::model::Binary::PlusMinusOne),
+    if let Some((set, _)) = set {
+        let binary = |values| quote!(restrict(#label, &#item, ::qcqp::model::Binary::#values));
+        let restrict = match set {
+            Set::ZeroOne => binary(quote!(ZeroOne)),
+            Set::PlusMinusOne => binary(quote!(PlusMinusOne)),
+            Set::Integers => quote!(restrict_to_integers(#label, &#item)),
+            Set::Listed(values) => quote!(restrict_to(#label, &#item, &[#(#values),*])),
         };
-        declare =
-            quote!({ let #item = #declare; #builder.restrict(#label, &#item, #values)?; #item });
+        declare = quote!({ let #item = #declare; #builder.#restrict?; #item });
     }
     let name = text(name);
     match written.list.as_ref().map(size) {

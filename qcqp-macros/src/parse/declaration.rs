@@ -5,7 +5,7 @@ use proc_macro2::{Delimiter, Ident};
 use super::cursor::Cursor;
 use super::{expr, statement};
 use crate::diagnostic::{Extent, Result, nearest};
-use crate::syntax::{Attribute, Binary, Declaration, Entries, Expr, Form, Role, Type};
+use crate::syntax::{Attribute, Declaration, Entries, Expr, Form, Role, Set, Type};
 
 const SHAPES: &str = "the shapes are `Scalar`, `Vector<n>`, `Matrix<m, n>` and `Symmetric<n>`; `Complex`, \
                       `ComplexVector<n>`, `ComplexMatrix<m, n>` and `Hermitian<n>`; `Sparse<m, n>` and \
@@ -75,10 +75,10 @@ fn role(cursor: &mut Cursor, keyword: &str) -> Result<Role> {
     cursor.expect(":", example(keyword))?;
     let shape = shape(cursor)?;
     let values = cursor.eat_word("in").map(|word| values(cursor, &word)).transpose()?;
-    match (keyword, values) {
-        ("param", Some((_, extent))) => {
+    match (keyword, values.as_ref().map(|it| it.1)) {
+        ("param", Some(extent)) => {
             let fix = "data are given when the model is created; did you mean `var`?";
-            cursor.diagnostics.fail(extent, "only a `var` can be restricted to two values", fix)
+            cursor.diagnostics.fail(extent, "only a `var` can be restricted to a set", fix)
         }
         ("param", None) => {
             no_value(cursor, "a `param` is a field: set it when you create the model")
@@ -157,16 +157,22 @@ fn form(cursor: &mut Cursor) -> Result<(Form<Expr>, Entries)> {
 }
 
 /// The set after `in`.
-fn values(cursor: &mut Cursor, keyword: &Ident) -> Result<(Binary, Extent)> {
-    const FIX: &str = "write `in {0, 1}` or `in {-1, 1}`; bounds go in `subject to { ... }`";
-    let set = cursor.eat_group(Delimiter::Brace).ok_or_else(|| cursor.unexpected("`{`", FIX))?;
-    let members = cursor.enter(&set).commas(expr::expression)?;
-    let extent = Extent::from(keyword).to(set.span());
-    match members.iter().map(Expr::as_number).collect::<Option<Vec<_>>>().as_deref() {
-        Some([0.0, 1.0] | [1.0, 0.0]) => Ok((Binary::ZeroOne, extent)),
-        Some([-1.0, 1.0] | [1.0, -1.0]) => Ok((Binary::PlusMinusOne, extent)),
-        _ => {
-            cursor.diagnostics.fail(set.span(), "a variable cannot be restricted to this set", FIX)
-        }
+fn values(cursor: &mut Cursor, keyword: &Ident) -> Result<(Set, Extent)> {
+    const FIX: &str =
+        "write `in integers`, or numbers as in `in {0, 1}`; bounds go in `subject to { ... }`";
+    if let Some(word) = cursor.eat_word("integers") {
+        return Ok((Set::Integers, Extent::from(keyword).to(word.span())));
     }
+    let set = cursor.eat_group(Delimiter::Brace).ok_or_else(|| cursor.unexpected("a set", FIX))?;
+    let members = cursor.enter(&set).commas(expr::expression)?;
+    let found = match members.iter().map(Expr::as_number).collect::<Option<Vec<_>>>().as_deref() {
+        Some([0.0, 1.0] | [1.0, 0.0]) => Set::ZeroOne,
+        Some([-1.0, 1.0] | [1.0, -1.0]) => Set::PlusMinusOne,
+        Some([]) => return cursor.diagnostics.fail(set.span(), "this set has no values", FIX),
+        Some(values) => Set::Listed(values.to_vec()),
+        None => {
+            return cursor.diagnostics.fail(set.span(), "a set can hold only literal numbers", FIX);
+        }
+    };
+    Ok((found, Extent::from(keyword).to(set.span())))
 }

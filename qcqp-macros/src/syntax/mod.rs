@@ -73,7 +73,7 @@ pub struct Declaration {
 pub enum Role {
     Dim,
     Param(Type),
-    Var(Type, Option<(Binary, Extent)>),
+    Var(Type, Option<(Set, Extent)>),
 }
 
 /// A shape, or a list of things of one shape.
@@ -122,10 +122,13 @@ impl<S> Form<S> {
     }
 }
 
-#[derive(Clone, Copy)]
-pub enum Binary {
+/// What a variable is restricted to.
+#[derive(Clone)]
+pub enum Set {
     ZeroOne,
     PlusMinusOne,
+    Integers,
+    Listed(Vec<f64>),
 }
 
 #[derive(Clone, Copy)]

@@ -3,10 +3,11 @@
 use super::alias::{Aliases, Owner};
 use crate::Problem;
 use crate::file::bound::{Bound, Interval, Relation, Side};
+use crate::file::draft::Kind;
 use crate::file::error::Quoted;
 use crate::file::number::{Exact, INFINITE};
 use crate::file::{Error, Result};
-use crate::problem::{Affine, Constraint, Quadratic};
+use crate::problem::{self, Affine, Constraint, Quadratic};
 
 pub struct Lowered {
     pub aliases: Aliases,
@@ -17,7 +18,7 @@ pub struct Lowered {
 pub struct Column {
     pub name: String,
     pub interval: Interval,
-    pub is_binary: bool,
+    pub kind: Kind,
 }
 
 /// `function relation 0`.
@@ -43,13 +44,23 @@ impl Lowered {
             }
         }
         let mut is_bound = vec![false; problem.constraints().len()];
-        for (name, found) in names.iter().zip(bounds) {
+        for (index, (name, found)) in names.iter().zip(bounds).enumerate() {
             let (places, bounds): (Vec<_>, Vec<_>) = found.into_iter().unzip();
             let stated = declaration(&bounds);
             places.into_iter().for_each(|at| is_bound[at] = stated.is_some());
             let (interval, is_binary) = stated.unwrap_or((Interval::FREE, false));
+            let kind = match problem.kind(index) {
+                problem::Kind::Finite => {
+                    let cause =
+                        format!("LP cannot hold the finite set of {}; use JSON", Quoted(name));
+                    return Err(Error::unwritable(cause));
+                }
+                _ if is_binary => Kind::Binary,
+                problem::Kind::Integer => Kind::Integer,
+                _ => Kind::Continuous,
+            };
             let name = lowered.aliases.name(Owner::Variable, name);
-            lowered.columns.push(Column { name, interval, is_binary });
+            lowered.columns.push(Column { name, interval, kind });
         }
 
         let rows = problem.constraints().zip(is_bound).filter(|(_, is_bound)| !is_bound);
@@ -105,7 +116,7 @@ impl Lowered {
             function: Affine::new(terms, value.constant()).into(),
             relation: Relation::Equal,
         });
-        self.columns.push(Column { name, interval, is_binary: false });
+        self.columns.push(Column { name, interval, kind: Kind::Continuous });
         Ok(index)
     }
 }

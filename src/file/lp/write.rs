@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::lower::{Column, Lowered, Row};
 use crate::file::bound::Interval;
-use crate::file::draft::Monomial;
+use crate::file::draft::{Kind, Monomial};
 use crate::file::number::Exact;
 use crate::file::{Error, Result};
 use crate::problem::{Affine, Quadratic};
@@ -21,7 +21,7 @@ const WIDTH: usize = 100;
 ///
 /// # Errors
 ///
-/// [`Unsupported`](crate::file::ErrorKind::Unsupported) for a matrix constraint, a
+/// [`Unsupported`](crate::file::ErrorKind::Unsupported) for a matrix constraint, a finite set, a
 /// [restricted](Problem::is_restricted) problem, or a number that LP takes for infinity.
 pub fn to_lp(problem: &Problem) -> Result<String> {
     if problem.is_restricted() {
@@ -68,10 +68,12 @@ impl Display for Text<'_> {
                 }
             }?;
         }
-        let binaries = columns.iter().filter(|column| column.is_binary);
-        if let names @ [_, ..] = &binaries.map(|column| &column.name).collect::<Vec<_>>()[..] {
-            writeln!(f, "Binaries")?;
-            wrapped(f, names)?;
+        for (kind, heading) in [(Kind::Binary, "Binaries"), (Kind::Integer, "Generals")] {
+            let listed = columns.iter().filter(|column| column.kind == kind);
+            if let names @ [_, ..] = &listed.map(|column| &column.name).collect::<Vec<_>>()[..] {
+                writeln!(f, "{heading}")?;
+                wrapped(f, names)?;
+            }
         }
         writeln!(f, "End")
     }

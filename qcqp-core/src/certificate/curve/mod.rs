@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::certificate::tolerances::{CURVE_DESCENT, CURVE_FLAT};
 use crate::certificate::{Fact, Rejection, Remainder, Rigour};
 use crate::linalg::{Ball, UNDERFLOW};
-use crate::problem::{Affine, Problem, Quadratic, QuadraticMatrix};
+use crate::problem::{Affine, Problem, Quadratic, QuadraticMatrix, Values};
 
 /// How many powers a quadratic has along a curve, from −2 to 4.
 const POWERS: usize = 7;
@@ -15,7 +15,7 @@ const POWERS: usize = 7;
 /// The curve `start + u·direction + u²·bend + inverse/u` with `u = from + t`, feasible for every `t > 0`.
 ///
 /// That is so to rounding. A rigorous check proves that it, or a curve next to it, is exactly feasible
-/// for all large `t`.
+/// for all large `t`. Integer variables have whole values wherever `u` is whole.
 ///
 /// A ray is not always enough: a parabola needs the bend, and a hyperbola the inverse.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -186,10 +186,25 @@ impl Curve {
         Some(sides[0].nonnegative(self.from)?.min(sides[1].nonnegative(self.from)?))
     }
 
+    /// Whether a variable has one of its values wherever `u` is whole.
+    fn keeps_to(&self, index: usize, values: Values<'_>) -> bool {
+        let [inverse, start, direction, bend] = self.parts().map(|part| part[index]);
+        let is_step = |step: f64| {
+            step == 0.0 || matches!(values, Values::Multiples(_)) && values.contains(step)
+        };
+        inverse == 0.0 && values.contains(start) && is_step(direction) && is_step(bend)
+    }
+
     pub(crate) fn check(&self, problem: &Problem) -> Result<Rigour, Rejection> {
         self.parts().into_iter().try_for_each(|part| problem.validate_point(part))?;
         if !(self.from >= 0.0 && self.from.is_finite()) {
             return Err(Rejection::OutOfRange { name: "curve's beginning", value: self.from });
+        }
+        if let Some((index, _)) =
+            problem.restrictions().find(|it| !self.keeps_to(it.0, it.1.values()))
+        {
+            let (variable, value) = (problem.variable_name(index), self.at(1.0)[index]);
+            return Err(Rejection::NotDiscrete { variable, value });
         }
         let mut feasible = Rigour::Rigorous;
         for (name, constraint) in problem.constraints() {
@@ -198,7 +213,12 @@ impl Curve {
         }
         let gain = self.series(-problem.sense().sign(), problem.objective());
         match gain.grows(feasible).ok_or(Rejection::CurveBounded)? {
-            Rigour::ToTolerance if self.has_exact_neighbour(problem) => Ok(Rigour::Rigorous),
+            // A neighbour need not keep to discrete values.
+            Rigour::ToTolerance
+                if problem.restrictions().len() == 0 && self.has_exact_neighbour(problem) =>
+            {
+                Ok(Rigour::Rigorous)
+            }
             rigour => Ok(rigour),
         }
     }

@@ -165,10 +165,16 @@ impl Lengths {
         for lengths in [&mut near, &mut wide] {
             limit(lengths);
             // A binary's coefficient may be a big M, which says nothing of the others in its row.
-            problem.binaries().for_each(|(index, _)| lengths[index] = 0.0);
-            hand_on(&profiles, lengths, |index| problem.binary(index).is_none());
+            problem.discrete().for_each(|(index, _)| lengths[index] = 0.0);
+            hand_on(&profiles, lengths, |index| problem.values(index).is_none());
             limit(lengths);
-            problem.binaries().for_each(|(index, _)| lengths[index] = widths[index].max(0.0));
+            for (index, values) in problem.discrete() {
+                // A discrete variable's details are the steps between its values.
+                let neighbours =
+                    [1.0, -1.0].into_iter().filter_map(|sign| values.beyond(x[index], sign));
+                let step = neighbours.map(|value| (value - x[index]).abs()).reduce(f64::min);
+                lengths[index] = step.unwrap_or(0.0).min(widths[index].max(0.0));
+            }
         }
         Self { near, wide }
     }

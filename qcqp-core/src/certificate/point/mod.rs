@@ -73,7 +73,7 @@ impl<'a> Point<'a> {
     /// Whether each variable is discrete, or sits exactly on one of its bounds.
     fn pinned(&self) -> Vec<bool> {
         let mut pinned = vec![false; self.x.len()];
-        self.problem.binaries().for_each(|(index, _)| pinned[index] = true);
+        self.problem.discrete().for_each(|(index, _)| pinned[index] = true);
         for ((_, constraint), residual) in self.problem.constraints().zip(&self.residuals) {
             if let Some((index, _)) = constraint.as_bound().filter(|_| residual.violation == 0.0) {
                 pinned[index] = true;
@@ -93,7 +93,7 @@ impl<'a> Point<'a> {
             false => POINTLIKE.1 * x.abs(),
         };
         let mut curved: Vec<_> = self.lengths().wide.iter().zip(self.x).map(or_size).collect();
-        self.problem.binaries().for_each(|(index, _)| curved[index] = 0.0);
+        self.problem.discrete().for_each(|(index, _)| curved[index] = 0.0);
         move |constraint, residual| {
             let slopes = residual.tangent.terms().iter().map(|&(i, slope)| slope.abs() * wide[i]);
             let of_curvature = constraint.function().map_or(0.0, |f| f.form_magnitude(&curved));
@@ -107,7 +107,7 @@ impl<'a> Point<'a> {
     }
 
     pub(super) fn check_discrete(&self) -> Result<(), Rejection> {
-        match self.problem.binaries().find(|(i, binary)| !binary.values.contains(&self.x[*i])) {
+        match self.problem.discrete().find(|(i, values)| !values.contains(self.x[*i])) {
             Some((index, _)) => {
                 let (variable, value) = (self.problem.variable_name(index), self.x[index]);
                 Err(Rejection::NotDiscrete { variable, value })

@@ -43,7 +43,7 @@ pub(crate) struct Grain(Vec<f64>);
 impl Grain {
     pub fn new(problem: &Problem, x: &[f64]) -> Self {
         let mut steps: Vec<_> = x.iter().map(|x| POINT_ULPS * f64::EPSILON * x.abs()).collect();
-        problem.binaries().for_each(|(index, _)| steps[index] = 0.0);
+        problem.discrete().for_each(|(index, _)| steps[index] = 0.0);
         Self(steps)
     }
 

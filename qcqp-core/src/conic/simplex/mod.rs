@@ -1,182 +1,194 @@
-//! The simplex method for a small dense linear program over the box `[−1, 1]ⁿ`.
+//! The simplex method for a sparse linear program over the box `[−1, 1]ⁿ`.
 //!
-//! A vertex is n rows that hold with equality, with the inverse of their matrix. The box makes a
-//! dual-feasible start free, and one vertex serves many objectives in turn. Nothing is refactored:
-//! whatever multipliers come out, the caller accounts for what they leave over.
+//! A vertex is n rows that hold with equality. Any of them can be a start, and one vertex serves many
+//! objectives in turn. Whatever multipliers come out, the caller accounts for what they leave over.
 
+mod inverse;
+mod rows;
 #[cfg(test)]
 mod tests;
+mod vertex;
 
-use crate::linalg::{add_scaled, largest, vectorised};
+use crate::linalg::{add_scaled, largest};
 use crate::problem::Affine;
+use crate::run::Budget;
+use rows::{Rows, face};
+use vertex::{Pivot, Vertex};
 
-/// Rows have unit length. They may be missed by this much, and multipliers may be as far below zero.
-const TOLERANCE: f64 = 1e-9;
+/// Ties between vertices are broken by raising each multiplier by up to this share of the largest cost.
+const PERTURBATION: f64 = 1e-5;
 
-/// No pivot is smaller than this.
-const LEAST_PIVOT: f64 = 1e-8;
+/// A solve stops after this many pivots for each column, by the dual method and by the primal.
+const PIVOTS_A_COLUMN: (usize, usize) = (10, 4);
 
-/// Ties between vertices are broken by changing each cost by up to this share of the largest.
-const PERTURBATION: f64 = 1e-8;
+/// Or after about this many operations. Its multipliers still give a bound, and a later solve can go on.
+const MOST_WORK: usize = 1_500_000_000;
 
-/// A solve stops after this many pivots for each column.
-const PIVOTS_A_COLUMN: usize = 12;
+/// The basis is factored afresh, and the clock read, after this many pivots.
+const REFRESH: usize = 60;
+
+/// The estimates of lengths only grow, and start again once one has reached this.
+const STALE: f64 = 1e6;
 
 /// Positive multipliers, each with the index of its row. Those of the box are left out.
 pub type RowWeights = Vec<(usize, f64)>;
 
-pub struct Simplex {
-    /// Each is at least zero. The faces of the box come first.
-    rows: Vec<Affine>,
-    /// The same rows' terms in one run, each with its row, which is far quicker to read through.
-    entries: Vec<(u32, u32, f64)>,
-    /// The rows that hold at the vertex, and their multipliers.
-    basis: Vec<usize>,
-    weights: Vec<f64>,
-    /// By rows. Its column k is the edge along which only `basis[k]` grows.
-    inverse: Vec<f64>,
-    point: Vec<f64>,
+pub struct Simplex<'a> {
+    rows: Rows,
+    vertex: Vertex,
+    /// The cost that the multipliers are in units of.
+    unit: f64,
+    budget: &'a Budget,
+    /// About how many operations it has taken. Limits on this keep a search repeatable, as time would not.
+    pub work: usize,
+    /// Whether the dual method has met a limit.
+    pub has_stalled: bool,
 }
 
-impl Simplex {
-    /// Starts at the corner of the box where `cost` is least.
-    pub fn new(columns: usize, cost: &Affine) -> Self {
-        let faces =
-            (0..columns).flat_map(|j| [1.0, -1.0].map(|sign| Affine::new([(j, sign)], 1.0)));
-        let (cost, mut rng) = (cost.gradient(columns), fastrand::Rng::with_seed(0));
-        let (size, mut inverse) =
-            (largest(&cost).max(f64::MIN_POSITIVE), vec![0.0; columns * columns]);
-        let sign = |j: usize| if cost[j] < 0.0 { -1.0 } else { 1.0 };
-        (0..columns).for_each(|j| inverse[j * columns + j] = sign(j));
-        let mut simplex = Self {
-            rows: Vec::new(),
-            entries: Vec::new(),
-            basis: (0..columns).map(|j| 2 * j + usize::from(cost[j] < 0.0)).collect(),
-            weights: cost.iter().map(|c| c.abs() / size + PERTURBATION * rng.f64()).collect(),
-            inverse,
-            point: (0..columns).map(|j| -sign(j)).collect(),
-        };
-        faces.for_each(|face| simplex.add(face));
-        simplex
+/// Rows that held with equality at the vertex of some like program.
+#[derive(Clone, Default)]
+pub struct Tight {
+    /// Each as its column and its sign.
+    pub faces: Vec<(usize, f64)>,
+    pub rows: Vec<usize>,
+}
+
+impl<'a> Simplex<'a> {
+    /// Each row is at least zero, and has a gradient of unit length. With nothing `tight`, it starts at
+    /// the corner of the box where `cost` is least.
+    pub fn new(
+        columns: usize,
+        given: Vec<Affine>,
+        cost: &Affine,
+        tight: &Tight,
+        budget: &'a Budget,
+    ) -> Self {
+        let mut rows = Rows::of_box(columns);
+        rows.all.extend(given);
+        rows.index();
+        let faces = tight.faces.iter().map(|&(column, sign)| face(column, sign));
+        let wanted: Vec<_> = faces.chain(tight.rows.iter().map(|row| 2 * columns + row)).collect();
+        let gradient = cost.gradient(columns);
+        let corner = gradient.iter().map(|&slope| if slope < 0.0 { -1.0 } else { 1.0 });
+        let mut vertex = Vertex::new(&rows, &wanted, corner.collect());
+
+        let unit = largest(&gradient).max(f64::MIN_POSITIVE);
+        vertex.weights = vertex.inverse.weights(&cost.scaled(unit.recip()));
+        Self { work: 40 * rows.size(), rows, vertex, unit, budget, has_stalled: false }
     }
 
     fn columns(&self) -> usize {
-        self.point.len()
+        self.rows.columns()
     }
 
     pub fn point(&self) -> &[f64] {
-        &self.point
+        &self.vertex.point
     }
 
-    /// Adds `row ≥ 0`, whose gradient has unit length. Rows are numbered from zero as they come.
+    /// Adds a row. They are numbered from zero as they come.
     pub fn add(&mut self, row: Affine) {
-        let index = self.rows.len() as u32;
-        self.entries.extend(row.terms().iter().map(|&(j, value)| (index, j as u32, value)));
-        self.rows.push(row);
+        self.rows.all.push(row);
     }
 
     pub fn row(&self, index: usize) -> &Affine {
-        &self.rows[2 * self.columns() + index]
+        &self.rows.all[2 * self.columns() + index]
     }
 
-    fn slack(&self, row: &Affine) -> f64 {
-        row.constant() + row.slope(&self.point)
-    }
-
-    /// Adds to each row's sum its change along `direction`.
-    fn add_changes(&self, direction: &[f64], sums: &mut [f64]) {
-        for &(row, column, value) in &self.entries {
-            sums[row as usize] += value * direction[column as usize];
+    pub fn tight(&self) -> Tight {
+        let (mut tight, first) = (Tight::default(), 2 * self.columns());
+        for &row in &self.vertex.basis {
+            match row.checked_sub(first) {
+                Some(own) => tight.rows.push(own),
+                None => tight.faces.extend(self.rows.all[row].terms()),
+            }
         }
+        tight
     }
 
-    fn slacks(&self) -> Vec<f64> {
-        let mut slacks: Vec<_> = self.rows.iter().map(Affine::constant).collect();
-        self.add_changes(&self.point, &mut slacks);
-        slacks
-    }
-
-    /// The weights that make a gradient out of the basis's.
-    fn in_basis(&self, gradient: impl Iterator<Item = (usize, f64)>) -> Vec<f64> {
-        let (side, mut weights) = (self.columns(), vec![0.0; self.columns()]);
-        for (j, value) in gradient {
-            add_scaled(&mut weights, value, &self.inverse[j * side..][..side]);
+    fn refactor(&mut self) {
+        let mut by_row = vec![0.0; self.rows.all.len()];
+        self.vertex.basis.iter().zip(&self.vertex.weights).for_each(|(&row, &it)| by_row[row] = it);
+        let corner = self.point().iter().map(|&x| if x > 0.0 { -1.0 } else { 1.0 }).collect();
+        let fresh = Vertex::new(&self.rows, &self.vertex.basis, corner);
+        let old = std::mem::replace(&mut self.vertex, fresh);
+        if largest(&old.lengths) < STALE {
+            self.vertex.lengths = old.lengths;
         }
-        weights
+        self.vertex.weights = self.vertex.basis.iter().map(|&row| by_row[row]).collect();
     }
 
-    /// Puts `entering`, which is `along` in the basis, in the place `at`, and moves to that vertex.
-    fn pivot(&mut self, at: usize, entering: usize, along: &[f64]) {
-        let (slack, weight) = (self.slack(&self.rows[entering]), self.weights[at] / along[at]);
-        add_scaled(&mut self.weights, -weight, along);
-        (self.weights[at], self.basis[at]) = (weight, entering);
-        let (side, reciprocal) = (self.columns(), along[at].recip());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (row, coordinate) in self.inverse.chunks_exact_mut(side).zip(&mut self.point) {
-                    let factor = row[at] * reciprocal;
-                    if factor != 0.0 {
-                        add_scaled(row, -factor, along);
-                        row[at] = factor;
-                        *coordinate -= factor * slack;
-                    }
+    /// Pivots until there is no need, or no way, or a limit is met, which leaves a pivot as the last word.
+    fn repeat(&mut self, pivot: fn(&mut Vertex, &Rows) -> Pivot, most: usize) -> Pivot {
+        self.rows.index();
+        self.vertex.take_in(&self.rows);
+        let last_work = self.work + MOST_WORK;
+        for _ in 0..most * self.columns() {
+            if self.vertex.pivots >= REFRESH {
+                if self.work > last_work || self.budget.is_spent() {
+                    break;
                 }
-            },
-        );
+                self.refactor();
+                self.work += self.columns() * self.vertex.inverse.size() / 8;
+            }
+            self.work += 4 * self.rows.all.len() + 2 * self.vertex.inverse.size();
+            match pivot(&mut self.vertex, &self.rows) {
+                Pivot::Made(_) => {}
+                ending => return ending,
+            }
+        }
+        Pivot::Made(0.0)
     }
 
     /// Restores feasibility by the dual method, for the cost that the multipliers belong to. The
     /// error holds weights under which the rows add up to less than zero on the box.
     pub fn satisfy_rows(&mut self) -> Result<(), RowWeights> {
-        for _ in 0..PIVOTS_A_COLUMN * self.columns() {
-            let mut worst = (None, -TOLERANCE);
-            for (index, slack) in self.slacks().into_iter().enumerate() {
-                if slack < worst.1 {
-                    worst = (Some(index), slack);
-                }
-            }
-            let Some(entering) = worst.0 else { break };
-            let along = self.in_basis(self.rows[entering].terms().iter().copied());
-            let Some(at) = first_to_vanish(&self.weights, &along) else {
-                let others = self.basis.iter().zip(&along).map(|(&row, along)| (row, -along));
-                return Err(self.own_rows(others.chain([(entering, 1.0)])));
-            };
-            self.weights[at] = self.weights[at].max(0.0);
-            self.pivot(at, entering, &along);
-        }
-        Ok(())
+        // A negative multiplier is raised to zero. That changes the cost, which `minimise` puts right.
+        let mut rng = fastrand::Rng::with_seed(0);
+        self.vertex
+            .weights
+            .iter_mut()
+            .for_each(|it| *it = it.max(0.0) + PERTURBATION * (0.1 + rng.f64()));
+        let ending = self.repeat(Vertex::towards_feasible, PIVOTS_A_COLUMN.0);
+        self.has_stalled |= matches!(ending, Pivot::Made(_));
+        let Pivot::Blocked(entering, along) = ending else {
+            return Ok(());
+        };
+        let others = self.vertex.basis.iter().zip(&along).map(|(&row, along)| (row, -along));
+        Err(self.own_rows(others.chain([(entering, 1.0)])))
     }
 
     /// From a feasible vertex, minimises another cost by the primal method.
     pub fn minimise(&mut self, cost: &Affine) {
-        let (side, size) = (self.columns(), cost.gradient_norm().max(f64::MIN_POSITIVE));
-        self.weights = self.in_basis(cost.terms().iter().map(|&(j, value)| (j, value / size)));
-        let (mut slacks, mut falls) = (self.slacks(), vec![0.0; self.rows.len()]);
-        for _ in 0..PIVOTS_A_COLUMN * side / 4 {
-            let lowest = self.weights.iter().enumerate().min_by(|a, b| a.1.total_cmp(b.1));
-            let Some((at, _)) = lowest.filter(|lowest| *lowest.1 < -TOLERANCE) else { break };
-            let backwards: Vec<_> = self.inverse.chunks_exact(side).map(|row| -row[at]).collect();
-            falls.fill(0.0);
-            self.add_changes(&backwards, &mut falls);
-            self.basis.iter().for_each(|&row| falls[row] = 0.0);
-            falls[self.basis[at]] = -1.0;
-            let Some(entering) = first_to_vanish(&slacks, &falls) else { break };
-            let length = slacks[entering] / falls[entering];
-            add_scaled(&mut slacks, -length, &falls);
-            self.pivot(at, entering, &self.in_basis(self.rows[entering].terms().iter().copied()));
+        self.unit = cost.gradient_norm().max(f64::MIN_POSITIVE);
+        self.vertex.weights = self.vertex.inverse.weights(&cost.scaled(self.unit.recip()));
+        self.vertex.edge_lengths.fill(1.0);
+        self.repeat(Vertex::towards_optimal, PIVOTS_A_COLUMN.1);
+    }
+
+    /// How much the cost rises, within so many pivots, once a column is kept on one side of `limit`: above
+    /// it for a positive sign.
+    pub fn rise(&self, (column, sign): (usize, f64), limit: f64, pivots: usize) -> f64 {
+        let (mut vertex, mut rise) = (self.vertex.clone(), 0.0);
+        vertex.slacks[face(column, sign)] = sign * (vertex.point[column] - limit);
+        for _ in 0..pivots {
+            match vertex.towards_feasible(&self.rows) {
+                Pivot::Made(gain) => rise += gain * self.unit,
+                Pivot::NoneNeeded => break,
+                Pivot::Blocked(..) => return f64::INFINITY,
+            }
         }
+        rise
     }
 
     /// The vertex's multipliers for `cost`, refined once against the rounding in the inverse.
     pub fn multipliers(&self, cost: &Affine) -> RowWeights {
-        let mut weights = self.in_basis(cost.terms().iter().copied());
-        let mut left = cost.gradient(self.columns());
-        for (&row, weight) in self.basis.iter().zip(&weights) {
-            self.rows[row].add_gradient(-weight, &mut left);
+        let Vertex { basis, inverse, .. } = &self.vertex;
+        let (mut weights, mut left) = (inverse.weights(cost), cost.gradient(self.columns()));
+        for (&row, weight) in basis.iter().zip(&weights) {
+            self.rows.all[row].add_gradient(-weight, &mut left);
         }
-        add_scaled(&mut weights, 1.0, &self.in_basis(left.into_iter().enumerate()));
-        self.own_rows(self.basis.iter().copied().zip(weights))
+        add_scaled(&mut weights, 1.0, &inverse.weights(&Affine::from_dense(&left, 0.0)));
+        self.own_rows(basis.iter().copied().zip(weights))
     }
 
     fn own_rows(&self, weights: impl Iterator<Item = (usize, f64)>) -> RowWeights {
@@ -184,24 +196,4 @@ impl Simplex {
             |(row, weight): (usize, f64)| Some((row.checked_sub(2 * self.columns())?, weight));
         weights.filter(|entry| entry.1 > 0.0).filter_map(own).collect()
     }
-}
-
-/// The ratio test, in Harris's two passes: among the values that reach zero about first as they fall
-/// at their rates, the one that falls fastest.
-fn first_to_vanish(values: &[f64], rates: &[f64]) -> Option<usize> {
-    let (least, mut reach) = (LEAST_PIVOT * largest(rates).max(1.0), f64::MAX);
-    // The tests are ordered, and joined with `&`, so that nearly every branch goes the same way.
-    for (value, &rate) in values.iter().zip(rates) {
-        let room = value.max(0.0) + TOLERANCE;
-        if (room < reach * rate) & (rate > least) {
-            reach = room / rate;
-        }
-    }
-    let mut fastest = (None, least);
-    for (index, (&value, &rate)) in values.iter().zip(rates).enumerate() {
-        if (value <= reach * rate) & (rate > fastest.1) {
-            fastest = (Some(index), rate);
-        }
-    }
-    fastest.0
 }

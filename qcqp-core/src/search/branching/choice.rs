@@ -6,12 +6,14 @@ use crate::form::{Scope, Standard};
 use crate::problem::Affine;
 use crate::prover::Leeway;
 use crate::relax::Slab;
-use crate::search::discrete::square_of;
+use crate::search::discrete::{Fraction, square_of};
 
 pub enum Choice {
     /// At this share of the way from the slab's first face to its second.
     Slab(Slab, f64),
     Plane(Affine),
+    /// Between two values of a discrete variable.
+    Values(Fraction),
     Halves(Halves),
 }
 
@@ -34,7 +36,7 @@ impl Choice {
     pub fn slab(&self) -> Option<Slab> {
         match self {
             Self::Slab(slab, _) => Some(*slab),
-            Self::Plane(_) | Self::Halves(_) => None,
+            Self::Plane(_) | Self::Values(_) | Self::Halves(_) => None,
         }
     }
 
@@ -42,6 +44,7 @@ impl Choice {
     pub fn user_function(&self, scope: &Scope<'_>, standard: &Standard) -> Affine {
         let (slab, share) = match self {
             Self::Plane(function) => return standard.frame.user_affine(function),
+            Self::Values(fraction) => return fraction.split(),
             Self::Halves(halves) => return halves.plane.clone(),
             Self::Slab(slab, share) => (slab, *share),
         };

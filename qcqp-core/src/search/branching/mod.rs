@@ -3,14 +3,18 @@
 mod balls;
 mod blame;
 mod choice;
+mod fractions;
 mod products;
+mod pseudocosts;
 mod spread;
 mod variable;
 
 use faer::Mat;
 
 pub use choice::Choice;
+pub use pseudocosts::{Lesson, Move, Pseudocosts};
 
+use super::discrete::Fraction;
 use super::linear::Program;
 use crate::conic::RowWeights;
 use crate::findings::Incumbent;
@@ -20,7 +24,9 @@ use crate::problem::{Affine, Problem};
 use crate::relax::{Relaxed, Slab};
 
 const RULES: &[&dyn Rule] = &[
-    &balls::EqualBalls, //
+    &pseudocosts::BestPseudocost,
+    &fractions::FarthestFromValue,
+    &balls::EqualBalls,
     &variable::BlamedVariable,
     &spread::WidestSpread,
     &products::BlamedFactor,
@@ -62,6 +68,10 @@ pub struct OpenVertex<'a> {
     pub program: &'a Program<'a>,
     pub solution: &'a [f64],
     pub weights: &'a RowWeights,
+    pub fractions: &'a [Fraction],
+    pub pseudocosts: &'a Pseudocosts,
+    /// What some pivots on each side of a few fractions have shown.
+    pub trials: &'a [Lesson],
     pub spans: &'a [f64],
     pub best: Option<&'a Incumbent>,
 }

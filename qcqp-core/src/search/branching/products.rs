@@ -24,9 +24,16 @@ impl Rule for BlamedFactor {
     fn at_vertex(&self, node: &OpenVertex<'_>) -> Option<Affine> {
         let (blame, ranges) = (blame(node), &node.program.ranges);
         let can_split = |&i: &usize| ranges[i].half > THINNEST * ranges[i].middle.abs().max(1.0);
-        let candidates = node.program.layout.factors.iter().copied().filter(can_split);
+        let discrete = node.problem.discrete().map(|entry| entry.0);
+        let candidates =
+            discrete.chain(node.program.layout.factors.iter().copied()).filter(can_split);
         let variable = candidates.max_by(|&a, &b| blame[a].total_cmp(&blame[b]))?;
-        Some(Affine::new([(variable, 1.0)], -place(node, variable)))
+        let at = place(node, variable);
+        let around = node.problem.values(variable).and_then(|values| values.around(at));
+        Some(Affine::new(
+            [(variable, 1.0)],
+            -around.map_or(at, |([low, high], _)| low.midpoint(high)),
+        ))
     }
 }
 
@@ -34,7 +41,7 @@ impl Rule for BlamedFactor {
 fn blame(node: &OpenVertex<'_>) -> Vec<f64> {
     let OpenVertex { program, solution, weights, spans, .. } = *node;
     let (exact, ranges) = (program.made_exact(solution), &program.ranges);
-    let mut row_weights = vec![0.0; program.terms.len()];
+    let mut row_weights = vec![0.0; program.row_count()];
     weights.iter().for_each(|&(row, weight)| row_weights[row] = weight);
     let mut errors = vec![0.0; exact.len()];
     let mut charge = |function: &Affine, weight: f64| {
@@ -88,7 +95,6 @@ fn place(node: &OpenVertex<'_>, variable: usize) -> f64 {
         shares.all(|share| (-JUST_OUTSIDE..1.0 + JUST_OUTSIDE).contains(&share))
     };
     match range.limits {
-        _ if node.problem.binary(variable).is_some() => range.middle,
         // A range with one end is searched in steps that double.
         [Some(only), None] | [None, Some(only)] => {
             only.limit + only.slope.signum() * only.limit.abs().max(1.0)

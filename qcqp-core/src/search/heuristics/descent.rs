@@ -1,6 +1,6 @@
 //! A local solve under general constraints.
 
-use super::{Care, Heuristic, Starts};
+use super::{Care, Heuristic, SMALL, Starts};
 use crate::findings::Findings;
 use crate::problem::Problem;
 use crate::recover::improve;
@@ -12,9 +12,12 @@ const SAMPLES: usize = 4;
 
 struct Descent;
 
-/// Where flips reach every feasible point, a continuous method has nothing to add.
+/// Where flips reach every feasible point, a continuous method has nothing to add. Nor has a dense one to
+/// rounding, unless the problem is small.
 pub fn start(problem: &Problem) -> Option<Box<dyn Heuristic>> {
-    (!Flips::suit(problem)).then(|| Box::new(Descent) as _)
+    let is_of_use =
+        problem.is_continuous() || problem.has_matrices() || problem.dimension() <= SMALL;
+    (is_of_use && !Flips::suit(problem)).then(|| Box::new(Descent) as _)
 }
 
 impl Heuristic for Descent {

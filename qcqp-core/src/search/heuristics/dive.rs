@@ -21,8 +21,8 @@ const CLOSE: f64 = 1e-3;
 
 struct Dive;
 
-pub fn start(_: &Problem) -> Option<Box<dyn Heuristic>> {
-    Some(Box::new(Dive))
+pub fn start(problem: &Problem) -> Option<Box<dyn Heuristic>> {
+    problem.is_continuous().then(|| Box::new(Dive) as _)
 }
 
 impl Heuristic for Dive {
@@ -37,10 +37,11 @@ impl Heuristic for Dive {
 
 /// Returns where it ends.
 fn dive(
-    &Vertex { context, scope, program, seed }: &Vertex<'_>,
+    &Vertex { context, scope, program, seed, effort }: &Vertex<'_>,
     findings: &mut Findings,
 ) -> Vec<f64> {
-    let mut point = program.user_point(program.simplex.point());
+    let mut point = program.user_point();
+    let (mut start, mut work) = (program.start(), 0);
     let mut rng = fastrand::Rng::with_seed(seed);
     let (shrink, patience) =
         (SHRINK.0 + (SHRINK.1 - SHRINK.0) * rng.f64(), rng.usize(..=MAX_SETBACKS));
@@ -57,13 +58,17 @@ fn dive(
             scope,
             program.ranges.iter().enumerate().map(near).collect(),
             None,
+            &start,
         );
-        if inner.solve().is_ok() {
-            (point, share) = (inner.user_point(inner.simplex.point()), share * shrink);
-            if findings.offer_point(context, point.clone()) || is_close {
+        let is_solved = inner.solve_roughly(f64::INFINITY).is_ok();
+        work += inner.simplex.work;
+        if is_solved {
+            start = inner.start();
+            (point, share) = (inner.user_point(), share * shrink);
+            if findings.offer_point(context, point.clone()) || is_close || work > effort.work {
                 break;
             }
-        } else if setbacks < patience {
+        } else if setbacks < patience && work <= effort.work {
             (share, setbacks) = (share * GROW, setbacks + 1);
         } else {
             break;

@@ -3,18 +3,23 @@
 mod box_descent;
 mod descent;
 mod dive;
+mod fixing;
 mod flips;
+mod local_solve;
+mod neighbourhood;
+mod plunge;
+mod scatter;
 mod starts;
 
 pub use starts::{Around, Care, Starts};
 
 use super::intervals::Intervals;
-use super::linear::Program;
+use super::linear::{Ends, Program};
 use super::prepare;
 use crate::findings::{Context, Findings};
 use crate::form::Scope;
 use crate::linalg::{largest, moved, random_vector};
-use crate::presolve::Effort;
+use crate::presolve;
 use crate::problem::{Affine, Problem};
 use crate::relax::Slab;
 
@@ -23,11 +28,18 @@ type Start = fn(&Problem) -> Option<Box<dyn Heuristic>>;
 
 /// In the order of their turns.
 const HEURISTICS: &[Start] = &[
-    dive::start, //
+    fixing::start,
+    neighbourhood::start,
+    dive::start,
+    scatter::start,
     box_descent::start,
     flips::start,
+    local_solve::start,
     descent::start,
 ];
+
+/// Up to this size a dense local solve is as quick as a sparse one.
+const SMALL: usize = 60;
 
 /// A start's neighbourhood reaches this many times each variable's size, which is at least this share
 /// of the largest's.
@@ -61,6 +73,41 @@ pub struct Vertex<'a> {
     pub scope: &'a Scope<'a>,
     pub program: &'a Program<'a>,
     pub seed: u64,
+    pub effort: Effort,
+}
+
+impl Vertex<'_> {
+    fn ends(&self) -> Ends {
+        self.program.ranges.iter().map(|range| range.ends).collect()
+    }
+}
+
+/// How many linear programs a heuristic may solve, and about how many operations they may take.
+#[derive(Clone, Copy)]
+pub struct Effort {
+    programs: usize,
+    work: usize,
+}
+
+impl Effort {
+    /// Enough to finish a point that is nearly there.
+    pub const SLIGHT: Self = Self { programs: 1, work: 20_000_000 };
+
+    /// A dive has to reach the bottom, and may need a program for every few discrete variables.
+    pub fn at_node(problem: &Problem) -> Self {
+        Self { programs: 40 + problem.discrete().count() / 4, work: 100_000_000 }
+    }
+
+    /// For when there is no point yet, which matters more than any bound.
+    pub fn in_need(problem: &Problem) -> Self {
+        let Self { programs, work } = Self::at_root(problem);
+        Self { programs, work: 6 * work }
+    }
+
+    pub fn at_root(problem: &Problem) -> Self {
+        let Self { programs, work } = Self::at_node(problem);
+        Self { programs: 3 * programs, work: 5 * work }
+    }
 }
 
 /// Those that apply to one problem.
@@ -109,7 +156,7 @@ impl Heuristics {
         findings: &mut Findings,
     ) {
         let mut scope = scope.fork();
-        let Ok(standard) = &prepare(&mut scope, Effort::Light) else { return };
+        let Ok(standard) = &prepare(&mut scope, presolve::Effort::Light) else { return };
         let (slabs, care) = (&Slab::all(&scope, standard), Care::Thorough);
         self.improve(&Starts { context, standard, slabs, around: Around::Centre, care }, findings);
     }
@@ -122,6 +169,12 @@ impl Heuristics {
         seed: u64,
         findings: &mut Findings,
     ) {
+        if start.len() > SMALL {
+            turn(context, "local solves", findings, |it| {
+                local_solve::solve_from(context, start, it)
+            });
+            return;
+        }
         let mut scope = Scope::new(context.problem, context.budget);
         // Coordinates are scaled to the ranges, so one that is vast beside the start is cut down to size.
         let floor = 1.0 + LEAST_SIZE * largest(start);
@@ -131,7 +184,7 @@ impl Heuristics {
                 scope.assume(sign, Affine::new([(variable, 1.0)], sign * reach - at));
             }
         }
-        let Ok(standard) = &prepare(&mut scope, Effort::Light) else { return };
+        let Ok(standard) = &prepare(&mut scope, presolve::Effort::Light) else { return };
         let (slabs, start) = (&Slab::all(&scope, standard), standard.frame.own_point(start));
         let shake = random_vector(&mut fastrand::Rng::with_seed(seed), standard.dimension);
         let shaken = moved(&start, (SHAKE * standard.violation(&start)).min(MOST_SHAKE), &shake);

@@ -1,29 +1,29 @@
 //! One linear node: passes of narrowing, points, and a proved bound.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::layout::Layout;
-use super::program::Program;
+use super::program::{Program, Start};
 use super::range::Range;
+use super::strengthen::{Wanted, narrow_by_rows};
 use crate::certificate::Goal;
 use crate::conic::RowWeights;
-use crate::findings::{Findings, Incumbent, Verdict};
+use crate::findings::{Context, Findings, Incumbent, Verdict};
 use crate::form::Scope;
 use crate::problem::{Affine, Quadratic};
 use crate::prover::Bound;
-use crate::search::branching::OpenVertex;
-use crate::search::confine::confine;
-use crate::search::discrete::close_ranges;
+use crate::search::branching::{Lesson, Move, OpenVertex};
+use crate::search::discrete::{Fraction, refute_crossed};
 use crate::search::frontier::Visit;
-use crate::search::heuristics::Vertex;
-use crate::search::intervals::Intervals;
+use crate::search::heuristics::{Effort, Vertex};
 use crate::search::{cutoff, proving};
 
 /// The most passes of narrowing at the root and below it.
-const MAX_PASSES: (usize, usize) = (12, 3);
+const MAX_PASSES: (usize, usize) = (12, 2);
 
 /// Another pass follows one that cuts this share off the ranges on average, at the root and below it.
-const PRODUCTIVE: (f64, f64) = (0.04, 0.15);
+const PRODUCTIVE: (f64, f64) = (0.04, 0.3);
 
 /// A bound is moved only by at least this share of its range.
 const WORTHWHILE: f64 = 0.02;
@@ -40,6 +40,16 @@ const PASSES_A_LOOK: usize = 4;
 const MARGINS: [f64; 2] = [0.01, 0.4];
 const ROUGH_MARGIN: f64 = 1e-6;
 
+/// A pass of narrowing stops after about this many operations, at the root and below it.
+const MOST_WORK: (usize, usize) = (200_000_000, 20_000_000);
+
+/// The proof of one bound counts as this many for each variable.
+const WORK_OF_PROOF: usize = 1000;
+
+/// After a first pass that cuts off less than this share, narrowing rests for this many generations.
+const FRUITLESS: f64 = 0.08;
+const PAUSE: usize = 2;
+
 const SIMPLEX: &str = "simplex method";
 
 /// The fact that the objective is about as good as some point's, and that point's value.
@@ -55,52 +65,140 @@ pub struct Narrowing<'a, 'p> {
     pub layout: &'a Layout,
     pub scope: Scope<'p>,
     pub level: Option<Level>,
+    /// The vertex of the last program, its parent's at first.
+    pub start: Arc<Start>,
+    /// The move that led here and the value before it, until that lesson is drawn.
+    pub arrival: Option<(Move, f64)>,
+    pub lessons: Vec<Lesson>,
+    /// For how many generations narrowing rests, after a pass that gained little.
+    pub pause: usize,
     pub findings: Findings,
     pub proving: Duration,
 }
 
-impl<'a> Narrowing<'a, '_> {
-    /// Narrows the node and bounds it. If it stays open, returns a function to split it on. `spans` are
-    /// the widths that the ranges are compared with.
-    pub fn run(&mut self, spans: &[f64]) -> Option<Affine> {
-        let (passes, productive) = if self.visit.place == 0 {
-            (MAX_PASSES.0, PRODUCTIVE.0)
-        } else {
-            (MAX_PASSES.1, PRODUCTIVE.1)
-        };
+/// A node that stays open.
+pub struct Open {
+    /// The function to split on, and the fraction that it parts, if any.
+    pub on: Affine,
+    pub fraction: Option<Fraction>,
+    /// That of its program.
+    pub value: f64,
+}
+
+impl<'a, 'p: 'a> Narrowing<'a, 'p> {
+    /// Narrows the node and bounds it. `spans` are the widths that the ranges are compared with.
+    pub fn run(&mut self, spans: &[f64]) -> Option<Open> {
+        let (Context { problem, budget, .. }, is_root) =
+            (self.visit.context, self.visit.place == 0);
+        let (passes, productive) =
+            if is_root { (MAX_PASSES.0, PRODUCTIVE.0) } else { (MAX_PASSES.1, PRODUCTIVE.1) };
         let mut gain = 1.0;
         for pass in 0..=passes {
             let mut program = self.solved()?;
-            if self.look_for_points(&program, pass) {
+            let has_improved = self.look_for_points(&program, pass);
+            let known = self.scope.fact_count();
+            if is_root && pass == 0 {
+                budget.record().timed("probing", || self.probe());
+            }
+            if has_improved || self.scope.fact_count() > known {
                 program = self.solved()?;
             }
-            let (weights, solution) =
-                (program.simplex.multipliers(&program.objective), program.simplex.point().to_vec());
-            let is_last =
-                pass == passes || gain < productive || self.visit.context.budget.is_spent();
-            if self.prove_bound(&program, &weights, is_last) {
+            let (weights, fractions) =
+                (program.simplex.multipliers(&program.objective), program.fractions(problem));
+            // Below the root, a split on a fraction gains more than narrowing would.
+            let is_last = pass == passes
+                || gain < productive
+                || budget.is_spent()
+                || program.simplex.has_stalled
+                || !is_root && (!fractions.is_empty() || self.pause > 0);
+            // The first bound is kept in case the time runs out.
+            if self.prove_bound(&program, &weights, is_last || is_root && pass == 0) {
                 return None;
             }
-            gain = if is_last { 0.0 } else { self.narrow(&mut program, &solution) };
+            let open = self.choose(&program, &weights, &fractions, spans);
+            gain = if is_last { 0.0 } else { self.narrow(&mut program) };
+            if pass == 0 && !is_last && !is_root && gain < FRUITLESS {
+                self.pause = PAUSE + 1;
+            }
             if gain == 0.0 {
                 self.prove_bound(&program, &weights, !is_last);
-                let (problem, best) = (self.visit.context.problem, self.findings.best.as_ref());
-                let (program, solution, weights) = (&program, &solution, &weights);
-                return OpenVertex { problem, program, solution, weights, spans, best }.choose();
+                return open;
             }
         }
         None
     }
 
+    fn choose(
+        &mut self,
+        program: &Program<'_>,
+        weights: &RowWeights,
+        fractions: &[Fraction],
+        spans: &[f64],
+    ) -> Option<Open> {
+        let (Visit { context, pseudocosts, .. }, value) = (self.visit, program.value());
+        let most = self.most_rise(program, value);
+        let trials = &context
+            .budget
+            .record()
+            .timed("trials of splits", || pseudocosts.trials(program, fractions, most));
+        self.lessons.extend(trials);
+        let (problem, best, solution) =
+            (context.problem, self.findings.best.as_ref(), program.simplex.point());
+        let on = OpenVertex {
+            problem,
+            program,
+            solution,
+            weights,
+            fractions,
+            pseudocosts,
+            trials,
+            spans,
+            best,
+        }
+        .choose()?;
+        Some(Open { fraction: fractions.iter().copied().find(|it| it.split() == on), on, value })
+    }
+
+    /// What a move from this value counts as gaining if it closes its node.
+    fn most_rise(&self, program: &Program<'_>, value: f64) -> f64 {
+        let limit = cutoff(self.visit.context, self.findings.best.as_ref());
+        (limit - value).min(program.objective.gradient_norm()).max(0.0)
+    }
+
     /// The node's program at its optimum. `None` if it is proved to have no solution.
-    fn solved(&mut self) -> Option<Program<'a>> {
+    pub(super) fn solved(&mut self) -> Option<Program<'a>> {
         self.renew_level();
-        close_ranges(&mut self.scope);
-        let ranges = Intervals::of(&self.scope).limits().iter().copied().map(Range::new).collect();
-        let mut program =
-            Program::new(self.layout, &self.scope, ranges, self.level.map(|level| level.fact));
-        let solved = self.visit.context.budget.record().timed(SIMPLEX, || program.solve());
-        let Err(ray) = solved else { return Some(program) };
+        let (context, narrow) =
+            (self.visit.context, || narrow_by_rows(&mut self.scope, self.layout, Wanted::Discrete));
+        let known = proving(context, &mut self.proving, narrow);
+        if let Some(proof) = refute_crossed(&self.scope, &known) {
+            self.findings.verdict = Verdict::Empty(proof);
+            return None;
+        }
+        let (ranges, level) = (
+            known.limits().iter().copied().map(Range::new).collect(),
+            self.level.map(|it| it.fact),
+        );
+        let (program, solved) = context.budget.record().timed(SIMPLEX, || {
+            let mut program = Program::new(self.layout, &self.scope, ranges, level, &self.start);
+            let solved = program.solve(
+                context.problem,
+                context.to_beat(self.findings.best.as_ref()).unwrap_or(f64::INFINITY),
+            );
+            (program, solved)
+        });
+        if let Some((of, before)) = self.arrival.take() {
+            let rise = if solved.is_ok() {
+                program.value() - before
+            } else {
+                self.most_rise(&program, before)
+            };
+            self.lessons.push(Lesson { of, rise });
+        }
+        let Err(ray) = solved else {
+            self.start = program.start().into();
+            return Some(program);
+        };
         let proof = proving(self.visit.context, &mut self.proving, || {
             let proved =
                 program.bound(&Affine::default(), &ray).filter(|proved| proved.value > 0.0)?;
@@ -118,9 +216,11 @@ impl<'a> Narrowing<'a, '_> {
     }
 
     fn renew_level(&mut self) -> Option<()> {
-        let best @ &Incumbent { value, gap, .. } = self.findings.best.as_ref()?;
+        let &Incumbent { value, gap, .. } = self.findings.best.as_ref()?;
         self.level.is_none_or(|level| value < level.value - gap).then_some(())?;
-        let fact = confine(&mut self.scope, best, 0.0);
+        // A later point may count as better for being more nearly feasible, with a value up to a gap worse.
+        let fact =
+            self.scope.confine_objective(self.visit.context.to_improve(value, gap) + 2.0 * gap);
         // It is no bound on a variable, and is added to the program by its number.
         self.scope.retire(fact);
         self.level = Some(Level { fact, value });
@@ -130,18 +230,31 @@ impl<'a> Narrowing<'a, '_> {
     /// A search for points costs as much as several nodes, so it grows rarer as the tree grows, unless
     /// the solution is nearly feasible. True if the best point has changed.
     fn look_for_points(&mut self, program: &Program<'_>, pass: usize) -> bool {
-        let (context, solution) = (self.visit.context, program.simplex.point());
-        let before = self.findings.best.as_ref().map(|best| best.value);
-        self.findings.offer_point(context, program.user_point(solution));
-        let is_turn = match self.visit.place {
+        let (Visit { context, place, .. }, best) = (self.visit, self.findings.best.as_ref());
+        let (before, is_whole) =
+            (best.map(|best| best.value), program.fractions(context.problem).is_empty());
+        let is_hopeful = is_whole && program.is_nearly_feasible();
+        if is_whole {
+            self.findings.offer_point(context, program.user_point());
+        }
+        let is_turn = match place {
             0 => pass.is_multiple_of(PASSES_A_LOOK),
-            place => pass == 0 && place.is_multiple_of(1 + place.isqrt() / 2),
+            _ if context.problem.is_continuous() => {
+                pass == 0 && place.is_multiple_of(4 + 2 * place.isqrt())
+            }
+            _ => pass == 0 && place.is_multiple_of(8 + 4 * place.isqrt()),
         };
-        let is_open =
-            program.objective.value(solution) < cutoff(context, self.findings.best.as_ref());
-        if is_open && (is_turn || program.is_nearly_feasible(solution)) {
-            let seed = self.visit.place + pass as u64;
-            let vertex = Vertex { context, scope: &self.scope, program, seed };
+        if program.value() < cutoff(context, self.findings.best.as_ref())
+            && (is_turn || is_hopeful && pass == 0 || is_hopeful && context.problem.is_continuous())
+        {
+            let effort = match place {
+                _ if !is_turn => Effort::SLIGHT,
+                0 if self.findings.best.is_none() => Effort::in_need(context.problem),
+                0 => Effort::at_root(context.problem),
+                _ => Effort::at_node(context.problem),
+            };
+            let vertex =
+                Vertex { context, scope: &self.scope, program, seed: place + pass as u64, effort };
             self.visit.heuristics.explore(&vertex, &mut self.findings);
         }
         let after = self.findings.best.as_ref();
@@ -175,13 +288,17 @@ impl<'a> Narrowing<'a, '_> {
     }
 
     /// Moves bounds inwards as far as the program allows, and returns the mean share cut off a range.
-    fn narrow(&mut self, program: &mut Program<'_>, solution: &[f64]) -> f64 {
-        let is_wanted =
-            |variable: &usize| self.visit.place == 0 || self.layout.factors.contains(variable);
+    fn narrow(&mut self, program: &mut Program<'_>) -> f64 {
+        let is_wanted = |&i: &usize| {
+            !program.ranges[i].is_closed()
+                && (self.visit.place == 0 || self.layout.factors.contains(&i))
+        };
         let variables: Vec<_> = (0..self.layout.variables).filter(is_wanted).collect();
         let mut faces: Vec<_> = variables.iter().flat_map(|&i| [(i, 1.0), (i, -1.0)]).collect();
-        let (mut gained, mut seen) = (0.0, solution.to_vec());
-        while !self.visit.context.budget.is_spent() {
+        let (mut gained, mut seen) = (0.0, program.simplex.point().to_vec());
+        let most_work =
+            program.simplex.work + if self.visit.place == 0 { MOST_WORK.0 } else { MOST_WORK.1 };
+        while program.simplex.work < most_work && !self.visit.context.budget.is_spent() {
             // A solution near a face shows that it cannot move. The nearest of the rest is the cheapest.
             let distance = |&(i, sign): &(usize, f64)| 0.5 * (1.0 + sign * seen[i]);
             faces.retain(|face| distance(face) > WORTHWHILE);
@@ -191,7 +308,10 @@ impl<'a> Narrowing<'a, '_> {
             let (record, target) = (self.visit.context.budget.record(), Affine::new([face], 0.0));
             record.timed(SIMPLEX, || program.simplex.minimise(&target));
             seen.copy_from_slice(program.simplex.point());
-            gained += self.move_face(program, face).unwrap_or(0.0);
+            if let Some(share) = self.move_face(program, face) {
+                gained += share;
+                program.simplex.work += WORK_OF_PROOF * self.layout.variables;
+            }
         }
         gained / variables.len().max(1) as f64
     }

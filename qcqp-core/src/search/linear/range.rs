@@ -46,11 +46,21 @@ impl Range {
         Self { limits, ends, middle, half }
     }
 
-    /// The part within `reach` of a value, for a program that proves nothing.
+    /// A range for a program that proves nothing. An infinite end is no bound.
+    pub fn between([low, high]: [f64; 2]) -> Self {
+        let end = |(slope, limit): (f64, f64)| {
+            limit.is_finite().then_some(Limit { fact: usize::MAX, slope, limit })
+        };
+        Self::new([(1.0, low), (-1.0, high)].map(end))
+    }
+
+    /// Its part within `reach` of a value, for the same.
     pub fn around(&self, value: f64, reach: f64) -> Self {
-        let ends =
-            [(1.0, self.ends[0].max(value - reach)), (-1.0, self.ends[1].min(value + reach))];
-        Self::new(ends.map(|(slope, limit)| Some(Limit { fact: usize::MAX, slope, limit })))
+        Self::between([self.ends[0].max(value - reach), self.ends[1].min(value + reach)])
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.ends[0] == self.ends[1]
     }
 
     pub fn is_bounded(&self) -> bool {

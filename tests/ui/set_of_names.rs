@@ -1,6 +1,6 @@
 qcqp::qcqp! {
     struct Model {
-        var z: Vector<3> in {0, 1, 2};
+        var z: Vector<3> in {0, 1, two};
     }
 }
 
