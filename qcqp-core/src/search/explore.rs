@@ -17,6 +17,9 @@ use crate::run::Reason;
 /// tried, which is about as much work.
 const ENTRIES_A_NODE: usize = 16;
 
+/// It is closing in fast if that many nodes leave less than this share of its gap.
+const FAST: f64 = 0.1;
+
 /// The lift then takes over if its root leaves less than this share of the linear tree's gap.
 const DECISIVE: f64 = 0.5;
 
@@ -35,12 +38,15 @@ pub fn suits_programs(problem: &Problem) -> bool {
     !problem.is_continuous() || problem.dimension() > SLOW_LIFT
 }
 
+fn size_beside_usual(problem: &Problem, root: &LinearNode<'_>) -> f64 {
+    root.columns() as f64 / (COLUMNS_A_VARIABLE * problem.dimension()).max(FEW_COLUMNS) as f64
+}
+
 fn head_start(problem: &Problem, root: &LinearNode<'_>) -> usize {
-    let usual = (COLUMNS_A_VARIABLE * problem.dimension()).max(FEW_COLUMNS) as f64;
-    let share = (usual / root.columns() as f64).min(1.0).powi(2);
+    let share = size_beside_usual(problem, root).max(1.0).powi(-2);
     let nodes =
         problem.dimension().pow(2) * if problem.is_continuous() { 1 } else { DISCRETE_NODES };
-    1 + (share * (nodes / ENTRIES_A_NODE) as f64) as usize
+    (share * (nodes / ENTRIES_A_NODE) as f64) as usize
 }
 
 /// What the trees of one search share.
@@ -80,18 +86,18 @@ impl<'a> Search<'a> {
 
     /// Grows a linear tree where that does better, and a tree of lifts for whatever it leaves open.
     pub fn explore(&mut self, scope: &Scope<'_>) {
-        let budget = self.context.budget;
+        let Context { problem, budget, .. } = self.context;
         let mut lifts = Frontier::new(scope, LiftNode::root(scope));
         match LinearNode::root(self.context, scope) {
-            Some(root) if root.is_rigorous_from(scope) || suits_programs(self.context.problem) => {
-                self.race(
-                    head_start(self.context.problem, &root),
-                    Frontier::new(scope, root),
-                    &mut lifts,
-                )
+            Some(root)
+                if suits_programs(problem)
+                    || root.is_rigorous_from(scope) && size_beside_usual(problem, &root) <= 1.0 =>
+            {
+                self.race(head_start(problem, &root), Frontier::new(scope, root), &mut lifts)
             }
             Some(root) => {
-                // Where variables lack bounds, a vertex's multipliers cancel exactly when a lift's do not.
+                // Dense forms suit the lift. Where variables lack bounds, a vertex's multipliers cancel exactly
+                // when a lift's do not.
                 lifts.advance(self, 1);
                 if lifts.lowest() == f64::NEG_INFINITY && !budget.is_spent() {
                     let mut linear = Frontier::new(scope, root);
@@ -117,7 +123,14 @@ impl<'a> Search<'a> {
         mut linear: Frontier<'_, LinearNode<'_>>,
         lifts: &mut Frontier<'_, LiftNode<'_>>,
     ) {
-        linear.advance(self, head_start as u64);
+        linear.advance(self, 1);
+        // It keeps its lead for as long as it closes in fast. Each turn shrinks the gap or is the last.
+        let mut gap = f64::INFINITY;
+        while (0.0..FAST * gap).contains(&(self.cutoff() - linear.lowest())) || gap == f64::INFINITY
+        {
+            gap = (self.cutoff() - linear.lowest()).clamp(0.0, f64::MAX);
+            linear.advance(self, head_start as u64);
+        }
         if linear.lowest() < self.cutoff() && !self.has_met_limit() {
             lifts.advance(self, 1);
             // Gaps can be compared only once there is a point.
@@ -125,7 +138,7 @@ impl<'a> Search<'a> {
             while self.findings.best.is_none()
                 && std::mem::replace(&mut before, self.nodes) < self.nodes
             {
-                linear.advance(self, head_start as u64);
+                linear.advance(self, 1 + head_start as u64);
             }
             let (limit, lifted) = (self.cutoff(), lifts.lowest());
             let is_decisive = lifted >= limit || limit - lifted < DECISIVE * (limit - behind);

@@ -16,7 +16,7 @@ use rows::{Rows, face};
 use vertex::{Pivot, Vertex};
 
 /// Ties between vertices are broken by raising each multiplier by up to this share of the largest cost.
-const PERTURBATION: f64 = 1e-5;
+const PERTURBATION: f64 = 1e-6;
 
 /// A solve stops after this many pivots for each column, by the dual method and by the primal.
 const PIVOTS_A_COLUMN: (usize, usize) = (10, 4);

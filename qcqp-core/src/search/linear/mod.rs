@@ -4,10 +4,12 @@
 //! linear node costs a hundredth as much. It can also narrow each variable's range to where the
 //! relaxation still beats the best point, which tightens every product that the variable is in.
 
+mod faces;
 mod implications;
 mod layout;
 mod misses;
 mod narrowing;
+mod points;
 mod probing;
 mod program;
 mod proof;

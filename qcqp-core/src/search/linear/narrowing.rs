@@ -11,12 +11,11 @@ use crate::certificate::Goal;
 use crate::conic::RowWeights;
 use crate::findings::{Context, Findings, Incumbent, Verdict};
 use crate::form::Scope;
-use crate::problem::{Affine, Quadratic};
+use crate::problem::Affine;
 use crate::prover::Bound;
 use crate::search::branching::{Lesson, Move, OpenVertex};
 use crate::search::discrete::{Fraction, refute_crossed};
 use crate::search::frontier::Visit;
-use crate::search::heuristics::{Effort, Vertex};
 use crate::search::{cutoff, proving};
 
 /// The most passes of narrowing at the root and below it.
@@ -25,32 +24,16 @@ const MAX_PASSES: (usize, usize) = (12, 2);
 /// Another pass follows one that cuts this share off the ranges on average, at the root and below it.
 const PRODUCTIVE: (f64, f64) = (0.04, 0.3);
 
-/// A bound is moved only by at least this share of its range.
-const WORTHWHILE: f64 = 0.02;
-
-/// A new bound stands back by these shares of the old range, and of the variable's size. That is its
-/// proof's margin, and keeps a range from collapsing to nothing.
-const STAND_BACK: (f64, f64) = (1e-3, 1e-6);
-
-/// The root looks for points in one pass out of this many.
-const PASSES_A_LOOK: usize = 4;
-
 /// The margins of a bound's proof, as shares of the room that it has, tried in turn. The last resort
 /// is the whole room, and this share of the objective's slope.
 const MARGINS: [f64; 2] = [0.01, 0.4];
 const ROUGH_MARGIN: f64 = 1e-6;
 
-/// A pass of narrowing stops after about this many operations, at the root and below it.
-const MOST_WORK: (usize, usize) = (200_000_000, 20_000_000);
-
-/// The proof of one bound counts as this many for each variable.
-const WORK_OF_PROOF: usize = 1000;
-
 /// After a first pass that cuts off less than this share, narrowing rests for this many generations.
 const FRUITLESS: f64 = 0.08;
 const PAUSE: usize = 2;
 
-const SIMPLEX: &str = "simplex method";
+pub const SIMPLEX: &str = "simplex method";
 
 /// The fact that the objective is about as good as some point's, and that point's value.
 #[derive(Clone, Copy)]
@@ -179,7 +162,7 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
             known.limits().iter().copied().map(Range::new).collect(),
             self.level.map(|it| it.fact),
         );
-        let (program, solved) = context.budget.record().timed(SIMPLEX, || {
+        let (mut program, solved) = context.budget.record().timed(SIMPLEX, || {
             let mut program = Program::new(self.layout, &self.scope, ranges, level, &self.start);
             let solved = program.solve(
                 context.problem,
@@ -209,8 +192,12 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
                 (2.0 / proved.value, 0.5 * proved.value),
             )
         });
-        // With no proof, the rows are missed by no more than rounding, and the last vertex gives a bound.
-        let Some(proof) = proof else { return Some(program) };
+        // With no proof, the rows are missed by no more than rounding, and the best vertex near the last
+        // gives a bound.
+        let Some(proof) = proof else {
+            program.simplex.minimise(&program.objective);
+            return Some(program);
+        };
         self.findings.verdict = Verdict::Empty(proof);
         None
     }
@@ -225,40 +212,6 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
         self.scope.retire(fact);
         self.level = Some(Level { fact, value });
         Some(())
-    }
-
-    /// A search for points costs as much as several nodes, so it grows rarer as the tree grows, unless
-    /// the solution is nearly feasible. True if the best point has changed.
-    fn look_for_points(&mut self, program: &Program<'_>, pass: usize) -> bool {
-        let (Visit { context, place, .. }, best) = (self.visit, self.findings.best.as_ref());
-        let (before, is_whole) =
-            (best.map(|best| best.value), program.fractions(context.problem).is_empty());
-        let is_hopeful = is_whole && program.is_nearly_feasible();
-        if is_whole {
-            self.findings.offer_point(context, program.user_point());
-        }
-        let is_turn = match place {
-            0 => pass.is_multiple_of(PASSES_A_LOOK),
-            _ if context.problem.is_continuous() => {
-                pass == 0 && place.is_multiple_of(4 + 2 * place.isqrt())
-            }
-            _ => pass == 0 && place.is_multiple_of(8 + 4 * place.isqrt()),
-        };
-        if program.value() < cutoff(context, self.findings.best.as_ref())
-            && (is_turn || is_hopeful && pass == 0 || is_hopeful && context.problem.is_continuous())
-        {
-            let effort = match place {
-                _ if !is_turn => Effort::SLIGHT,
-                0 if self.findings.best.is_none() => Effort::in_need(context.problem),
-                0 => Effort::at_root(context.problem),
-                _ => Effort::at_node(context.problem),
-            };
-            let vertex =
-                Vertex { context, scope: &self.scope, program, seed: place + pass as u64, effort };
-            self.visit.heuristics.explore(&vertex, &mut self.findings);
-        }
-        let after = self.findings.best.as_ref();
-        after.is_some_and(|after| before.is_none_or(|before| after.value < before - after.gap))
     }
 
     /// Proves the program's value if that closes the node, or if it is `wanted` anyway. True if closed.
@@ -285,55 +238,5 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
         });
         self.findings.offer_bound(found);
         self.findings.bound().is_some_and(|bound| bound.value >= limit)
-    }
-
-    /// Moves bounds inwards as far as the program allows, and returns the mean share cut off a range.
-    fn narrow(&mut self, program: &mut Program<'_>) -> f64 {
-        let is_wanted = |&i: &usize| {
-            !program.ranges[i].is_closed()
-                && (self.visit.place == 0 || self.layout.factors.contains(&i))
-        };
-        let variables: Vec<_> = (0..self.layout.variables).filter(is_wanted).collect();
-        let mut faces: Vec<_> = variables.iter().flat_map(|&i| [(i, 1.0), (i, -1.0)]).collect();
-        let (mut gained, mut seen) = (0.0, program.simplex.point().to_vec());
-        let most_work =
-            program.simplex.work + if self.visit.place == 0 { MOST_WORK.0 } else { MOST_WORK.1 };
-        while program.simplex.work < most_work && !self.visit.context.budget.is_spent() {
-            // A solution near a face shows that it cannot move. The nearest of the rest is the cheapest.
-            let distance = |&(i, sign): &(usize, f64)| 0.5 * (1.0 + sign * seen[i]);
-            faces.retain(|face| distance(face) > WORTHWHILE);
-            let nearest = (0..faces.len())
-                .min_by(|&a, &b| distance(&faces[a]).total_cmp(&distance(&faces[b])));
-            let Some(face) = nearest.map(|at| faces.swap_remove(at)) else { break };
-            let (record, target) = (self.visit.context.budget.record(), Affine::new([face], 0.0));
-            record.timed(SIMPLEX, || program.simplex.minimise(&target));
-            seen.copy_from_slice(program.simplex.point());
-            if let Some(share) = self.move_face(program, face) {
-                gained += share;
-                program.simplex.work += WORK_OF_PROOF * self.layout.variables;
-            }
-        }
-        gained / variables.len().max(1) as f64
-    }
-
-    /// Adds the bound that the program's vertex proves, and returns the share of the range cut off.
-    fn move_face(&mut self, program: &Program<'_>, (variable, sign): (usize, f64)) -> Option<f64> {
-        let (range, target) = (&program.ranges[variable], Affine::new([(variable, sign)], 0.0));
-        let margin =
-            (2.0 * STAND_BACK.0).max(STAND_BACK.1 * range.middle.abs().max(1.0) / range.half);
-        let reach = range.face(sign).map_or(1.0, |face| face.reach);
-        let share =
-            |least: f64| Some(0.5 * (reach + least - margin)).filter(|&share| share > WORTHWHILE);
-        share(target.value(program.simplex.point()))?;
-        let proved = program.bound(&target, &program.simplex.multipliers(&target))?;
-        let least = proved.value.min(1.0);
-        let (share, limit) = (share(least)?, sign * range.middle + range.half * (least - margin));
-        let bound = Quadratic::from(target.with_constant(-limit));
-        let prove =
-            || program.prove(&self.scope, Goal::Lemma(&bound), &proved, (range.half, margin));
-        let proof = proving(self.visit.context, &mut self.proving, prove)?;
-        self.scope.add_lemma(bound, proof);
-        range.face(sign).into_iter().for_each(|face| self.scope.retire(face.fact));
-        Some(share)
     }
 }
