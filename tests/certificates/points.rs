@@ -200,13 +200,35 @@ fn vast_bounds_excuse_neither_a_gross_miss_nor_a_gross_gap() {
 
 #[test]
 fn a_slight_miss_in_a_matrix_hides_no_gross_one() {
-    let entries = json!([[[0, 0], linear(&[(0, 1.0)], 0.0)], [[1, 1], linear(&[(1, 1.0)], -5.0)]]);
+    let entries = json!([[[0, 0], linear(&[(0, 1.0)], -0.5)], [[1, 1], linear(&[(1, 1.0)], -5.0)]]);
     let ends = [1.0, -1.0].map(|sign| json!({"at_least_zero": linear(&[(0, sign)], 1.0)}));
     let conditions =
         [&ends[..], &[json!({"semidefinite": {"side": 2, "entries": entries}})]].concat();
-    assert!(feasible(&conditions, &[-1e-20, 5.0]).verify().is_ok());
+    assert!(feasible(&conditions, &[0.5 - 1e-9, 5.0]).verify().is_ok());
     assert!(matches!(
-        feasible(&conditions, &[-1e-20, 4.0]).rejection(),
+        feasible(&conditions, &[0.5 - 1e-9, 4.0]).rejection(),
         Rejection::PointInfeasible { .. }
     ));
+}
+
+#[test]
+fn a_vast_length_excuses_no_miss() {
+    // The second row curves so slowly along x₁ that it gives that variable a length of 10²⁸.
+    let product = json!({"at_least_zero": quadratic(&[((0, 1), 1.0)], &[], -1.0)});
+    let slow = json!({"at_most_zero": quadratic(&[((0, 0), 1.0), ((0, 1), 2.0)], &[], -3.0)});
+    let far = feasible(&[product, slow], &[2.4e-10, 2.1e9]);
+    assert!(matches!(far.rejection(), Rejection::PointInfeasible { .. }));
+
+    for (bound, miss) in [(1e12, 1e-3), (1e19, 1.0)] {
+        let mut conditions = vec![
+            json!({"at_least_zero": linear(&[(0, 1.0), (1, 1.0)], -miss)}),
+            json!({"at_most_zero": linear(&[(0, 1.0), (1, 1.0)], 0.0)}),
+        ];
+        let sides = [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)];
+        conditions.extend(sides.map(|side| json!({"at_most_zero": linear(&[side], -bound)})));
+        for point in [[0.0, 0.0], [miss, 0.0]] {
+            let rejection = feasible(&conditions, &point).rejection();
+            assert!(matches!(rejection, Rejection::PointInfeasible { .. }), "{bound} {point:?}");
+        }
+    }
 }

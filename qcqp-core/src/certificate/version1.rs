@@ -59,8 +59,7 @@ pub(super) fn check_feasible(point: &Point<'_>, tolerance: f64) -> Result<(), Re
         let reach: f64 = terms.iter().map(|&(i, slope)| (slope * x[i]).abs()).sum();
         let scale = reach.max(largest(terms.iter().map(|term| &term.1)).min(1.0));
         let stated = tolerance * scale + POINT_ROUNDING * magnitude;
-        let range = range(constraint, residual);
-        let of_range = GRACE * tolerance * (range.of_slopes + range.of_curvature);
+        let of_range = GRACE * tolerance * range(constraint, residual);
         // Its points have noise where today's have zeros. What that buys still counts against the gap.
         let continuous = terms.iter().filter(|term| point.problem().binary(term.0).is_none());
         let of_noise = tolerance * largest(continuous.map(|term| &term.1)).min(1.0);

@@ -19,7 +19,7 @@ const INTERIOR: f64 = 1e-3;
 const MAX_CONFINEMENTS: usize = 5;
 
 /// A local minimiser this far out is only where the descent was stopped.
-pub const RUNAWAY: f64 = 1e9;
+const RUNAWAY: f64 = 1e9;
 
 /// Adds that the objective is at most the best point's, and a share `room` of it more.
 pub fn confine(scope: &mut Scope<'_>, best: &Incumbent, room: f64) -> usize {

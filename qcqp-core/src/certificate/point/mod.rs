@@ -22,12 +22,6 @@ use crate::certificate::{Rejection, Tolerances};
 use crate::linalg::{Ball, SparseRow, least_norm};
 use crate::problem::{Affine, Constraint, Problem};
 
-/// How much a constraint changes as the variables cross the domain.
-pub(super) struct Range {
-    pub of_slopes: f64,
-    pub of_curvature: f64,
-}
-
 /// A point of a problem, with each constraint evaluated there.
 pub(crate) struct Point<'a> {
     problem: &'a Problem,
@@ -83,7 +77,7 @@ impl<'a> Point<'a> {
     }
 
     /// How much each constraint changes as the variables cross the domain.
-    pub(super) fn ranges(&self) -> impl Fn(&Constraint, &Residual) -> Range {
+    pub(super) fn ranges(&self) -> impl Fn(&Constraint, &Residual) -> f64 {
         let unless_pinned = |(&length, pinned): (&f64, bool)| if pinned { 0.0 } else { length };
         let wide: Vec<_> =
             self.lengths().wide.iter().zip(self.pinned()).map(unless_pinned).collect();
@@ -97,7 +91,7 @@ impl<'a> Point<'a> {
         move |constraint, residual| {
             let slopes = residual.tangent.terms().iter().map(|&(i, slope)| slope.abs() * wide[i]);
             let of_curvature = constraint.function().map_or(0.0, |f| f.form_magnitude(&curved));
-            Range { of_slopes: slopes.fold(0.0, f64::max), of_curvature }
+            slopes.fold(0.0, f64::max) + of_curvature
         }
     }
 
@@ -126,10 +120,7 @@ impl<'a> Point<'a> {
             // Vast bounds make a range no guide, so it counts for no more than the terms at the point.
             let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(&sizes));
             let terms = residual.tangent.with_constant(0.0).magnitude(|i| sizes[i]) + bend;
-            let Range { of_slopes, of_curvature } = range(constraint, residual);
-            residual.rounding
-                + UNCHARGED_MISS * of_slopes
-                + tolerance * terms.min(of_slopes + of_curvature)
+            residual.rounding + tolerance * terms.min(range(constraint, residual))
         })
     }
 

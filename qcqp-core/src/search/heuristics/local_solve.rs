@@ -3,11 +3,9 @@
 use super::{Care, Heuristic, Starts};
 use crate::findings::{Context, Findings};
 use crate::form::Scope;
-use crate::linalg::largest;
 use crate::local::{Barrier, Warmth};
 use crate::problem::Problem;
 use crate::recover::Flips;
-use crate::search::confine::RUNAWAY;
 use crate::sparse::SparseForm;
 
 /// The samples of a thorough look, beyond the first start.
@@ -46,8 +44,5 @@ pub fn solve_from(context: Context<'_>, start: &[f64], findings: &mut Findings) 
         context.budget.allow_operations(barrier.operations()).ok()?;
         Some(form.user_point(&barrier.solve(form.own_point(start), Warmth::Mild).point))
     };
-    // A point this far out is only where a runaway was stopped.
-    solve()
-        .filter(|point| largest(point) < RUNAWAY)
-        .is_some_and(|point| findings.offer_point(context, point))
+    solve().is_some_and(|point| findings.offer_point(context, point))
 }
