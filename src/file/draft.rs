@@ -80,6 +80,13 @@ impl Draft {
         Ok(index)
     }
 
+    /// No term may refer to it.
+    pub fn remove_last_column(&mut self) {
+        if let Some(column) = self.columns.pop() {
+            self.by_name.remove(&column.name);
+        }
+    }
+
     pub fn add_row(&mut self, row: Row) -> Result<usize> {
         decode::name(&row.name)?;
         limits::rows(self.rows.len() + 1)?;

@@ -9,6 +9,7 @@
 //! A bound on a variable becomes a named constraint, after the rows. Whatever is ambiguous or
 //! unsupported is an [`Error`] with its line. `docs/files.md` gives each format's conventions.
 
+mod alias;
 mod bound;
 mod cbf;
 mod conic;
@@ -18,6 +19,7 @@ mod draft;
 mod error;
 mod format;
 mod limits;
+mod lower;
 mod lp;
 mod mps;
 mod number;
@@ -31,7 +33,9 @@ pub use cbf::to_cbf;
 pub use error::{Error, ErrorKind};
 pub use format::Format;
 pub use lp::to_lp;
+pub use mps::to_mps;
 pub use sdpa::to_sdpa;
+pub use sol::to_sol;
 
 use crate::nalgebra::DVector;
 use crate::{Certificate, Options, Problem};

@@ -5,6 +5,7 @@ mod conic;
 mod damaged;
 mod lp;
 mod mps;
+mod peers;
 mod qplib;
 mod random;
 mod round_trip;

@@ -17,7 +17,6 @@ fn each_quadratic_section_has_its_own_convention() {
         "QUADOBJ\n x x 4\n y x 3",
         "QSECTION obj\n x x 4 y 3",
         "QMATRIX\n x x 4\n x y 3\n y x 3",
-        "QCMATRIX obj\n x x 2\n x y 1.5\n y x 1.5",
         "QUADOBJ\n x x 5\n x y 1\n x y 2\n x x -1",
     ] {
         assert_eq!(lines(&with(section), Mps)[0], "min +1 x +2 x*x +3 x*y", "{section}");
@@ -62,6 +61,11 @@ fn every_bound_type_is_read_with_or_without_a_set() {
         (" UP @ x 1\n PL @ x", &["x >= 0"]),
         (" BV @ x", binary),
         (" BV @ x 1", binary),
+        (" UP @ x 0\n BV @ x", &["x = 0"]),
+        (" LO @ x 1\n BV @ x", &["x = 1"]),
+        (" BV @ x\n UP @ x 0", &["x = 0"]),
+        (" BV @ x\n UI @ x 5", binary),
+        (" FR @ x\n BV @ x", binary),
         (" LI @ x 0\n UI @ x 1", binary),
     ] {
         for set in ["BND", ""] {
@@ -69,6 +73,16 @@ fn every_bound_type_is_read_with_or_without_a_set() {
             assert_eq!(found[1..found.len() - 1], *expected, "{bounds}");
         }
     }
+}
+
+#[test]
+fn a_column_may_be_only_in_quadratic_terms() {
+    for (bound, name) in [("FR B", "z"), ("FR B", "12"), ("FR", "z"), ("MI B", "1")] {
+        let text = with(&format!("BOUNDS\n {bound} {name}\nQUADOBJ\n {name} w 1"));
+        assert_eq!(lines(&text, Mps)[0], format!("min +1 x +1 {name}*w"));
+        assert_eq!(names(&text, Mps), ["c", "x >= 0", "y >= 0", "w >= 0"]);
+    }
+    assert_eq!(names(&with("BOUNDS\n BV z 1\nQCMATRIX c\n z z 1"), Mps)[3], "z in {0, 1}");
 }
 
 #[test]
@@ -117,6 +131,7 @@ fn what_is_unclear_or_unsupported_is_refused_with_its_line() {
         ("QUADOBJ\n x y 1\n y x 1", Ambiguous, 9, "both triangles"),
         ("QMATRIX\n x x 1\n x y 1", Ambiguous, 10, "one triangle"),
         ("QCMATRIX c\n x y 1", Ambiguous, 9, "one triangle"),
+        ("QCMATRIX obj\n x x 1", Ambiguous, 8, "use `QMATRIX`"),
         ("QUADOBJ\n x x 1\nQMATRIX\n x x 1", Ambiguous, 10, "second quadratic section"),
         ("RHS\n A c 1\n B obj 1", Ambiguous, 10, "two sets"),
         ("RHS\n c 1\n c 2", Ambiguous, 10, "two right-hand sides"),

@@ -30,6 +30,18 @@ fn the_type_letters_say_which_records_there_are() {
 }
 
 #[test]
+fn lines_may_end_in_text_and_a_file_with_no_rows_may_omit_their_names() {
+    let records = "p, QCB, minimize, 1, 1, 1 1 4, 0, 0, 0, 1e30, 0, 0, 2, 0, 0, 0, 0, 0, 0";
+    let expected = ["min +2 x1*x1", "x1 >= 0: +1 x1 >= 0", "x1 <= 2: +1 x1 -2 <= 0"];
+    for text in ["", " 3 lines of text", " infinity", " | 1 2", " # 1"] {
+        for last in ["", ", 0"] {
+            let spelled = format!("{records}{last}").replace(", ", &format!("{text}\n"));
+            assert_eq!(lines(&spelled, Qplib), expected);
+        }
+    }
+}
+
+#[test]
 fn an_integer_with_three_values_is_general() {
     let text = file("p, LIB, maximize, 1, 1, 0, 0, 100, 0, 0, 2, 0, 0, 0, 0, 0, 0, 0");
     assert_eq!(qcqp::file::parse(text, Qplib).unwrap().kind(0), qcqp::problem::Kind::Integer);

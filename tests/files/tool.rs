@@ -149,7 +149,7 @@ fn explain_and_export_show_the_same_program() {
     assert!(folder.run("export model.lp out.dat-s", 0)[1].contains("minus the bound"));
     assert_eq!(folder.read("out.dat-s"), file::to_sdpa(program).unwrap());
     assert_eq!(folder.run("export model.lp --format cbf", 0)[0], file::to_cbf(program).unwrap());
-    for name in ["out.lp", "out.json"] {
+    for name in ["out.lp", "out.mps", "out.json"] {
         folder.run(&format!("export model.lp {name}"), 0);
         assert_eq!(file::read(folder.0.path().join(name)).unwrap(), problem);
     }
@@ -292,4 +292,46 @@ fn a_start_is_read_as_other_solvers_write_it() {
         let [_, error] = folder.run("solve model.lp --start start.sol", 1);
         assert!(error.contains(message), "{error}");
     }
+}
+
+#[test]
+fn a_solution_is_written_as_a_start_is_read() {
+    let folder = Folder::with(SAMPLES[0].1);
+    let result = folder.json("--solution best.sol", 0);
+    let text = folder.read("best.sol");
+    for line in text.lines().skip(1) {
+        let (name, value) = line.split_once(' ').unwrap();
+        assert_eq!(result["x"][name].as_f64(), value.parse().ok(), "{text}");
+    }
+    assert!(text.starts_with("# Objective value = ") && text.lines().count() == 4, "{text}");
+    assert_close(folder.json("--start best.sol", 0)["objective"].as_f64().unwrap(), 9.5);
+    folder.run("solve model.lp --solution out --certificate ./out", 2);
+    folder.run("solve model.lp --solution model.lp", 2);
+
+    folder.write("model.lp", "min x\nst\n x <= -1\nend");
+    assert!(folder.run("solve model.lp --solution best.sol", 3)[1].contains("is not written"));
+    assert_eq!(folder.read("best.sol"), text);
+}
+
+#[test]
+fn bound_proves_one_relaxation_at_each_strength() {
+    // A cut of a triangle has two edges. Its semidefinite relaxation gives 2.25.
+    let folder =
+        Folder::with("max 2 x + 2 y + 2 z - [ 2 x * y + 2 y * z + 2 x * z ]\nbin\n x y z\nend");
+    for (strength, bound, status) in [("shor", 2.25, "unfinished"), ("cuts", 2.0, "optimal")] {
+        let arguments =
+            format!("bound model.lp --strength {strength} --json --certificate proof.json");
+        let result: Value = serde_json::from_str(&folder.run(&arguments, 0)[0]).unwrap();
+        assert_close(result["bound"].as_f64().unwrap(), bound);
+        assert_eq!((&result["strength"], &result["status"]), (&json!(strength), &json!(status)));
+        folder.run("verify model.lp proof.json --rigorous", 0);
+    }
+    let [out, _] = folder.run("bound model.lp", 0);
+    assert!(out.starts_with("Bound proved") && out.contains("strength   products"), "{out}");
+
+    folder.write("model.lp", "max [ x^2 ]\nbounds\n x <= 1\nend");
+    assert!(folder.run("bound model.lp --strength shor", 5)[1].contains("--strength products"));
+    folder.write("model.lp", "min x\nst\n x <= -1\nend");
+    folder.run("bound model.lp", 3);
+    folder.run("bound model.lp --strength strong", 2);
 }

@@ -94,7 +94,7 @@ fn shor(context: Context<'_>) -> Findings {
 }
 
 impl Problem {
-    /// Solves one relaxation of the given strength, without branching or deriving bounds.
+    /// Solves one relaxation of the given strength, without branching.
     ///
     /// ```
     /// # use qcqp_core as qcqp;

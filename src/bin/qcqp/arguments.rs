@@ -33,11 +33,17 @@ pub fn problem(arguments: &ArgMatches) -> Result<Problem> {
 /// The file to write, if one is given. It may not be the problem's own.
 pub fn output_path<'a>(arguments: &'a ArgMatches, name: &str) -> Result<Option<&'a Path>> {
     let Some(output) = arguments.get_one::<PathBuf>(name) else { return Ok(None) };
-    match (output.canonicalize(), required_path(arguments, "FILE")?.canonicalize()) {
-        (Ok(first), Ok(second)) if first == second => Err(Failure::usage(format!(
+    if is_same_file(output, required_path(arguments, "FILE")?) {
+        return Err(Failure::usage(format!(
             "{} is the problem's own file; give another name to write to",
             output.display()
-        ))),
-        _ => Ok(Some(output)),
+        )));
     }
+    Ok(Some(output))
+}
+
+/// Neither has to exist yet.
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    let full = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    full(first).is_some_and(|first| Some(first) == full(second))
 }

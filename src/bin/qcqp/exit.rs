@@ -1,5 +1,7 @@
 //! How the tool ends.
 
+use qcqp::{Outcome, Reason};
+
 /// The exit codes. Scripts rely on these numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exit {
@@ -13,6 +15,18 @@ pub enum Exit {
     Interrupted = 130,
 }
 
+impl Exit {
+    pub fn of(outcome: &Outcome) -> Self {
+        match outcome {
+            Outcome::Optimal(_) => Self::Success,
+            Outcome::Infeasible(_) => Self::Infeasible,
+            Outcome::Unbounded(_) => Self::Unbounded,
+            Outcome::Unfinished(run) if *run.reason() == Reason::Stopped => Self::Interrupted,
+            Outcome::Unfinished(_) => Self::Unfinished,
+        }
+    }
+}
+
 pub const HELP: &str = "\
 Exit codes:
   0    optimal, verified, or done
@@ -20,7 +34,7 @@ Exit codes:
   2    the arguments are wrong
   3    infeasible
   4    unbounded
-  5    unfinished: no optimum was proved
+  5    unfinished: no optimum was proved, or `bound` stopped short
   6    the certificate is rejected
   130  stopped by Ctrl-C";
 

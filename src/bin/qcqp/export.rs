@@ -12,6 +12,7 @@ use crate::{Result, arguments, output};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Target {
     Lp,
+    Mps,
     Json,
     Cbf,
     Sdpa,
@@ -19,12 +20,13 @@ enum Target {
 
 impl ValueEnum for Target {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Lp, Self::Json, Self::Cbf, Self::Sdpa]
+        &[Self::Lp, Self::Mps, Self::Json, Self::Cbf, Self::Sdpa]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         Some(match self {
             Self::Lp => PossibleValue::new("lp"),
+            Self::Mps => PossibleValue::new("mps").alias("qps"),
             Self::Json => PossibleValue::new("json"),
             Self::Cbf => PossibleValue::new("cbf"),
             Self::Sdpa => PossibleValue::new("sdpa").alias("dat-s"),
@@ -39,10 +41,13 @@ impl Target {
 }
 
 pub fn command() -> Command {
-    let about = "Writes the problem as LP or JSON, or its conic program as CBF or SDPA";
+    let about = "Writes the problem as LP, MPS or JSON, or its conic program as CBF or SDPA";
     Command::new("export").about(about).args([
         arguments::problem_file(),
-        arguments::path("OUT", "A .lp, .json, .cbf or .dat-s file [default: standard output]"),
+        arguments::path(
+            "OUT",
+            "A .lp, .mps, .json, .cbf or .dat-s file [default: standard output]",
+        ),
         Arg::new("format")
             .long("format")
             .value_name("FORMAT")
@@ -61,12 +66,15 @@ pub fn run(arguments: &ArgMatches) -> Result {
     let path = arguments::output_path(arguments, "OUT")?;
     let target = arguments.get_one("format").copied().or_else(|| Target::of_path(path?));
     let target = target.ok_or_else(|| {
-        Failure::usage("give `--format`, or a file whose name ends in .lp, .json, .cbf or .dat-s")
+        Failure::usage(
+            "give `--format`, or a file whose name ends in .lp, .mps, .json, .cbf or .dat-s",
+        )
     })?;
     let problem = arguments::problem(arguments)?;
     let part = arguments.get_one("part").copied();
     let text = match target {
         Target::Lp => file::to_lp(&problem)?,
+        Target::Mps => file::to_mps(&problem)?,
         Target::Json => problem.to_json(),
         Target::Cbf => file::to_cbf(&program(&problem, part)?)?,
         Target::Sdpa => file::to_sdpa(&program(&problem, part)?)?,

@@ -3,9 +3,17 @@
 use std::fmt;
 use std::time::Instant;
 
+use clap::{Arg, ArgAction, ArgMatches};
 use tracing_subscriber::filter::LevelFilter;
 use tracing_subscriber::fmt::format::Writer;
 use tracing_subscriber::fmt::time::FormatTime;
+
+use crate::arguments;
+
+pub fn argument() -> Arg {
+    arguments::switch("log", "Logs each stage to standard error; twice, every iteration too")
+        .action(ArgAction::Count)
+}
 
 /// Seconds since the log began.
 struct Seconds(Instant);
@@ -16,10 +24,10 @@ impl FormatTime for Seconds {
     }
 }
 
-/// Starts the log, if the flag was given at all. Given twice, it shows every iteration.
-pub fn start(times_given: u8) {
-    let level = match times_given {
-        0 => return,
+/// Starts the log if the flag was given, and says whether it was. Given twice, it shows every iteration.
+pub fn start(arguments: &ArgMatches) -> bool {
+    let level = match arguments.get_count("log") {
+        0 => return false,
         1 => LevelFilter::INFO,
         _ => LevelFilter::DEBUG,
     };
@@ -31,4 +39,5 @@ pub fn start(times_given: u8) {
         .with_target(false)
         .log_internal_errors(false)
         .init();
+    true
 }

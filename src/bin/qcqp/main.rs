@@ -1,12 +1,15 @@
 //! The `qcqp` tool. `docs/tool.md` is its manual.
 
 mod arguments;
+mod bound;
 mod exit;
 mod explain;
 mod export;
+mod limits;
 mod log;
 mod output;
 mod report;
+mod results;
 mod solve;
 mod verify;
 mod watch;
@@ -21,7 +24,13 @@ fn command() -> Command {
     Command::new("qcqp")
         .about("Solves nonconvex quadratic problems to global optimality, with a certificate")
         .version(env!("CARGO_PKG_VERSION"))
-        .subcommands([solve::command(), verify::command(), explain::command(), export::command()])
+        .subcommands([
+            solve::command(),
+            bound::command(),
+            verify::command(),
+            explain::command(),
+            export::command(),
+        ])
         .subcommand_required(true)
         .arg_required_else_help(true)
         .after_help(exit::HELP)
@@ -30,6 +39,7 @@ fn command() -> Command {
 fn main() -> ExitCode {
     let result = match command().get_matches().subcommand() {
         Some(("solve", arguments)) => solve::run(arguments),
+        Some(("bound", arguments)) => bound::run(arguments),
         Some(("verify", arguments)) => verify::run(arguments),
         Some(("explain", arguments)) => explain::run(arguments),
         Some(("export", arguments)) => export::run(arguments),

@@ -1,8 +1,9 @@
-//! The result of `qcqp solve`, as text and as JSON.
+//! The result of a run, as text and as JSON.
 
 use std::fmt::{self, Display, Formatter};
+use std::time::Duration;
 
-use qcqp::{Domain, Outcome, Problem, Statistics, Verified};
+use qcqp::{Domain, Outcome, Problem, Verified};
 use serde::{Serialize, Serializer};
 
 use crate::output::{Number, field, number_or_none};
@@ -41,9 +42,8 @@ enum Status {
 struct Point(Vec<(String, f64)>);
 
 impl Report {
-    pub fn new(problem: &Problem, outcome: &Outcome, statistics: &Statistics) -> Self {
-        let (nodes, seconds) = (statistics.nodes(), statistics.time().as_secs_f64());
-        Self { nodes, seconds, ..Self::of(problem, outcome) }
+    pub fn new(problem: &Problem, outcome: &Outcome, nodes: u64, time: Duration) -> Self {
+        Self { nodes, seconds: time.as_secs_f64(), ..Self::of(problem, outcome) }
     }
 
     fn of(problem: &Problem, outcome: &Outcome) -> Self {
@@ -105,16 +105,20 @@ impl Report {
             verified: None,
         }
     }
-}
 
-impl Display for Report {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let mut text = match (&self.reason, self.rigorous, self.point_proved) {
+    /// The first line of the text.
+    pub fn headline(&self) -> String {
+        match (&self.reason, self.rigorous, self.point_proved) {
             (Some(reason), ..) => format!("{:?}: {reason}", self.status),
             (None, Some(true), Some(false)) => format!("{:?}, with a rigorous bound", self.status),
             (None, Some(true), _) => format!("{:?}, with a rigorous certificate", self.status),
             (None, ..) => format!("{:?}, checked to a tolerance", self.status),
-        };
+        }
+    }
+
+    /// The lines between that and the variables.
+    pub fn fields(&self) -> String {
+        let mut text = String::new();
         if let Status::Optimal | Status::Unfinished = self.status {
             let name = if self.status == Status::Optimal { "objective" } else { "best value" };
             text += &field(name, number_or_none(self.objective));
@@ -129,6 +133,13 @@ impl Display for Report {
             text +=
                 &field("note", "the optimum is not attained; this point is within the gap of it");
         }
+        text
+    }
+}
+
+impl Display for Report {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let mut text = self.headline() + &self.fields();
         for (name, value) in self.x.iter().flat_map(|point| &point.0) {
             text += &field(&format!("{name} ="), Number(*value));
         }

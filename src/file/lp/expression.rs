@@ -20,8 +20,7 @@ enum Within {
 }
 
 impl<'t> Parser<'t> {
-    pub fn new(text: &'t str) -> Self {
-        let mut lexer = Lexer::new(text);
+    pub fn new(mut lexer: Lexer<'t>) -> Self {
         Self { token: lexer.next_token(), lexer, draft: Draft::default() }
     }
 
@@ -53,6 +52,10 @@ impl<'t> Parser<'t> {
         match self.token.symbol {
             Symbol::EndOfFile => Error::cut_short(wanted),
             Symbol::Arrow => Error::unsupported("indicator constraints"),
+            Symbol::AfterComment => Error::ambiguous(
+                "text follows `*\\`, and most solvers take the rest of the line for part of the \
+                 comment; move the text to a line of its own, or remove it",
+            ),
             Symbol::Label => Error::expected(wanted, &format!("{}:", self.token.text)),
             Symbol::Stray if !self.token.text.is_ascii() => {
                 let code = self.token.text.chars().next().map_or(0, u32::from);
@@ -181,6 +184,15 @@ impl<'t> Parser<'t> {
         let size = number::limit(self.token.text)?;
         self.advance();
         Ok(sign * size)
+    }
+
+    /// Passes the level of `Lazy Constraints 2`: a number that is alone in the rest of its line.
+    pub fn skip_level(&mut self) -> Result<()> {
+        let ends_line = |next: Token<'_>| next.place != Place::Later;
+        if self.token.place == Place::Later && self.after_limit().is_some_and(ends_line) {
+            self.limit()?;
+        }
+        Ok(())
     }
 
     /// The token after the limit that comes next, if one does.

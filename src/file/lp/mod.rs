@@ -1,13 +1,14 @@
 //! The LP format, as CPLEX, Gurobi, HiGHS, SCIP and MathOptInterface write it.
 
-mod alias;
+mod constant;
 mod expression;
-mod lower;
+mod joined;
 mod name;
 mod read;
 mod section;
 mod token;
 mod write;
 
+pub use name::portable;
 pub use read::{opens, read};
-pub use write::to_lp;
+pub use write::{CONSTANT_NAME, to_lp};

@@ -1,7 +1,11 @@
 //! What LP takes for a name.
 
+use super::section::Section;
 use crate::file::error::Quoted;
 use crate::file::{Error, Result};
+
+/// CPLEX allows 255 characters, and a suffix needs some of them.
+const LONGEST: usize = 200;
 
 /// The length of the name that `text` begins with, which may be zero.
 pub fn length(text: &str) -> usize {
@@ -53,4 +57,30 @@ pub fn check_variable(name: &str) -> Result<()> {
         return Ok(());
     };
     Err(Error::ambiguous(format!("{} {doubt}", Quoted(name))))
+}
+
+/// The nearest name that the readers of all dialects take for one.
+pub fn portable(name: &str) -> String {
+    let letter = |letter| match letter {
+        '[' | '(' => '(',
+        ']' | ')' => ')',
+        'a'..='z' | 'A'..='Z' | '0'..='9' | '.' | ',' | '#' => letter,
+        _ => '_',
+    };
+    let spelled = name.replace(", ", ",").replace(" >= ", "_ge_").replace(" <= ", "_le_");
+    let mut name: String = spelled.chars().take(LONGEST).map(letter).collect();
+    if check_variable(&name).is_err() {
+        name = name.replace(['(', ')', ','], "_");
+    }
+    let lower = name.to_ascii_lowercase();
+    // Some readers hand each word to `strtod`, which finds a number at the front of `inflow`.
+    let is_reserved = Section::opening(&name).is_some()
+        || ["inf", "nan"].iter().any(|number| lower.starts_with(number))
+        || ["free", "subject", "such", "lazy", "user", "s1", "s2"].contains(&lower.as_str())
+        // HiGHS takes these for headings of MPS, even where they are indented.
+        || ["name", "objsense", "qsection", "qcmatrix", "csection"].contains(&lower.as_str());
+    if is_reserved || !name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_') {
+        name.insert(0, '_');
+    }
+    name
 }

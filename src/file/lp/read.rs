@@ -1,22 +1,25 @@
 //! The sections of an LP file.
 
-use super::alias;
 use super::expression::Parser;
 use super::section::Section;
 use super::token::{Lexer, Place, Symbol, Token};
+use super::{constant, joined};
+use crate::file::alias::{self, Target};
 use crate::file::bound::{Interval, Relation, Side};
 use crate::file::draft::{Draft, Kind, Row};
 use crate::file::{Error, Result};
 
 /// Whether the text begins as an LP file does.
 pub fn opens(text: &str) -> bool {
-    matches!(Lexer::new(text).next_token().symbol, Symbol::Section(Section::Objective(_)))
+    matches!(Lexer::new(text, None).next_token().symbol, Symbol::Section(Section::Objective(_)))
 }
 
 pub fn read(text: &str) -> Result<Draft> {
-    let mut parser = Parser::new(text);
+    let joined = joined::names(text)?;
+    let mut parser = Parser::new(Lexer::new(text, Some(&joined)));
     parser.file().map_err(|error| error.at(parser.token.line))?;
-    alias::restore(text, &mut parser.draft);
+    constant::restore(text, &mut parser.draft);
+    alias::restore(text, Target::Lp, &mut parser.draft);
     Ok(parser.draft)
 }
 
@@ -34,6 +37,9 @@ impl Parser<'_> {
                 return Err(self.expected("`Bounds`, `Binaries` or `End`"));
             }
             self.advance();
+            if section == Section::MoreRows {
+                self.skip_level()?;
+            }
             self.entries(|parser| match section {
                 Section::Bounds => parser.bound(),
                 Section::Kinds(kind) => parser.kind(kind),

@@ -1,5 +1,7 @@
 //! The words of an LP file.
 
+use std::collections::HashSet;
+
 use super::name;
 use super::section::{Section, is_blank};
 use crate::file::bound::Relation;
@@ -20,6 +22,8 @@ pub enum Symbol {
     Close,
     Arrow,
     Stray,
+    /// What follows a closed comment in its line.
+    AfterComment,
     EndOfFile,
 }
 
@@ -29,6 +33,14 @@ pub struct Token<'t> {
     pub text: &'t str,
     pub line: usize,
     pub place: Place,
+    /// Its offset in the file, in bytes.
+    pub start: usize,
+}
+
+impl Token<'_> {
+    pub fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
 }
 
 /// Where a token stands in its line.
@@ -63,21 +75,30 @@ const OPERATORS: [(&str, Symbol); 18] = [
 
 #[derive(Clone)]
 pub struct Lexer<'t> {
+    text: &'t str,
     rest: &'t str,
     line: usize,
     place: Place,
+    /// The names that hold operators.
+    joined: Option<&'t HashSet<&'t str>>,
 }
 
 impl<'t> Lexer<'t> {
-    pub fn new(text: &'t str) -> Self {
-        Self { rest: text.trim_end(), line: 1, place: Place::Margin }
+    pub fn new(text: &'t str, joined: Option<&'t HashSet<&'t str>>) -> Self {
+        let (text, joined) = (text.trim_end(), joined.filter(|names| !names.is_empty()));
+        Self { text, rest: text, line: 1, place: Place::Margin, joined }
     }
 
     pub fn next_token(&mut self) -> Token<'t> {
-        self.skip_space();
+        let follows_comment = self.skip_space();
+        let start = self.text.len() - self.rest.len();
         let place = std::mem::replace(&mut self.place, Place::Later);
         let opening = (place != Place::Later).then(|| self.heading().or_else(|| self.odd_label()));
-        let (mut symbol, length) = opening.flatten().unwrap_or_else(|| self.word());
+        let found = opening.flatten().or_else(|| self.joined_name(start));
+        let (mut symbol, length) = found.unwrap_or_else(|| self.word());
+        if follows_comment && symbol != Symbol::EndOfFile {
+            symbol = Symbol::AfterComment;
+        }
         let (text, rest) = self.rest.split_at(length);
         self.rest = rest;
         if let (Symbol::Name, Some(rest)) =
@@ -85,19 +106,22 @@ impl<'t> Lexer<'t> {
         {
             (symbol, self.rest) = (Symbol::Label, rest);
         }
-        Token { symbol, text, line: self.line, place }
+        Token { symbol, text, line: self.line, place, start }
     }
 
-    fn skip_space(&mut self) {
+    /// True if the next token is in a line where a comment has both begun and ended.
+    fn skip_space(&mut self) -> bool {
+        let mut follows_comment = false;
         loop {
             let length = match self.rest.chars().next() {
                 Some('\\') => comment_length(self.rest),
                 Some(letter) if letter.is_whitespace() => letter.len_utf8(),
-                _ => return,
+                _ => return follows_comment,
             };
             let (skipped, rest) = self.rest.split_at(length);
             let breaks = skipped.matches('\n').count();
             (self.rest, self.line) = (rest, self.line + breaks);
+            follows_comment = breaks == 0 && (follows_comment || skipped.starts_with('\\'));
             if skipped == "\n" {
                 self.place = Place::Margin;
             } else if breaks > 0 || self.place == Place::Margin {
@@ -117,6 +141,14 @@ impl<'t> Lexer<'t> {
     fn odd_label(&self) -> Option<(Symbol, usize)> {
         let end = self.rest.find(|c: char| c.is_whitespace() || ":<>=\\".contains(c))?;
         (end > 0 && self.rest[end..].starts_with(':')).then_some((Symbol::Name, end))
+    }
+
+    fn joined_name(&self, start: usize) -> Option<(Symbol, usize)> {
+        let names = self.joined.filter(|_| self.text[..start].ends_with(char::is_whitespace))?;
+        let word =
+            self.rest.split(|letter: char| letter.is_whitespace() || letter == '\\').next()?;
+        let name = names.get(word).or_else(|| names.get(word.strip_suffix("^2")?))?;
+        Some((Symbol::Name, name.len()))
     }
 
     fn word(&self) -> (Symbol, usize) {

@@ -2,54 +2,63 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::lower::{Column, Lowered, Row};
+use super::constant;
+use crate::file::Result;
+use crate::file::alias::Target;
 use crate::file::bound::Interval;
 use crate::file::draft::{Kind, Monomial};
+use crate::file::lower::{Column, Lowered, Row, monomials};
 use crate::file::number::Exact;
-use crate::file::{Error, Result};
-use crate::problem::{Affine, Quadratic};
+use crate::problem::Quadratic;
 use crate::{Problem, Sense};
 
 /// A sum is wrapped near this column. Some readers refuse long lines.
 const WIDTH: usize = 100;
 
+/// What the variable that stands for the objective's constant is called, unless that name is taken.
+pub const CONSTANT_NAME: &str = "objective_constant";
+
 /// The problem in the LP format, with every coefficient exact.
 ///
 /// A name that LP cannot hold gets a stand-in, and a comment from which the readers here
 /// restore it. A second-order cone becomes a quadratic row, with a new variable for each entry that
-/// is not one already.
+/// is not one already. The objective's constant becomes the cost of a variable that is fixed at one,
+/// which the reader here turns back into the constant.
 ///
 /// # Errors
 ///
 /// [`Unsupported`](crate::file::ErrorKind::Unsupported) for a matrix constraint, a finite set, a
 /// [restricted](Problem::is_restricted) problem, or a number that LP takes for infinity.
 pub fn to_lp(problem: &Problem) -> Result<String> {
-    if problem.is_restricted() {
-        return Err(Error::unwritable(
-            "LP cannot say that a `forall` was replaced by something stricter; use JSON",
-        ));
+    let mut lowered = Lowered::new(problem, Target::Lp)?;
+    let objective = problem.objective().affine();
+    let mut costs = vec![0.0; lowered.columns.len()];
+    objective.terms().iter().for_each(|&(index, value)| costs[index] = value);
+    let mut comments = lowered.aliases.comments(Target::Lp);
+    if objective.constant() != 0.0 {
+        let name = lowered.aliases.fresh(CONSTANT_NAME);
+        comments += &format!("{}{name}\n", constant::COMMENT);
+        lowered.columns.push(Column { name, interval: constant::AT_ONE, kind: Kind::Continuous });
+        costs.push(objective.constant());
     }
-    if monomials(problem.objective()).iter().any(|(_, value)| (2.0 * value).is_infinite()) {
-        return Err(Error::unwritable(
-            "LP doubles the objective's quadratic coefficients, and one overflows; rescale it",
-        ));
-    }
-    Ok(Text { problem, lowered: Lowered::new(problem)? }.to_string())
+    Ok(comments + &Text { problem, lowered, costs }.to_string())
 }
 
 struct Text<'a> {
     problem: &'a Problem,
     lowered: Lowered,
+    /// One for each column.
+    costs: Vec<f64>,
 }
 
 impl Display for Text<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Lowered { aliases, columns, rows } = &self.lowered;
+        let Lowered { columns, rows, .. } = &self.lowered;
         let sense = match self.problem.sense() {
             Sense::Minimize => "Minimize",
             Sense::Maximize => "Maximize",
         };
-        writeln!(f, "{aliases}{sense}")?;
+        writeln!(f, "{sense}")?;
         wrapped(f, self.objective())?;
         writeln!(f, "Subject To")?;
         rows.iter().try_for_each(|row| wrapped(f, self.row(row)))?;
@@ -82,14 +91,8 @@ impl Display for Text<'_> {
 impl Text<'_> {
     /// Readers number variables as they meet them, so all of them come here, in order.
     fn objective(&self) -> Vec<String> {
-        let objective = self.problem.objective();
-        let mut slopes = vec![0.0; self.lowered.columns.len()];
-        objective.affine().terms().iter().for_each(|&(index, value)| slopes[index] = value);
-        let mut words: Vec<_> = self.linear(slopes.into_iter().enumerate()).collect();
-        words.extend(self.bracket(objective, 2.0, "] / 2"));
-        let constant = objective.affine().constant();
-        words.extend((constant != 0.0).then(|| signed(constant)));
-        words
+        let linear = self.linear(self.costs.iter().copied().enumerate());
+        linear.chain(self.bracket(self.problem.objective(), 2.0, "] / 2")).collect()
     }
 
     fn row(&self, Row { name, function, relation }: &Row) -> Vec<String> {
@@ -97,7 +100,7 @@ impl Text<'_> {
         words.extend(self.linear(function.affine().terms().iter().copied()));
         words.extend(self.bracket(function, 1.0, "]"));
         // Most readers refuse a row with no variable in it.
-        if words.len() == 1 && !self.lowered.columns.is_empty() {
+        if words.len() == 1 && self.problem.dimension() > 0 {
             words.extend(self.linear([(0, 0.0)].into_iter()));
         }
         words.push(format!("{} {}", relation.symbol(), Exact(-function.affine().constant())));
@@ -122,16 +125,6 @@ impl Text<'_> {
         }
         words
     }
-}
-
-/// Each pair of variables once, since some readers refuse repeats.
-fn monomials(function: &Quadratic) -> Vec<Monomial> {
-    let listed = |function: &Quadratic| {
-        let mut monomials = Vec::new();
-        function.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));
-        monomials
-    };
-    listed(&Quadratic::new(listed(function), Vec::new(), Affine::default()))
 }
 
 fn signed(value: f64) -> String {

@@ -16,11 +16,8 @@ pub struct Columns {
 struct Stated {
     lower: Option<f64>,
     upper: Option<f64>,
-}
-
-pub fn find(name: &str, draft: &Draft) -> Result<usize> {
-    let unknown = || Error::malformed(format!("`COLUMNS` has no column {}", Quoted(name)));
-    draft.find_column(name).ok_or_else(unknown)
+    /// It is in COLUMNS or in a quadratic section.
+    is_used: bool,
 }
 
 impl Columns {
@@ -42,9 +39,21 @@ impl Columns {
         Ok(true)
     }
 
-    pub fn declare(&mut self, name: &str, line: usize, draft: &mut Draft) -> Result<usize> {
+    fn find_or_add(&mut self, name: &str, line: usize, draft: &mut Draft) -> Result<usize> {
         let index = draft.column(name, line)?;
         self.stated.resize(draft.columns.len(), Stated::default());
+        Ok(index)
+    }
+
+    /// Several writers leave a column out of COLUMNS if it is only in quadratic terms.
+    pub fn use_in_terms(&mut self, name: &str, line: usize, draft: &mut Draft) -> Result<usize> {
+        let index = self.find_or_add(name, line, draft)?;
+        self.stated[index].is_used = true;
+        Ok(index)
+    }
+
+    pub fn declare(&mut self, name: &str, line: usize, draft: &mut Draft) -> Result<usize> {
+        let index = self.use_in_terms(name, line, draft)?;
         if self.between_markers {
             draft.columns[index].kind = Kind::Integer;
         }
@@ -62,9 +71,14 @@ impl Columns {
         let (&letters, rest) = fields.split_first().ok_or_else(wrong)?;
         let code = letters.to_ascii_uppercase();
         let needs_value = matches!(code.as_str(), "LO" | "UP" | "FX" | "LI" | "UI");
+        let is_known = |name| draft.find_column(name).is_some();
+        // Of the types that need no value, only BV is often given one.
+        let is_value = |text| code == "BV" && number::parse(text) == Ok(1.0);
         let (set, name, value) = match *rest {
             [set, name, value] => (Some(set), name, Some(value)),
-            [set, name] if !needs_value && draft.find_column(name).is_some() => {
+            [set, name]
+                if !needs_value && (is_known(name) || !is_known(set) && !is_value(name)) =>
+            {
                 (Some(set), name, None)
             }
             [name, value] if number::parse(value).is_ok() => (None, name, Some(value)),
@@ -72,7 +86,7 @@ impl Columns {
             [name] => (None, name, None),
             _ => return Err(wrong()),
         };
-        let index = find(name, draft)?;
+        let index = self.find_or_add(name, line, draft)?;
         let value = value.map(number::limit).transpose()?;
         if needs_value && value.is_none() {
             return Err(wrong());
@@ -85,20 +99,31 @@ impl Columns {
             "FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             "MI" => (Some(f64::NEG_INFINITY), None),
             "PL" => (None, Some(f64::INFINITY)),
-            "BV" => (Some(0.0), Some(1.0)),
+            // A binary's other bounds still hold, whichever line comes first.
+            "BV" => (None, None),
             "SC" | "SI" => return Err(Error::semi_continuous(name)),
             _ => return Err(Error::expected("a bound's type, such as LO, UP, FX or FR", letters)),
         };
-        *stated = Stated { lower: lower.or(stated.lower), upper: upper.or(stated.upper) };
-        if matches!(code.as_str(), "LI" | "UI" | "BV") {
-            column.kind = Kind::Integer;
+        (stated.lower, stated.upper) = (lower.or(stated.lower), upper.or(stated.upper));
+        match code.as_str() {
+            "BV" => column.kind = Kind::Binary,
+            "LI" | "UI" if column.kind != Kind::Binary => column.kind = Kind::Integer,
+            _ => {}
         }
         column.line = line;
         Ok(set)
     }
 
-    pub fn finish(self, draft: &mut Draft) {
-        for (column, Stated { lower, upper }) in draft.columns.iter_mut().zip(self.stated) {
+    pub fn finish(self, draft: &mut Draft) -> Result<()> {
+        for (column, Stated { lower, upper, is_used }) in draft.columns.iter_mut().zip(self.stated)
+        {
+            // Most likely a slip, which would lose the bound of the column that was meant.
+            if !is_used {
+                let name = Quoted(&column.name);
+                let cause =
+                    format!("there is no column {name} in `COLUMNS` or a quadratic section");
+                return Err(Error::malformed(cause).at(column.line));
+            }
             column.interval = match (lower, upper) {
                 (None, None) if column.kind == Kind::Integer => Interval::UNIT,
                 (None, Some(upper @ ..0.0)) => Interval { upper, ..Interval::FREE },
@@ -107,5 +132,6 @@ impl Columns {
                 }
             };
         }
+        Ok(())
     }
 }

@@ -4,9 +4,11 @@ mod columns;
 mod hessian;
 mod line;
 mod rows;
+mod write;
 
 use std::collections::HashSet;
 
+use super::alias;
 use super::draft::Draft;
 use super::error::Quoted;
 use super::{Error, Result, number};
@@ -15,6 +17,7 @@ use columns::Columns;
 use hessian::{Entry, Hessian, Listing};
 use line::{Layout, Section, is_comment};
 use rows::{Rows, Target};
+pub use write::to_mps;
 
 /// Whether the text begins as an MPS file does.
 pub fn opens(text: &str) -> bool {
@@ -24,10 +27,12 @@ pub fn opens(text: &str) -> bool {
 /// Nothing marks a file's layout. A fixed one reads as a free one unless its names hold spaces, and
 /// then it has too many fields to be misread.
 pub fn read(text: &str) -> Result<Draft> {
-    Reader::read(text, Layout::Free).or_else(|free| {
+    let mut draft = Reader::read(text, Layout::Free).or_else(|free| {
         Reader::read(text, Layout::Fixed)
             .map_err(|fixed| if fixed.line() > free.line() { fixed } else { free })
-    })?
+    })??;
+    alias::restore(text, alias::Target::Mps, &mut draft);
+    Ok(draft)
 }
 
 #[derive(Default)]
@@ -127,6 +132,12 @@ impl<'t> Reader<'t> {
             ("", _) => Target::Objective,
             _ => self.rows.find(row)?,
         };
+        if (target, listing) == (Target::Objective, Listing::WholeUnhalved) {
+            return Err(Error::ambiguous(
+                "`QCMATRIX` is for constraints, and solvers differ on whether to halve it in the \
+                 objective; use `QMATRIX`, which is halved",
+            ));
+        }
         if target != Target::Unused && !self.curved.insert(target) {
             let owner =
                 if row.is_empty() { "the objective".into() } else { Quoted(row).to_string() };
@@ -179,7 +190,8 @@ impl<'t> Reader<'t> {
     fn products(&mut self, fields: &[&str], line: usize) -> Result<()> {
         let (first, values) = named_pairs(fields, "two columns and a value")?;
         for &[second, value] in values {
-            let pair = (columns::find(first, &self.draft)?, columns::find(second, &self.draft)?);
+            let mut column = |name| self.columns.use_in_terms(name, line, &mut self.draft);
+            let pair = (column(first)?, column(second)?);
             let entry = Entry { pair, value: number::coefficient(value)?, line };
             if let Some((_, hessian)) = self.hessians.last_mut() {
                 hessian.entries.push(entry);
@@ -208,7 +220,7 @@ impl<'t> Reader<'t> {
             }
         }
         self.rows.finish(&mut self.draft)?;
-        self.columns.finish(&mut self.draft);
+        self.columns.finish(&mut self.draft)?;
         Ok(self.draft)
     }
 }

@@ -43,6 +43,7 @@ pub fn index(text: &str, length: usize) -> Result<usize> {
     index.map(|index| index - 1).ok_or_else(wrong)
 }
 
+#[derive(Clone)]
 pub struct Records<'t> {
     lines: Zip<RangeFrom<usize>, Lines<'t>>,
     pub line: usize,
@@ -60,12 +61,18 @@ impl<'t> Records<'t> {
         })
     }
 
+    fn is_at_end(&self) -> bool {
+        self.clone().next_line().is_none()
+    }
+
     fn fields<const N: usize>(&mut self, what: &str) -> Result<[&'t str; N]> {
         let line = self.next_line().ok_or_else(|| Error::cut_short(what))?;
         let mut words = line.split('#').next().unwrap_or(line).split_whitespace();
         let fields = [(); N].map(|()| words.next().unwrap_or_default());
-        // Any text may follow the fields, but a number there means that a list's count is wrong.
-        if fields.contains(&"") || words.next().is_some_and(|word| word.parse::<f64>().is_ok()) {
+        // Any text may follow the fields, but numbers alone there mean that a list's count is wrong.
+        let is_number = |word: &str| word.parse().is_ok_and(f64::is_finite);
+        let has_more = words.clone().next().is_some() && words.all(is_number);
+        if fields.contains(&"") || has_more {
             let plural = if N == 1 { "" } else { "s" };
             return Err(Error::expected(&format!("{N} field{plural} for {what}"), line));
         }
@@ -159,7 +166,11 @@ impl<'t> Records<'t> {
     }
 
     pub fn names(&mut self, what: &str, length: usize) -> Result<Vector<Option<&'t str>>> {
-        let exceptions = self.exceptions(what, length, |name| Ok(Some(name)))?;
+        // A file with no rows may end before the count of their names.
+        let exceptions = match length == 0 && self.is_at_end() {
+            true => Vec::new(),
+            false => self.exceptions(what, length, |name| Ok(Some(name)))?,
+        };
         Ok(Vector { default: (None, self.line), exceptions })
     }
 }

@@ -1,18 +1,19 @@
-//! A problem as the rows and bounded columns that LP can hold.
+//! A problem as the rows and bounded columns that LP and MPS can hold.
 
-use super::alias::{Aliases, Owner};
+use super::alias::{Aliases, Owner, Target};
+use super::bound::{Bound, Interval, Relation, Side};
+use super::draft::{Kind, Monomial};
+use super::error::Quoted;
+use super::number::{Exact, INFINITE};
+use super::{Error, Result};
 use crate::Problem;
-use crate::file::bound::{Bound, Interval, Relation, Side};
-use crate::file::draft::Kind;
-use crate::file::error::Quoted;
-use crate::file::number::{Exact, INFINITE};
-use crate::file::{Error, Result};
 use crate::problem::{self, Affine, Constraint, Quadratic};
 
 pub struct Lowered {
     pub aliases: Aliases,
     pub columns: Vec<Column>,
     pub rows: Vec<Row>,
+    target: Target,
 }
 
 pub struct Column {
@@ -29,11 +30,20 @@ pub struct Row {
 }
 
 impl Lowered {
-    pub fn new(problem: &Problem) -> Result<Self> {
+    pub fn new(problem: &Problem, target: Target) -> Result<Self> {
+        if problem.is_restricted() {
+            return Err(Error::unwritable(format!(
+                "{target} cannot say that a `forall` was replaced by something stricter; use JSON"
+            )));
+        }
+        if monomials(problem.objective()).iter().any(|(_, value)| (2.0 * value).is_infinite()) {
+            return Err(Error::unwritable(format!(
+                "{target} doubles the objective's quadratic coefficients, and one overflows; rescale it"
+            )));
+        }
         let names: Vec<_> = (0..problem.dimension()).map(|i| problem.variable_name(i)).collect();
-        let row_names = problem.constraints().map(|(name, _)| name.to_owned());
-        let aliases = Aliases::avoiding(names.iter().cloned().chain(row_names));
-        let mut lowered = Self { aliases, columns: Vec::new(), rows: Vec::new() };
+        let (aliases, written) = Aliases::of_variables(problem);
+        let mut lowered = Self { aliases, columns: Vec::new(), rows: Vec::new(), target };
 
         // A constraint goes under `Bounds` only if reading it from there gives it back, name and all.
         let mut bounds = vec![Vec::new(); names.len()];
@@ -44,22 +54,21 @@ impl Lowered {
             }
         }
         let mut is_bound = vec![false; problem.constraints().len()];
-        for (index, (name, found)) in names.iter().zip(bounds).enumerate() {
+        for (index, (name, found)) in written.into_iter().zip(bounds).enumerate() {
             let (places, bounds): (Vec<_>, Vec<_>) = found.into_iter().unzip();
             let stated = declaration(&bounds);
             places.into_iter().for_each(|at| is_bound[at] = stated.is_some());
             let (interval, is_binary) = stated.unwrap_or((Interval::FREE, false));
             let kind = match problem.kind(index) {
                 problem::Kind::Finite => {
-                    let cause =
-                        format!("LP cannot hold the finite set of {}; use JSON", Quoted(name));
+                    let name = Quoted(&names[index]);
+                    let cause = format!("{target} cannot hold the finite set of {name}; use JSON");
                     return Err(Error::unwritable(cause));
                 }
                 _ if is_binary => Kind::Binary,
                 problem::Kind::Integer => Kind::Integer,
                 _ => Kind::Continuous,
             };
-            let name = lowered.aliases.name(Owner::Variable, name);
             lowered.columns.push(Column { name, interval, kind });
         }
 
@@ -77,11 +86,12 @@ impl Lowered {
                 (Relation::AtMost, self.squared_cone(name, rows, height)?)
             }
             (None, _) => {
-                let cause = format!("LP cannot hold the matrix constraint {}", Quoted(name));
+                let cause =
+                    format!("{} cannot hold the matrix constraint {}", self.target, Quoted(name));
                 return Err(Error::unwritable(cause));
             }
         };
-        check_constant(name, function.affine())?;
+        check_constant(name, function.affine(), self.target)?;
         self.rows.push(Row { name: self.aliases.name(Owner::Row, name), function, relation });
         Ok(())
     }
@@ -108,7 +118,7 @@ impl Lowered {
 
     /// Adds a variable, and the row that makes it equal to `value`.
     fn define(&mut self, cone: &str, value: &Affine, interval: Interval) -> Result<usize> {
-        check_constant(cone, value)?;
+        check_constant(cone, value, self.target)?;
         let (name, index) = (self.aliases.fresh(&format!("{cone}_entry")), self.columns.len());
         let terms = value.terms().iter().copied().chain([(index, -1.0)]);
         self.rows.push(Row {
@@ -133,13 +143,23 @@ fn declaration(bounds: &[Bound]) -> Option<(Interval, bool)> {
     (Bound::all(interval, is_binary) == bounds).then_some((interval, is_binary))
 }
 
-fn check_constant(name: &str, function: &Affine) -> Result<()> {
+pub fn check_constant(name: &str, function: &Affine, target: Target) -> Result<()> {
     if function.constant().abs() < INFINITE {
         return Ok(());
     }
     Err(Error::unwritable(format!(
-        "{} has the constant {}, which LP takes for infinity; rescale it",
+        "{} has the constant {}, which {target} takes for infinity; rescale it",
         Quoted(name),
         Exact(function.constant())
     )))
+}
+
+/// Each pair of variables once, since some readers refuse repeats.
+pub fn monomials(function: &Quadratic) -> Vec<Monomial> {
+    let listed = |function: &Quadratic| {
+        let mut monomials = Vec::new();
+        function.for_each_monomial(|i, j, value| monomials.push(((i, j), value)));
+        monomials
+    };
+    listed(&Quadratic::new(listed(function), Vec::new(), Affine::default()))
 }
