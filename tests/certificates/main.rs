@@ -24,6 +24,7 @@ mod points;
 mod polynomial;
 mod printing;
 mod refine;
+mod released;
 mod sections;
 mod solved;
 mod tampering;

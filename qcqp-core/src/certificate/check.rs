@@ -84,10 +84,10 @@ pub(crate) enum Rigour {
 fn check_point(
     point: &Point<'_>,
     certificate: &Certificate,
-    sign: f64,
+    tolerances @ Tolerances { gap, feasibility, .. }: Tolerances,
     bound: f64,
 ) -> Result<Rigour, Rejection> {
-    let tolerances @ Tolerances { gap, feasibility, .. } = certificate.tolerances;
+    let sign = point.problem().sense().sign();
     let is_version_1 = certificate.edition == Edition::First;
     point.check_feasible(feasibility).or_else(|rejection| match is_version_1 {
         true => version1::check_feasible(point, feasibility),
@@ -126,7 +126,8 @@ pub(crate) fn check(problem: &Problem, certificate: &Certificate) -> Result<Veri
     if *found != expected {
         return Err(Rejection::OtherProblem { found: found.chars().take(32).collect(), expected });
     }
-    let tolerances @ Tolerances { gap, feasibility, floor } = certificate.tolerances;
+    let mut tolerances = certificate.tolerances;
+    let Tolerances { gap, feasibility, floor } = tolerances;
     if !(0.0..f64::INFINITY).contains(&floor) {
         return Err(Rejection::OutOfRange { name: "floor for the gap", value: floor });
     }
@@ -140,6 +141,12 @@ pub(crate) fn check(problem: &Problem, certificate: &Certificate) -> Result<Veri
     }
     let centre = Some(&certificate.centre[..]).filter(|centre| !centre.is_empty());
     centre.iter().chain(&certificate.point()).try_for_each(|x| problem.validate_point(x))?;
+
+    if let (Edition::First, Claim::Optimal { point, bound, .. }) =
+        (certificate.edition, &certificate.claim)
+    {
+        tolerances.floor = floor.max(version1::floor(problem, point, *bound));
+    }
 
     let prove = |goal, steps: &[Step]| {
         let slack =
@@ -156,8 +163,8 @@ pub(crate) fn check(problem: &Problem, certificate: &Certificate) -> Result<Veri
                 Edition::First => version1::rounded(problem, x, feasibility).into(),
                 Edition::Second => Cow::from(x),
             });
-            let point =
-                point.map(|x| check_point(&Point::new(problem, &x), certificate, sign, level));
+            let point = point
+                .map(|x| check_point(&Point::new(problem, &x), certificate, tolerances, level));
             let point = point.transpose()?;
             (prove(Goal::Beyond { sign, function, level }, proof)?, point)
         }
@@ -213,7 +220,7 @@ impl<'p> Checked<'p> {
             && check_point(
                 &Point::new(problem, &other),
                 certificate,
-                problem.sense().sign(),
+                certificate.tolerances,
                 bound,
             ) == Ok(Rigour::Rigorous);
         if is_proved && let Claim::Optimal { point, .. } = &mut self.certificate.claim {

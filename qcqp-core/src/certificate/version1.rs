@@ -28,6 +28,9 @@ const CONTRADICTION_SLACK: (f64, f64) = (1e-20, 1e-6);
 /// The share granted to the constant of a proof that functions vanish, which never has a margin.
 const CONSTANT_SLACK: f64 = 1e-12;
 
+/// Past this size, a variable with no bound on that side may be on its way to infinity.
+const DISTANT: f64 = 1e3;
+
 /// The point, with each discrete variable at its value if it was within the tolerance of that.
 pub(super) fn rounded(problem: &Problem, x: &[f64], tolerance: f64) -> Vec<f64> {
     let mut point = x.to_vec();
@@ -67,9 +70,25 @@ pub(super) fn check_feasible(point: &Point<'_>, tolerance: f64) -> Result<(), Re
     })
 }
 
+/// What version 1 took every gap to be relative to, at the least.
+fn stated_floor(problem: &Problem) -> f64 {
+    problem.objective().largest_coefficient().min(1.0)
+}
+
 pub(super) fn is_within_gap(point: &Point<'_>, distance: f64, tolerance: f64) -> bool {
-    let stated = point.problem().objective().largest_coefficient().min(1.0);
-    distance <= tolerance * stated.min(GRACE * point.wide_variation())
+    distance <= tolerance * stated_floor(point.problem()).min(GRACE * point.wide_variation())
+}
+
+/// The floor that version 2 would have stated: one for a point on its way to an optimum of zero that is
+/// not attained, and otherwise zero.
+pub(super) fn floor(problem: &Problem, x: &[f64], bound: f64) -> f64 {
+    let runs_away = |(&x, [low, high]): (&f64, [f64; 2])| {
+        x.abs() > DISTANT && if x > 0.0 { high } else { low }.is_infinite()
+    };
+    let value = problem.objective().value(x);
+    let spans_zero = bound.min(value) <= 0.0 && bound.max(value) >= 0.0;
+    let is_needed = spans_zero && x.iter().zip(problem.bounds()).any(runs_away);
+    if is_needed { stated_floor(problem) } else { 0.0 }
 }
 
 /// For each variable, its largest coefficient beside the largest in the same function.

@@ -58,6 +58,12 @@ impl Ball {
         Self { mid, radius: self.radius * factor.abs() + ROUNDOFF * mid.abs() + UNDERFLOW }
     }
 
+    /// Whether it is exactly 1 or −1, so that multiplying by it cannot even underflow.
+    #[inline(always)]
+    fn is_sign(self) -> bool {
+        (self.mid.abs() == 1.0) & (self.radius == 0.0)
+    }
+
     /// Whether multiplying by `mid` only changes an exponent.
     fn is_power_of_two(self) -> bool {
         self.mid.to_bits() << 12 == 0
@@ -104,7 +110,7 @@ impl Mul for Ball {
         let spread = self.mid.abs() * other.radius + self.radius * (other.mid.abs() + other.radius);
         let certain = (self.radius == 0.0) & (other.radius == 0.0) & (mid.abs() > UNDERFLOW);
         let shift = certain & (self.is_power_of_two() | other.is_power_of_two());
-        let exact = self.is_zero() | other.is_zero() | shift;
+        let exact = self.is_zero() | other.is_zero() | self.is_sign() | other.is_sign() | shift;
         let rounding = if exact { 0.0 } else { ROUNDOFF * mid.abs() + UNDERFLOW };
         Self { mid, radius: spread + rounding }
     }

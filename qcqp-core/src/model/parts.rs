@@ -108,9 +108,9 @@ impl Parts {
 
     /// The sum of the entries' squared moduli.
     pub fn squared_norm(&self) -> Checked<Value> {
-        let real = self.real.squared_norm()?;
+        let real = self.real.dot(&self.real)?;
         match &self.imaginary {
-            Some(part) => real.plus(part.squared_norm()?, "add"),
+            Some(part) => real.plus(part.dot(part)?, "add"),
             None => Ok(real),
         }
     }

@@ -148,28 +148,6 @@ impl Mapped {
         Ok(Self { map, offset: factor.times(&self.offset)?, ..*self })
     }
 
-    /// The product `self · factor`, if this is a few columns of variables, such as a rotation. Its entries
-    /// are then short, and are written out at once.
-    pub fn times_if_narrow(&self, factor: &Constant) -> Option<impl Fn(Position) -> Polynomial> {
-        const NARROW: usize = 4;
-        let (&Map::Scale(scale), depth @ 2..=NARROW, false) =
-            (&self.map, self.shape().1, self.transposed)
-        else {
-            return None;
-        };
-        Some(move |(row, col): Position| {
-            // One more term is often added.
-            let mut terms = Vec::with_capacity(NARROW + 1);
-            let all =
-                (0..depth).map(|k| (self.variables.index((row, k)), scale * factor.get((k, col))));
-            terms.extend(all.filter(|term| term.1 != 0.0));
-            Polynomial::affine(
-                terms,
-                (0..depth).map(|k| self.offset.get((row, k)) * factor.get((k, col))).sum(),
-            )
-        })
-    }
-
     /// The sum of the entries, each times its weight.
     pub fn weighted_sum(&self, weights: &Constant) -> Checked<Polynomial> {
         let weights = self.aligned(weights);

@@ -2,6 +2,9 @@
 //!
 //! Operations are carried out at once, so there is no expression tree to walk or to overflow the
 //! stack. Each one stays in a compact form where it can, and otherwise writes out a [`Table`].
+//!
+//! The order in which terms are added up is fixed. It decides the last bits of a problem's coefficients,
+//! and a saved certificate verifies against a rebuilt model only if those are the same.
 
 mod constant;
 mod gram;

@@ -125,22 +125,6 @@ impl Polynomial {
         self.curvature.get_or_insert_default().monomials.extend(monomials);
     }
 
-    /// Adds the square of an affine function. A short one is multiplied out at once, each pair once.
-    pub(super) fn add_square(&mut self, root: &Self) {
-        const SHORT: usize = 7;
-        if root.linear.len() > SHORT {
-            return self.add(Self::product(root.clone(), root.clone()));
-        }
-        self.constant += root.constant * root.constant;
-        if root.constant != 0.0 {
-            self.linear.extend(root.linear.iter().map(|&(i, a)| (i, 2.0 * root.constant * a)));
-        }
-        for (at, &(j, b)) in root.linear.iter().enumerate() {
-            let pairs = root.linear[..at].iter().map(|&(i, a)| ((i.min(j), i.max(j)), 2.0 * a * b));
-            self.add_monomials(pairs.chain([((j, j), b * b)]));
-        }
-    }
-
     pub(super) fn add_form(&mut self, form: Form) {
         let curvature = self.curvature.get_or_insert_default();
         curvature.factored_weight += OVERHEAD + super::count(form.matrix.shape());
@@ -164,7 +148,7 @@ fn scale<K>(terms: &mut [(K, f64)], factor: f64) {
 }
 
 /// Merges repeated terms whenever the vector would have to grow, so that a long sum over the same
-/// variables stays within a few times the size of its result.
+/// variables stays as small as its result.
 fn append<T>(terms: &mut Vec<T>, more: Vec<T>, merge: fn(&mut Vec<T>)) {
     const WORTH_MERGING: usize = 64;
     if terms.is_empty() {
@@ -172,10 +156,8 @@ fn append<T>(terms: &mut Vec<T>, more: Vec<T>, merge: fn(&mut Vec<T>)) {
         return;
     }
     if terms.len() >= WORTH_MERGING && terms.len() + more.len() > terms.capacity() {
-        let before = terms.len();
         merge(terms);
-        // Where few terms repeat, merging again soon would gain little.
-        terms.reserve(terms.len() * if 4 * terms.len() > before { 3 } else { 1 } + more.len());
+        terms.reserve(terms.len() + more.len());
     }
     terms.extend(more);
 }

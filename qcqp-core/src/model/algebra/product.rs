@@ -20,11 +20,6 @@ impl Value {
             return Err(ModelError::ShapeMismatch { operation: "multiply", left, right });
         }
         let (degree, shape) = (self.product_degree(&other)?, (left.0, right.1));
-        if let (Self::Mapped(mapped), Self::Constant(factor)) = (&self, &other)
-            && let Some(entry) = mapped.times_if_narrow(factor)
-        {
-            return Self::from_fn(shape, degree, |at| Ok(entry(at)));
-        }
         match (self, other) {
             (Self::Sparse(left), right) => left.times(right),
             (Self::Diagonal(weights), other) => other.rows_scaled(&weights),

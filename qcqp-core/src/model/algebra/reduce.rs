@@ -43,15 +43,6 @@ impl Value {
         self.numbers().fold(0.0, f64::hypot)
     }
 
-    /// The sum of the entries' squares.
-    pub fn squared_norm(&self) -> Checked<Self> {
-        let (Self::Table(table), 1) = (self, self.degree()) else { return self.dot(self) };
-        limits::coefficients(self.weight().saturating_mul(2))?;
-        let mut total = Polynomial::default();
-        positions(self.shape()).for_each(|at| total.add_square(table.get(at)));
-        Ok(Self::scalar(2, total))
-    }
-
     /// The inner product with an expression of the same shape. The degrees add up to at most two.
     pub(super) fn inner(&self, other: &Self) -> Checked<Polynomial> {
         match (self, other) {
