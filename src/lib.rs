@@ -1,12 +1,14 @@
-#![doc = include_str!("../README.md")]
+#![doc = include_str!(concat!(env!("OUT_DIR"), "/README.md"))]
 
 pub mod file;
+#[cfg(any(doc, doctest))]
+pub mod manual;
 
 pub use qcqp_core::*;
 
 /// Declares optimisation models, and checks their names, shapes and degrees at compile time.
 ///
-#[doc = include_str!("../docs/language.md")]
+#[doc = include_str!(concat!(env!("OUT_DIR"), "/language.md"))]
 pub use qcqp_macros::qcqp;
 
 /// The [nalgebra](https://docs.rs/nalgebra) whose types models use, so that a program needs no
@@ -40,35 +42,3 @@ pub mod nalgebra {
         vector as __vector, point as __point, stack as __stack
     );
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/builder.md")]
-struct BuilderManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/certificates.md")]
-struct CertificateManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/cones.md")]
-struct ConeManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/search.md")]
-struct SearchManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/large.md")]
-struct LargeManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/runs.md")]
-struct RunManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/files.md")]
-struct FileManual;
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/tutorial.md")]
-struct Tutorial;

@@ -7,7 +7,8 @@
 //! ```
 //!
 //! A bound on a variable becomes a named constraint, after the rows. Whatever is ambiguous or
-//! unsupported is an [`Error`] with its line. `docs/files.md` gives each format's conventions.
+//! unsupported is an [`Error`] with its line. [The manual](crate::manual::files) gives each
+//! format's conventions.
 
 mod alias;
 mod bound;
