@@ -78,6 +78,7 @@ fn sums_without_spaces_stay_sums() {
         ("min x + y\nst\n c: x-s = 1", "c: +1 x -1 s -1 = 0"),
         ("min x + y\nst\n c: x-1 >= 0", "c: +1 x -1 >= 0"),
         ("min x + y\nst\n c: x-2y >= 0\n d: x-2y <= 1", "c: +1 x -2 y >= 0"),
+        (&format!("min a + b\nst\n c: x{} >= 1", "+y".repeat(300)), "c: +1 x +300 y -1 >= 0"),
         ("min x+y\nst\n c: x-y >= 1", "c: +1 x -1 y -1 >= 0"),
         ("min a + b\nst\n c: x-y >= 1\n d: a<=1", "c: +1 x -1 y -1 >= 0"),
         ("min gen + x + y\nst\n c: y +\n gen + x-y >= 1", "c: +1 gen +1 x -1 >= 0"),

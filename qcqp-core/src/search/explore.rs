@@ -25,7 +25,7 @@ const DECISIVE: f64 = 0.5;
 
 /// That is for programs with up to this many columns for each variable, or this many in all.
 const COLUMNS_A_VARIABLE: usize = 6;
-const FEW_COLUMNS: usize = 320;
+const USUAL_COLUMNS: usize = 320;
 
 /// A node that splits on a fraction narrows nothing, and is about this many times cheaper.
 const DISCRETE_NODES: usize = 8;
@@ -39,7 +39,7 @@ pub fn suits_programs(problem: &Problem) -> bool {
 }
 
 fn size_beside_usual(problem: &Problem, root: &LinearNode<'_>) -> f64 {
-    root.columns() as f64 / (COLUMNS_A_VARIABLE * problem.dimension()).max(FEW_COLUMNS) as f64
+    root.columns() as f64 / (COLUMNS_A_VARIABLE * problem.dimension()).max(USUAL_COLUMNS) as f64
 }
 
 fn head_start(problem: &Problem, root: &LinearNode<'_>) -> usize {
@@ -125,11 +125,12 @@ impl<'a> Search<'a> {
     ) {
         linear.advance(self, 1);
         // It keeps its lead for as long as it closes in fast. Each turn shrinks the gap or is the last.
-        let mut gap = f64::INFINITY;
-        while (0.0..FAST * gap).contains(&(self.cutoff() - linear.lowest())) || gap == f64::INFINITY
-        {
-            gap = (self.cutoff() - linear.lowest()).clamp(0.0, f64::MAX);
+        loop {
+            let gap = (self.cutoff() - linear.lowest()).clamp(0.0, f64::MAX);
             linear.advance(self, head_start as u64);
+            if !(0.0..FAST * gap).contains(&(self.cutoff() - linear.lowest())) {
+                break;
+            }
         }
         if linear.lowest() < self.cutoff() && !self.has_met_limit() {
             lifts.advance(self, 1);

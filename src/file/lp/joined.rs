@@ -14,6 +14,9 @@ use crate::file::{Error, Result};
 /// How the files of the writers that space their terms begin.
 const BANNERS: [&str; 2] = ["\\ LP format - for model browsing", "\\ SCIP STATISTICS"];
 
+/// No name has this many tokens, so a longer word need not be held in memory whole.
+const LONGEST_WORD: usize = 256;
+
 /// The words that are names although they hold operators. One that may be either is an error.
 pub fn names(text: &str) -> Result<HashSet<&str>> {
     let mut comments = text.trim_start().lines().take_while(|line| line.starts_with('\\'));
@@ -31,6 +34,11 @@ pub fn names(text: &str) -> Result<HashSet<&str>> {
     loop {
         let token = lexer.next_token();
         let is_last = token.symbol == Symbol::EndOfFile;
+        if word.len() == LONGEST_WORD {
+            survey.add_sum(&word);
+            survey.has_tight_word = true;
+            word.clear();
+        }
         if is_last || word.last().is_some_and(|last| last.end() < token.start) {
             survey.add(text, &word);
             word.clear();
@@ -84,15 +92,18 @@ impl<'t> Survey<'t> {
         }
         if let Some(known) = self.joined.get_mut(&text[first.start..last.end()]) {
             (known.is_repeated, known.is_listed) = (true, known.is_listed || self.is_in_list);
-            return;
-        }
-        if let Some(tokens @ [first, .., last]) = self.possible_name(word) {
+        } else if let Some(tokens @ [first, .., last]) = self.possible_name(word) {
             let found = self.joined.entry(&text[first.start..last.end()]);
             let new = || Joined { tokens: tokens.to_vec(), is_repeated: false, is_listed: false };
             found.and_modify(|it| it.is_repeated = true).or_insert_with(new).is_listed |=
                 self.is_in_list;
-            return;
+        } else {
+            self.add_sum(word);
         }
+    }
+
+    /// Notes a word that cannot be a name that holds operators.
+    fn add_sum(&mut self, word: &[Token<'t>]) {
         for token in word {
             match token.symbol {
                 Symbol::Name => _ = self.apart.insert(token.text),

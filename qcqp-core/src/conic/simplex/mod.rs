@@ -117,8 +117,8 @@ impl<'a> Simplex<'a> {
         self.vertex.weights = self.vertex.basis.iter().map(|&row| by_row[row]).collect();
     }
 
-    /// Pivots until there is no need, or no way, or a limit is met, which leaves a pivot as the last word.
-    fn repeat(&mut self, pivot: fn(&mut Vertex, &Rows) -> Pivot, most: usize) -> Pivot {
+    /// Pivots until there is no need, or no way. `None` if a limit is met first.
+    fn repeat(&mut self, pivot: fn(&mut Vertex, &Rows) -> Pivot, most: usize) -> Option<Pivot> {
         self.rows.index();
         self.vertex.take_in(&self.rows);
         let last_work = self.work + MOST_WORK;
@@ -133,10 +133,10 @@ impl<'a> Simplex<'a> {
             self.work += 4 * self.rows.all.len() + 2 * self.vertex.inverse.size();
             match pivot(&mut self.vertex, &self.rows) {
                 Pivot::Made(_) => {}
-                ending => return ending,
+                ending => return Some(ending),
             }
         }
-        Pivot::Made(0.0)
+        None
     }
 
     /// Restores feasibility by the dual method, for the cost that the multipliers belong to. The
@@ -149,8 +149,8 @@ impl<'a> Simplex<'a> {
             .iter_mut()
             .for_each(|it| *it = it.max(0.0) + PERTURBATION * (0.1 + rng.f64()));
         let ending = self.repeat(Vertex::towards_feasible, PIVOTS_A_COLUMN.0);
-        self.has_stalled |= matches!(ending, Pivot::Made(_));
-        let Pivot::Blocked(entering, along) = ending else {
+        self.has_stalled |= ending.is_none();
+        let Some(Pivot::Blocked(entering, along)) = ending else {
             return Ok(());
         };
         let others = self.vertex.basis.iter().zip(&along).map(|(&row, along)| (row, -along));
