@@ -38,6 +38,7 @@ fn main() -> Result<(), qcqp::Error> {
 
     let solution = Locate { sensors, ranges }.solve()?;
     println!("{solution}\n");
+    println!("The objective is in m⁴, since it compares squared ranges.");
     println!(
         "The estimate is {:.2} m from the source.",
         (solution.vars().position - source).norm()

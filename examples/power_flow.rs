@@ -66,6 +66,7 @@ fn main() -> Result<(), qcqp::Error> {
         solution.objective(),
         solution.bound()
     );
+    println!("Voltages and powers are per unit, and a price is the cost of one more unit of load.");
     println!("bus  voltage   phase    made   price");
     let vars = solution.vars();
     for (k, voltage) in vars.voltage.iter().enumerate() {

@@ -40,6 +40,8 @@ fn main() -> Result<(), qcqp::Error> {
     println!("{solution}\n");
 
     step.verify(solution.certificate())?;
+    println!("In the proof, [name] is the room in that constraint, which is never negative.");
+    println!("A lemma is a further such quantity, which the proof derives first.\n");
     print!("{}", solution.certificate().display(&step.problem()?));
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 use qcqp::nalgebra::{DMatrix, DVector, dmatrix, dvector};
-use qcqp::{Error, Explanation, ObstacleKind, qcqp};
+use qcqp::{Error, Explanation, ObstacleKind, Options, Strength, qcqp};
 
 use crate::models::{Budgets, Slab, Step};
 
@@ -105,4 +105,46 @@ fn a_printed_dual_is_that_of_the_comparison_as_written() {
     let solution = Away.solve().unwrap();
     assert!(crate::case::agrees(solution.duals().unwrap().clear, 6.0));
     assert!(solution.to_string().contains("clear (dual 6)"), "{solution}");
+}
+
+#[test]
+fn an_error_from_main_is_its_message() {
+    let error = step(2, &[-2.0]).solve().unwrap_err();
+    assert_eq!(format!("{error:?}"), "the problem is infeasible");
+}
+
+#[test]
+fn a_gap_that_is_not_relative_to_the_value_is_printed_as_a_distance() {
+    qcqp! {
+        struct Touch {
+            var x: Vector<2>;
+
+            minimize norm(x - [0.6, 0.8])^2 + x[0] * x[1] - 0.48 - dot([0.8, 0.6], x - [0.6, 0.8]);
+            subject to { norm(x) == 1; x[0] <= 0.9; }
+        }
+    }
+    let printed = Touch.solve().unwrap().to_string();
+    assert!(printed.contains("(absolute gap "), "{printed}");
+}
+
+#[test]
+fn an_unfinished_run_prints_its_point_and_a_solution_its_inequalities_first() {
+    qcqp! {
+        struct Cut {
+            var s: Vector<3>;
+
+            minimize s[0] * s[1] + s[1] * s[2] + s[2] * s[0];
+            subject to {
+                signs: for i in 0..3 { s[i]^2 == 1 }
+                first: s[0] * s[1] <= 1;
+                second: s[1] * s[2] <= 1;
+                third: s[2] * s[0] <= 1;
+            }
+        }
+    }
+    let relaxed = Cut.problem().unwrap().relax(Strength::Shor, &Options::default()).unwrap();
+    let printed = relaxed.outcome().to_string();
+    assert!(printed.starts_with("Unfinished") && printed.contains("\n  s =        ["), "{printed}");
+    let printed = Cut.solve().unwrap().to_string();
+    assert!(printed.contains("signs[0]") && !printed.contains("active     signs"), "{printed}");
 }

@@ -345,3 +345,25 @@ fn polygon_experiment() {
     }
     println!("closed, by the number of cuts: {by_cuts:?}; left open: {open}");
 }
+
+#[test]
+fn a_domain_that_only_spheres_enclose_is_searched_with_derived_bounds() {
+    qcqp::qcqp! {
+        struct Arm {
+            var elbow, wrist: Vector<2>;
+
+            minimize norm(elbow - [0, 425])^2 + norm(wrist - [392, 425])^2;
+            subject to {
+                norm(elbow) == 425;
+                norm(wrist - elbow) == 392;
+                norm(wrist - [600, 0]) == 100;
+                norm(elbow - [250, 300]) >= 150;
+            }
+        }
+    }
+    let solution = Arm.run(&Options::default().node_limit(50)).unwrap().into_solution().unwrap();
+    assert!(
+        solution.is_rigorous() && (solution.objective() - 459857.636).abs() < 0.5,
+        "{solution}"
+    );
+}

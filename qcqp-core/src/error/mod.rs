@@ -5,6 +5,7 @@ mod format;
 mod hierarchy;
 mod model;
 
+use std::fmt::{self, Debug, Display, Formatter};
 use std::sync::Arc;
 
 pub use decompose::DecomposeError;
@@ -20,7 +21,7 @@ use crate::run::Reason;
 use crate::text::Number;
 
 /// Why a call gave no answer.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     /// A parameter's data, or an expression given to the builder, is wrong.
@@ -81,6 +82,13 @@ pub enum Error {
     /// A level of [Lasserre's hierarchies](crate::copositive::Hierarchy) cannot be built or used.
     #[error(transparent)]
     Hierarchy(#[from] HierarchyError),
+}
+
+/// The message, since this is what `main` and `unwrap` print. The fields can hold a whole certificate.
+impl Debug for Error {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, f)
+    }
 }
 
 fn noted(name: &str, value: Option<f64>) -> String {

@@ -10,6 +10,7 @@ use std::fmt::{self, Debug, Display, Formatter};
 use nalgebra::DVector;
 
 pub use explanation::Explanation;
+pub(crate) use shown::Shown;
 pub(crate) use solution::AtPoint;
 pub use solution::Solution;
 pub use unfinished::Unfinished;
@@ -87,6 +88,7 @@ impl Outcome<Problem> {
             Self::Unbounded(witness) => Outcome::Unbounded(witness),
             Self::Unfinished(Unfinished {
                 best,
+                shown,
                 bound,
                 certificate,
                 reason,
@@ -96,6 +98,7 @@ impl Outcome<Problem> {
                 let best = best.map(|(point, value)| (vars(point.as_slice()), value));
                 Outcome::Unfinished(Unfinished {
                     best,
+                    shown,
                     bound,
                     certificate,
                     reason,
@@ -119,8 +122,12 @@ impl<M: Model> Display for Outcome<M> {
 }
 
 /// One line of a printed result.
+fn line(name: &str, value: impl Display) -> String {
+    format!("\n  {name:<10} {value}")
+}
+
 fn field(f: &mut Formatter<'_>, name: &str, value: impl Display) -> fmt::Result {
-    write!(f, "\n  {name:<10} {value}")
+    f.write_str(&line(name, value))
 }
 
 /// The lines that say which domain it is and why its relaxation is exact.

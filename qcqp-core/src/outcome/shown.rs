@@ -1,9 +1,8 @@
 //! The variables of a printed result, as the user declared them.
 
-use std::fmt::{self, Formatter};
 use std::ops::Range;
 
-use super::field;
+use super::line;
 use crate::problem::Problem;
 use crate::text::{Number, SHOWN, list};
 
@@ -47,14 +46,13 @@ impl Shown {
         shown
     }
 
-    pub fn write(&self, f: &mut Formatter<'_>, point: &[f64]) -> fmt::Result {
-        for variable in &self.first {
-            field(f, &format!("{} =", variable.name), variable.text(point))?;
-        }
-        match self.count - self.first.len() {
-            0 => Ok(()),
-            hidden => field(f, "…", format_args!("{hidden} more variables")),
-        }
+    /// A line for each of the first few variables.
+    pub fn lines(&self, point: &[f64]) -> String {
+        let values = self.first.iter().map(|it| line(&format!("{} =", it.name), it.text(point)));
+        let hidden = self.count - self.first.len();
+        values
+            .chain((hidden > 0).then(|| line("…", format_args!("{hidden} more variables"))))
+            .collect()
     }
 }
 

@@ -8,7 +8,7 @@ use super::shown::Shown;
 use super::{Model, domain_fields, field};
 use crate::certificate::{Certificate, Checked, Point, Verified};
 use crate::domain::Domain;
-use crate::problem::{Problem, Stated};
+use crate::problem::{Constraint, Problem, Stated};
 use crate::recover::DualValues;
 use crate::run::Statistics;
 use crate::text::{Number, list};
@@ -27,6 +27,8 @@ struct Details {
     objective: f64,
     bound: f64,
     gap: f64,
+    /// The value is so small beside what the objective varies by that the gap is relative to the latter.
+    is_gap_floored: bool,
     domain: Domain,
     certificate: Certificate,
     verified: Verified,
@@ -58,7 +60,7 @@ impl Solution {
     pub(crate) fn new(
         checked: Checked<'_>,
         domain: Domain,
-        AtPoint { duals, active, unattained }: AtPoint,
+        AtPoint { duals, mut active, unattained }: AtPoint,
         statistics: Statistics,
     ) -> Option<Self> {
         let (problem, (certificate, verified)) = (checked.problem(), checked.into_parts());
@@ -72,17 +74,20 @@ impl Solution {
             name: problem.named()[index].name.clone(),
             dual: duals.as_ref().map(|duals| duals.scalars[index]),
         };
+        // An equality is always active, so it says less, and only the first few are printed.
+        active
+            .sort_by_key(|&index| matches!(problem.named()[index].condition, Constraint::Zero(_)));
         let active =
             active.into_iter().filter(|&index| !notes.is_implied(index)).map(described).collect();
         // The floor takes a pass over the problem, and matters only near zero.
-        let gap = match (objective - bound).abs() {
-            distance
-                if distance <= verified.gap_tolerance() * objective.abs() && distance > 0.0 =>
-            {
-                distance / objective.abs()
-            }
+        let distance = (objective - bound).abs();
+        let is_gap_floored = distance > verified.gap_tolerance() * objective.abs();
+        let gap = match distance {
             0.0 => 0.0,
-            distance => distance / Point::new(problem, point).gap_scale(verified.tolerances()),
+            _ if is_gap_floored => {
+                distance / Point::new(problem, point).gap_scale(verified.tolerances())
+            }
+            _ => distance / objective.abs(),
         };
         let (objective, bound) = (stated.value(objective), stated.value(bound));
         // A root halves a relative gap.
@@ -93,6 +98,7 @@ impl Solution {
             objective,
             bound,
             gap,
+            is_gap_floored,
             domain,
             certificate,
             verified,
@@ -214,13 +220,19 @@ impl<M: Model> Display for Solution<M> {
             (false, _) => "Optimal, checked to a tolerance",
         })?;
         field(f, "objective", format_args!("{:.9}", Number(details.objective)))?;
-        field(
-            f,
-            "bound",
-            format_args!("{:.9} (gap {:.1})", Number(details.bound), Number(details.gap)),
-        )?;
+        let gap = match details.is_gap_floored {
+            true => {
+                format!("absolute gap {:.2}", Number((details.objective - details.bound).abs()))
+            }
+            false => format!("gap {:.1}", Number(details.gap)),
+        };
+        field(f, "bound", format_args!("{:.9} ({gap})", Number(details.bound)))?;
         field(f, "proof", details.verified)?;
-        domain_fields(f, &details.domain)?;
+        // Why a relaxation may fall short is of no concern once the optimum is proved.
+        match details.domain.reference() {
+            Some(_) => domain_fields(f, &details.domain)?,
+            None => field(f, "domain", &details.domain)?,
+        }
         if details.unattained {
             field(f, "note", "the optimum is not attained; this point is within the gap of it")?;
         }
@@ -234,6 +246,6 @@ impl<M: Model> Display for Solution<M> {
             if details.active.is_empty() { "none".to_owned() } else { list(active) },
         )?;
 
-        details.variables.write(f, details.certificate.point().unwrap_or_default())
+        f.write_str(&details.variables.lines(details.certificate.point().unwrap_or_default()))
     }
 }

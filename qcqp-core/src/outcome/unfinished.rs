@@ -13,6 +13,8 @@ use crate::text::Number;
 #[derive(Clone, Debug)]
 pub struct Unfinished<M: Model = Problem> {
     pub(crate) best: Option<(M::Vars, f64)>,
+    /// That point's printed lines.
+    pub(crate) shown: String,
     pub(crate) bound: Option<f64>,
     pub(crate) certificate: Option<(Certificate, Verified)>,
     pub(crate) reason: Reason,
@@ -71,6 +73,7 @@ impl<M: Model> Display for Unfinished<M> {
         field(f, "best value", shown(self.objective()))?;
         field(f, "bound", shown(self.bound()))?;
         self.verified().into_iter().try_for_each(|verified| field(f, "proof", verified))?;
-        domain_fields(f, &self.domain)
+        domain_fields(f, &self.domain)?;
+        f.write_str(&self.shown)
     }
 }

@@ -54,13 +54,20 @@ pub fn derive(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
 
 fn add_bounds(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
     add_root_bounds(scope);
+    // A lift multiplies a split by an ellipsoid, but has only the bounds to multiply it by on a sphere.
+    let has_curved_equality =
+        scope.facts_in_use().any(|(_, fact)| fact.is_equality() && !fact.is_affine());
+    let has_enough = |scope: &Scope<'_>| match has_curved_equality {
+        true => Intervals::of(scope).are_complete(),
+        false => is_enclosed(scope),
+    };
     for pass in 0..=PASSES {
-        if is_enclosed(scope) {
+        if has_enough(scope) {
             return true;
         }
         let before = scope.fact_count();
         let intervals = propagate(scope, context.budget);
-        if is_enclosed(scope) {
+        if has_enough(scope) {
             return true;
         }
         if pass < PASSES {
@@ -70,7 +77,7 @@ fn add_bounds(context: Context<'_>, scope: &mut Scope<'_>) -> bool {
             break;
         }
     }
-    false
+    has_curved_equality && is_enclosed(scope)
 }
 
 fn is_enclosed(scope: &Scope<'_>) -> bool {

@@ -8,7 +8,7 @@ use crate::recover::duals;
 use crate::certificate::{Certificate, Checked, Claim, Point, Rejection};
 use crate::domain::Domain;
 use crate::findings::{Context, Findings, Incumbent, Verdict, moved_inside};
-use crate::outcome::{AtPoint, Outcome, Solution, Unfinished};
+use crate::outcome::{AtPoint, Outcome, Shown, Solution, Unfinished};
 use crate::plan::Plan;
 use crate::prover::Bound;
 use crate::run::{Ending, Reason};
@@ -200,6 +200,7 @@ impl<'a> Judge<'a> {
             (DVector::from_vec(best.given), value)
         };
         Outcome::Unfinished(Unfinished {
+            shown: best.iter().map(|best| Shown::of(problem).lines(&best.given)).collect(),
             best: best.map(with_value),
             bound: bound.map(|bound| stated.value(bound)),
             certificate: self.bound.map(Checked::into_parts),

@@ -136,6 +136,7 @@ fn refused(reason: Reason, budget: &Budget) -> Outcome {
     budget.record().end_stage("presolve", Ending::Short(reason.clone()));
     let (domain, statistics) = (Domain::too_large(), budget.record().statistics());
     Outcome::Unfinished(Unfinished {
+        shown: String::new(),
         best: None,
         bound: None,
         certificate: None,
