@@ -16,7 +16,7 @@ pub struct Unfinished<M: Model = Problem> {
     /// That point's printed lines.
     pub(crate) shown: String,
     pub(crate) bound: Option<f64>,
-    pub(crate) certificate: Option<(Certificate, Verified)>,
+    pub(crate) certificate: Option<Box<(Certificate, Verified)>>,
     pub(crate) reason: Reason,
     pub(crate) domain: Domain,
     pub(crate) statistics: Statistics,

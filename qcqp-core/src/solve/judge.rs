@@ -203,7 +203,7 @@ impl<'a> Judge<'a> {
             shown: best.iter().map(|best| Shown::of(problem).lines(&best.given)).collect(),
             best: best.map(with_value),
             bound: bound.map(|bound| stated.value(bound)),
-            certificate: self.bound.map(Checked::into_parts),
+            certificate: self.bound.map(|checked| checked.into_parts().into()),
             reason,
             domain,
             statistics: self.context.budget.record().statistics(),
