@@ -6,6 +6,12 @@ use qcqp::nalgebra_sparse::CscMatrix;
 use qcqp::{Domain, qcqp};
 
 use crate::common::{Step, assert_close, complex, matrix, symmetric, vector};
+use models::graph::PoseGraph;
+use models::{Downlink, Phases};
+
+#[allow(dead_code, reason = "the solver's tests use the rest")]
+#[path = "../solver/fields.rs"]
+mod models;
 
 qcqp! {
     /// The least power that gives every receiver its signal.
@@ -16,47 +22,6 @@ qcqp! {
 
         minimize norm(w)^2;
         subject to { snr: for i in 0..k { abs(h[i].H * w)^2 >= 1 } }
-    }
-
-    /// A beam for each receiver, heard above the other beams and the noise.
-    pub struct Downlink {
-        dim n, k;
-        param h: [ComplexVector<n>; k];
-        param target, noise: Scalar;
-        var w: [ComplexVector<n>; k];
-
-        minimize sum(i in 0..k, norm(w[i])^2);
-        subject to {
-            sinr: for i in 0..k {
-                let others = sum(j in 0..k if j != i, abs(h[i].H * w[j])^2);
-                abs(h[i].H * w[i])^2 >= target * (others + noise)
-            }
-        }
-    }
-
-    pub struct Phases {
-        dim n;
-        param c: Hermitian<n>;
-        var z: ComplexVector<n>;
-
-        maximize z.H * c * z;
-        subject to { abs(z) == 1; }
-    }
-
-    /// The poses that agree best with measurements between pairs of them.
-    pub struct PoseGraph<const D: usize> {
-        dim n, m;
-        param from, to: [Index<n>; m];
-        param turn: [Matrix<D, D>; m];
-        param shift: [Vector<D>; m];
-        param kappa, tau: [Scalar; m];
-        var r: [Rotation<D>; n];
-        var t: [Vector<D>; n];
-
-        minimize sum(e in 0..m,
-            kappa[e] * norm(r[to[e]] - r[from[e]] * turn[e])^2
-            + tau[e] * norm(t[to[e]] - t[from[e]] - r[from[e]] * shift[e])^2);
-        subject to { r[0] == identity(D); t[0] == 0; }
     }
 
     pub struct Nearest {

@@ -32,6 +32,7 @@ qcqp! {
         subject to { abs(z) == 1; }
     }
 
+    /// A beam for each receiver, heard above the other beams and the noise.
     pub struct Downlink {
         dim n, k;
         param h: [ComplexVector<n>; k];

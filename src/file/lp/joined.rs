@@ -90,16 +90,15 @@ impl<'t> Survey<'t> {
         {
             self.is_in_list = matches!(section, Section::Bounds | Section::Kinds(_));
         }
-        if let Some(known) = self.joined.get_mut(&text[first.start..last.end()]) {
-            (known.is_repeated, known.is_listed) = (true, known.is_listed || self.is_in_list);
-        } else if let Some(tokens @ [first, .., last]) = self.possible_name(word) {
-            let found = self.joined.entry(&text[first.start..last.end()]);
-            let new = || Joined { tokens: tokens.to_vec(), is_repeated: false, is_listed: false };
-            found.and_modify(|it| it.is_repeated = true).or_insert_with(new).is_listed |=
-                self.is_in_list;
-        } else {
-            self.add_sum(word);
-        }
+        let spelling =
+            |tokens: &[Token<'t>]| Some(&text[tokens.first()?.start..tokens.last()?.end()]);
+        // A word that was met before is the same name, even in a bracket.
+        let is_known = spelling(word).is_some_and(|it| self.joined.contains_key(it));
+        let tokens = if is_known { word } else { self.possible_name(word).unwrap_or_default() };
+        let Some(spelling) = spelling(tokens) else { return self.add_sum(word) };
+        let new = || Joined { tokens: tokens.to_vec(), is_repeated: false, is_listed: false };
+        let found = self.joined.entry(spelling).and_modify(|it| it.is_repeated = true);
+        found.or_insert_with(new).is_listed |= self.is_in_list;
     }
 
     /// Notes a word that cannot be a name that holds operators.

@@ -32,8 +32,7 @@ impl Heuristic for Rounding {
 }
 
 /// Offers the local optimum that one of the user's points leads to, with its discrete variables rounded.
-/// True if that is the best point so far.
-pub fn solve_from(context: Context<'_>, start: &[f64], findings: &mut Findings) -> bool {
+pub fn solve_from(context: Context<'_>, start: &[f64], findings: &mut Findings) {
     let solve = || {
         let scope = Scope::new(context.problem, context.budget).with_discrete_at(start);
         let form = SparseForm::new(&scope).ok()?;
@@ -44,5 +43,7 @@ pub fn solve_from(context: Context<'_>, start: &[f64], findings: &mut Findings) 
         context.budget.allow_operations(barrier.operations()).ok()?;
         Some(form.user_point(&barrier.solve(form.own_point(start), Warmth::Mild).point))
     };
-    solve().is_some_and(|point| findings.offer_point(context, point))
+    if let Some(point) = solve() {
+        findings.offer_point(context, point);
+    }
 }

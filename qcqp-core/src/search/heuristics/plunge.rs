@@ -91,7 +91,7 @@ pub fn plunge(vertex: &Vertex<'_>, ends: Ends, order: Order, findings: &mut Find
             && findings.best.is_none()
         {
             let rounded = round_the_rest(vertex, ends, program.user_point());
-            return rounded.into_iter().for_each(|point| _ = solve_from(context, &point, findings));
+            return rounded.into_iter().for_each(|point| solve_from(context, &point, findings));
         }
         if !is_open {
             continue;

@@ -4,11 +4,11 @@
 //! a variable has no pivot of its own. The equalities' squares are added as in the dense system.
 
 use super::dense::for_each_square;
+use super::equalities::{Weighted, eliminate_rows, weighed};
 use super::sparse::{Entries, Sparse};
 use super::{Weighting, interruption};
 use crate::conic::interior::Program;
 use crate::conic::interior::cones::Scaling;
-use crate::problem::Affine;
 use crate::run::{Budget, Reason};
 
 /// The diagonal is raised by these shares, for a variable and for an equality. Refinement makes up for it.
@@ -18,8 +18,7 @@ const EQUALITY_SHIFT: f64 = 1e-10;
 #[derive(Default)]
 pub struct Condensed {
     pub matrix: Sparse,
-    /// Each equality's row, and the weight of its square.
-    equalities: Vec<(usize, f64)>,
+    equalities: Vec<Weighted>,
 }
 
 fn add_square(entries: &mut Entries, weight: f64, terms: &[(usize, f64)]) {
@@ -43,14 +42,7 @@ impl Condensed {
         for_each_square(program, weights.scaling, |weight, terms| {
             add_square(&mut entries, weight, terms)
         });
-        let share = |&(j, slope): &(usize, f64)| {
-            slope * slope / if entries.diagonal[j] > 0.0 { entries.diagonal[j] } else { 1.0 }
-        };
-        let weight = |row: &Affine| {
-            row.terms().iter().map(share).reduce(|a, b| a + b).map_or(1.0, f64::recip)
-        };
-        self.equalities =
-            program.equalities().map(|row| (row, weight(&program.rows[row]))).collect();
+        self.equalities = weighed(program, |j| entries.diagonal[j]);
         for (unknown, &(row, weight)) in (first..).zip(&self.equalities) {
             let terms = program.rows[row].terms();
             add_square(&mut entries, weight, terms);
@@ -70,14 +62,12 @@ impl Condensed {
         mut all: Vec<f64>,
         of_rows: &[f64],
     ) -> Option<(Vec<f64>, Vec<f64>)> {
-        let (rows, mut weighted) = (&program.rows, scaling.twice(of_rows, -1.0));
-        self.equalities.iter().for_each(|&(row, weight)| weighted[row] = weight * of_rows[row]);
-        rows.iter().zip(weighted).for_each(|(row, weight)| row.add_gradient(weight, &mut all));
+        eliminate_rows(program, scaling, &self.equalities, of_rows, &mut all);
         all.extend(self.equalities.iter().map(|&(row, _)| of_rows[row]));
         self.matrix.0.as_ref()?.solve(&mut all);
         let multipliers = all.split_off(program.variables);
         let left: Vec<_> =
-            rows.iter().zip(of_rows).map(|(row, right)| right - row.slope(&all)).collect();
+            program.rows.iter().zip(of_rows).map(|(row, right)| right - row.slope(&all)).collect();
         let mut dual = scaling.twice(&left, -1.0);
         for (&(row, weight), multiplier) in self.equalities.iter().zip(multipliers) {
             dual[row] = weight * left[row] - multiplier;

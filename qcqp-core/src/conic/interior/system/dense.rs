@@ -5,6 +5,7 @@
 
 use faer::Mat;
 
+use super::equalities::{Weighted, eliminate_rows, weighed};
 use super::{Unknowns, Weighting, for_each_bend, interruption};
 use crate::conic::interior::Program;
 use crate::conic::interior::cones::Scaling;
@@ -20,8 +21,7 @@ pub struct Dense {
     factor: Option<Cholesky>,
     /// The shift that the last matrix needed, which the next will need too.
     pub shift: usize,
-    /// Each equality's row, and the weight of its square.
-    equalities: Vec<(usize, f64)>,
+    equalities: Vec<Weighted>,
     complement: Option<Cholesky>,
 }
 
@@ -65,16 +65,8 @@ impl Dense {
         Ok(())
     }
 
-    /// Each square is made as large as the diagonal that it is added to.
     fn add_equalities(&mut self, program: &Program, matrix: &mut Mat<f64>) {
-        let share = |&(j, slope): &(usize, f64)| {
-            slope * slope / if matrix[(j, j)] > 0.0 { matrix[(j, j)] } else { 1.0 }
-        };
-        let weighted = |row: usize| match program.rows[row].terms().iter().map(share).sum::<f64>() {
-            size if size > 0.0 => (row, size.recip()),
-            _ => (row, 1.0),
-        };
-        self.equalities = program.equalities().map(weighted).collect();
+        self.equalities = weighed(program, |j| matrix[(j, j)]);
         self.equalities
             .iter()
             .for_each(|&(row, weight)| add_square(matrix, weight, program.rows[row].terms()));
@@ -88,11 +80,7 @@ impl Dense {
         of_rows: &[f64],
     ) -> Option<(Vec<f64>, Vec<f64>)> {
         let (factor, rows) = (self.factor.as_ref()?, &program.rows);
-        let mut weighted = scaling.twice(of_rows, -1.0);
-        self.equalities.iter().for_each(|&(row, weight)| weighted[row] = weight * of_rows[row]);
-        rows.iter()
-            .zip(weighted)
-            .for_each(|(row, weight)| row.add_gradient(weight, &mut of_variables));
+        eliminate_rows(program, scaling, &self.equalities, of_rows, &mut of_variables);
         let mut step = factor.solve(&of_variables);
 
         let left = |row: usize, step: &[f64]| of_rows[row] - rows[row].slope(step);

@@ -12,6 +12,7 @@
 
 mod condensed;
 mod dense;
+mod equalities;
 mod sparse;
 
 use faer::Mat;
