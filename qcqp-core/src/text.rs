@@ -22,6 +22,17 @@ impl Display for Number {
     }
 }
 
+/// A number that is not negative, to two significant digits and rounded up, so that it stays a bound.
+pub struct UpperBound(pub f64);
+
+impl Display for UpperBound {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let nearest: f64 = format!("{:.1e}", self.0).parse().unwrap_or(self.0);
+        let last_digit = 10f64.powf(self.0.log10().floor() - 1.0);
+        write!(f, "{:.2}", Number(if nearest < self.0 { nearest + last_digit } else { nearest }))
+    }
+}
+
 /// A vector in brackets.
 pub struct Numbers<'a>(pub &'a [f64]);
 

@@ -146,12 +146,23 @@ impl Column {
         let Interval { lower, upper } = attainable(self.interval, &self.name)?;
         let (lower, upper) = match self.kind {
             Kind::Continuous => return Ok(Bound::all(self.interval, false)),
-            Kind::Integer => (lower.ceil(), upper.floor()),
-            Kind::Binary => (lower.ceil().max(0.0), upper.floor().min(1.0)),
+            Kind::Integer => (whole_above(lower), whole_below(upper)),
+            Kind::Binary => (whole_above(lower).max(0.0), whole_below(upper).min(1.0)),
         };
         let interval = Interval { lower, upper };
         Ok(Bound::all(interval, true))
     }
+}
+
+/// The greatest whole number within a bound. One that is past it only by rounding, as 7 is past
+/// `0.7 / 0.1`, is within it.
+fn whole_below(bound: f64) -> f64 {
+    let is_rounded = (bound.round() - bound).abs() <= 4.0 * f64::EPSILON * bound.abs();
+    if is_rounded { bound.round() } else { bound.floor() }
+}
+
+fn whole_above(bound: f64) -> f64 {
+    -whole_below(-bound)
 }
 
 fn attainable(interval: Interval, name: &str) -> Result<Interval> {

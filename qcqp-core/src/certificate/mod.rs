@@ -9,6 +9,7 @@ mod exact;
 mod fact;
 mod flat;
 mod identity;
+mod legacy;
 mod nonnegative;
 mod point;
 mod proof;
@@ -18,13 +19,12 @@ mod remainder;
 mod rounding;
 mod slack;
 mod tolerances;
-mod version1;
+mod verified;
 mod walk;
 
 use serde::{Deserialize, Serialize};
 
-pub use check::Verified;
-pub(crate) use check::{Checked, Rigour, check};
+pub(crate) use check::{Checked, check, enclosure_by_point};
 pub use curve::Curve;
 pub(crate) use exact::Polynomial;
 pub(crate) use fact::Fact;
@@ -37,6 +37,8 @@ pub(crate) use remainder::{MAX_COEFFICIENTS, Remainder};
 pub(crate) use rounding::Grid;
 pub(crate) use tolerances::ROUNDING_CLEARANCE;
 pub(crate) use tolerances::Tolerances;
+pub use verified::Verified;
+pub(crate) use verified::{Enclosure, Rigour};
 pub(crate) use walk::MAX_DEPTH;
 
 use crate::problem::Problem;
@@ -57,14 +59,28 @@ pub struct Certificate {
     pub(crate) claim: Claim,
     #[serde(skip)]
     pub(crate) edition: Edition,
+    #[serde(skip)]
+    pub(crate) remark: Remark,
+}
+
+/// How the solver's own check of a certificate went, so that a printed verdict can say so. It is no
+/// part of the certificate: it is not saved, and the checker does not read it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Remark(Option<Rigour>);
+
+impl PartialEq for Remark {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The version of the format, whose tolerances a claim is made under.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Edition {
     First = 1,
-    #[default]
     Second = 2,
+    #[default]
+    Third = 3,
 }
 
 /// What a certificate states. Bounds are in the problem's own sense.
@@ -88,8 +104,13 @@ fn is_zero(value: &f64) -> bool {
 
 impl Certificate {
     pub(crate) fn new(problem: &Problem, tolerances: Tolerances, claim: Claim) -> Self {
-        let (centre, edition) = (Vec::new(), Edition::default());
-        Self { problem: problem.fingerprint(), tolerances, centre, claim, edition }
+        let (centre, edition, remark) = Default::default();
+        Self { problem: problem.fingerprint(), tolerances, centre, claim, edition, remark }
+    }
+
+    /// The words that follow a verdict which the solver could check only to a tolerance.
+    pub(crate) fn caveat(&self) -> &'static str {
+        if self.remark.0 == Some(Rigour::ToTolerance) { ", checked to a tolerance" } else { "" }
     }
 
     /// The claim of its bound alone.
@@ -103,7 +124,8 @@ impl Certificate {
         Self { claim, ..self }
     }
 
-    /// The bound that it claims on the objective, if it claims one.
+    /// The bound that it claims on the problem's objective, if it claims one. Where the model's
+    /// objective is a norm, the problem's is its square; [`Verified::bound`] is in the norm's terms.
     pub fn bound(&self) -> Option<f64> {
         match self.claim {
             Claim::Optimal { bound, .. } | Claim::Bound { bound, .. } => Some(bound),

@@ -1,59 +1,49 @@
-//! Every tolerance that the checker grants.
+//! The tolerances that a certificate states, and those of the checks that are not rigorous.
 
 use serde::{Deserialize, Serialize};
 
-/// The tolerances that a claim of optimality is made under. A certificate states its own.
+use super::{Edition, Rejection};
+
+/// The tolerances that a claim is made under. The enclosure depends on none of them.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Tolerances {
+    /// A point is optimal if `|value − bound| ≤ max(gap·|value|, absolute_gap)`.
     pub gap: f64,
+    #[serde(default, skip_serializing_if = "super::is_zero")]
+    pub absolute_gap: f64,
+    /// How far the point may violate a constraint beyond rounding, as a share of its terms.
     pub feasibility: f64,
-    /// The gap is relative to at least this. An optimum of zero that is not attained needs it, since
-    /// the objective varies ever less on the way there.
+    /// What version 2 had in place of an absolute gap: the least that `gap` is relative to.
     #[serde(default, skip_serializing_if = "super::is_zero")]
     pub floor: f64,
 }
 
-impl Default for Tolerances {
-    fn default() -> Self {
-        Self { gap: 1e-6, feasibility: 1e-8, floor: 0.0 }
-    }
-}
-
 impl Tolerances {
-    pub fn is_valid(tolerance: f64) -> bool {
+    pub fn is_valid_share(tolerance: f64) -> bool {
         tolerance > 0.0 && tolerance < 1.0
     }
+
+    pub fn is_valid_distance(tolerance: f64) -> bool {
+        (0.0..f64::INFINITY).contains(&tolerance)
+    }
+
+    pub(super) fn validate(self, edition: Edition) -> Result<(), Rejection> {
+        let Self { gap, absolute_gap, feasibility, floor } = self;
+        let is_current = edition == Edition::Third;
+        let require = |name, value, holds: bool| match holds {
+            true => Ok(()),
+            false => Err(Rejection::OutOfRange { name, value }),
+        };
+        let is_usable =
+            |value: f64, exists: bool| value == 0.0 || exists && Self::is_valid_distance(value);
+        require("floor for the gap", floor, is_usable(floor, !is_current))?;
+        require("absolute gap", absolute_gap, is_usable(absolute_gap, is_current))?;
+        require("gap tolerance", gap, Self::is_valid_share(gap))?;
+        let is_valid = Self::is_valid_share(feasibility) || is_current && feasibility == 0.0;
+        require("feasibility tolerance", feasibility, is_valid)
+    }
 }
-
-/// Rounding is taken to move each entry of a point by this many times `f64::EPSILON` of itself.
-pub const POINT_ULPS: f64 = 4.0;
-
-/// A constraint with less room than this many times its rounding has none.
-pub const ACTIVE_ROUNDINGS: f64 = 16.0;
-
-/// The objective's variation is at most this many times the least that one variable gives it. For
-/// that, a length counts as at least the next share of its variable's greatest, and a variation
-/// below the last share of the typical one is taken for noise in the coefficients.
-pub const MOST_ABOVE_LEAST: f64 = 1024.0;
-pub const INDISTINCT_LENGTH: f64 = 1e-6;
-pub const INDISTINCT_VARIATION: f64 = 1e-15;
-
-/// Near a value of zero, the gap is relative to this share of the objective's variation near the point.
-pub const GAP_FLOOR: f64 = 1.0 / 32.0;
-
-/// No gap has to be less than this many times what rounding the point does to the objective.
-pub const GAP_ROUNDINGS: f64 = 4.0;
-
-/// Where the constraints give no variable a length, this share of its size stands in.
-pub const SHAPELESS_LENGTH: f64 = 1.0 / 65536.0;
-
-/// A variable whose greatest length is below the first of these shares of its size is taken to have
-/// the second where a constraint curves. That covers the last digits of the constraint's terms.
-pub const POINTLIKE: (f64, f64) = (1e-11, 1.0 / 1024.0);
-
-/// A miss of this share of a constraint's range is in the last digits of its data, and buys nothing.
-pub const UNCHARGED_MISS: f64 = 1e-14;
 
 /// In a check to a tolerance, each coefficient may be off by this share of its own terms.
 pub const COEFFICIENT_SLACK: f64 = 1e-12;

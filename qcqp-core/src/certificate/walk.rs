@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use super::identity::Placement;
-use super::version1::Slack;
+use super::legacy::Slack;
 use super::{Fact, Goal, Grid, Identity, MAX_COEFFICIENTS, Rejection, Rigour, Site, Step};
 use crate::problem::{Affine, Problem, Validator};
 

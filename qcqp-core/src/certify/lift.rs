@@ -35,7 +35,8 @@ impl Certifier<'_, '_> {
                 let bound = record.timed("sparse proofs", || {
                     let lagrangian =
                         Lagrangian::new(&self.form, &weights, moments.mean.clone()).ok()?;
-                    let room = self.room_at(lagrangian.value_at_origin());
+                    let room =
+                        self.room_at(lagrangian.value_at_origin()).max(lagrangian.rounding_cost());
                     lagrangian
                         .prove_about(&lagrangian.greatest_minimum(MARGIN * room)?, DROP * room)
                 });

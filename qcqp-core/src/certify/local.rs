@@ -1,6 +1,7 @@
 //! Solve locally, then certify: where the Lagrangian of a local optimum is convex, that optimum is global.
 
 use super::Certifier;
+use crate::findings::ROUNDING_COSTS;
 use crate::local::{Barrier, Manifold, Stationary, Warmth, anneal, plain_start};
 use crate::run::Reason;
 use crate::sparse::{Lagrangian, Trial};
@@ -8,6 +9,9 @@ use crate::sparse::{Lagrangian, Trial};
 /// The shares of the gap that go to the Lagrangian's margin, and to that of the constant.
 const MARGIN: f64 = 0.3;
 const DROP: f64 = 0.3;
+
+/// The least margin and drop of a proof that is down to rounding, as a share of the most that it costs.
+const LEAST_MARGIN: f64 = 0.01;
 
 /// How far the plain starts are scattered. Each is tried only if none before it gave a point.
 const SPREADS: [f64; 3] = [0.01, 0.5, 1.0];
@@ -96,20 +100,40 @@ impl Certifier<'_, '_> {
         let Some(found) = found.filter(|found| self.offer_point(&found.point)) else { return };
         if !self.findings.is_settled() && self.form.objective.size() > 0 {
             let weights = self.form.strengthened(found.weights.clone(), &found.point);
-            let room = self.findings.best.as_ref().map_or(0.0, |best| best.gap) / self.form.unit;
-            let bound = self.context.budget.record().timed("sparse proofs", || {
-                let lagrangian = Lagrangian::new(&self.form, &weights, found.point.clone()).ok()?;
-                let singular = || {
-                    self.takes_tolerance().then(|| lagrangian.singular_minimum(MARGIN * room))?
-                };
-                lagrangian.prove(
-                    &lagrangian.minimum(MARGIN * room).or_else(singular)?,
-                    DROP * room,
-                    Trial::Later,
-                )
+            self.context.budget.record().timed("sparse proofs", || {
+                self.prove_at(&found.point, &weights);
+                if !self.findings.is_settled()
+                    && let Some(refined) = self.form.refined(&weights, &found.point)
+                {
+                    self.prove_at(&found.point, &refined);
+                }
             });
-            self.offer_bound(bound);
         }
         self.at_best = Some(found);
+    }
+
+    /// Offers the bound that multipliers give at the best point, within the gap or else within what
+    /// rounding costs.
+    fn prove_at(&mut self, point: &[f64], weights: &[f64]) -> Option<()> {
+        let room = self.findings.best.as_ref()?.gap.width() / self.form.unit;
+        let lagrangian = Lagrangian::new(&self.form, weights, point.to_vec()).ok()?;
+        let cost = lagrangian.rounding_cost();
+        let singular =
+            || self.takes_tolerance().then(|| lagrangian.singular_minimum(MARGIN * room))?;
+        let within_gap = || {
+            let minimum = lagrangian.minimum(MARGIN * room).or_else(singular)?;
+            // A proof that is down to rounding cannot be left untried.
+            let trial = if room > cost { Trial::Later } else { Trial::Now };
+            lagrangian.prove(&minimum, DROP * room, trial)
+        };
+        let within_rounding = || {
+            (ROUNDING_COSTS * cost > room).then(|| lagrangian.minimum(ROUNDING_COSTS * cost))??;
+            let minimum = lagrangian.greatest_minimum(LEAST_MARGIN * cost)?;
+            lagrangian.prove_about(&minimum, LEAST_MARGIN * cost)
+        };
+        let bound = within_gap().or_else(within_rounding);
+        self.offer_bound(bound);
+        self.findings.allow_rounding(cost * self.form.unit);
+        Some(())
     }
 }

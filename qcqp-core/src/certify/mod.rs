@@ -69,7 +69,7 @@ impl<'a, 'p> Certifier<'a, 'p> {
         let found =
             context.budget.record().timed("judging points", || Incumbent::new(context, &point));
         let to_match =
-            self.findings.best.as_ref().map_or(f64::INFINITY, |best| best.value + best.gap);
+            self.findings.best.as_ref().map_or(f64::INFINITY, |best| best.value + best.gap.width());
         let is_good = found.as_ref().is_some_and(|found| found.value <= to_match);
         if self.findings.offer(found) {
             self.at_best = None;

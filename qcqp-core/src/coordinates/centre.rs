@@ -22,10 +22,6 @@ const DAMPING: f64 = 1e-14;
 /// A distance below this share of the distance from the origin is rounding.
 const RESOLUTION: f64 = 1e-13;
 
-/// Coefficients that do not end in this many zero bits may be off by the next share of themselves.
-const SPARE_DIGITS: u32 = 8;
-const DATA_ROUNDING: f64 = 4.0 * f64::EPSILON;
-
 /// The weight of a curved surface, which yields to the planes. It settles the variables that only
 /// it has, once the others are where they belong.
 const SURFACE_WEIGHT: f64 = 1e-7;
@@ -62,16 +58,6 @@ pub fn keeping_exact(values: Values<'_>, centre: f64) -> f64 {
         Values::Multiples(_) => values.nearest(centre),
         Values::Listed(values) if values.iter().all(is_exact) => centre,
         Values::Listed(_) => 0.0,
-    }
-}
-
-/// How much of a function's value the rounding of its coefficients explains. Those with digits to
-/// spare are taken to be exact.
-fn data_rounding(function: &Quadratic, point: &[f64]) -> f64 {
-    let is_short = |term: &(usize, f64)| term.1.to_bits().trailing_zeros() >= SPARE_DIGITS;
-    match function.affine().terms().iter().all(is_short) {
-        true => 0.0,
-        false => DATA_ROUNDING * function.magnitude(|i| point[i].abs()),
     }
 }
 
@@ -214,7 +200,7 @@ impl<'a> Survey<'a> {
         };
         let radius = |function: &&Quadratic| {
             let depth = function.value(point).abs();
-            let is_real = depth > data_rounding(function, point);
+            let is_real = depth > function.data_rounding(point);
             if is_real { (depth / function.form_magnitude(&self.units)).sqrt() } else { 0.0 }
         };
         let radii = self.round.iter().map(radius).filter(|radius| radius.is_finite());

@@ -98,6 +98,7 @@ impl Coordinates {
             }
         });
         let mut changed = changed.ok()?;
+        changed.inherit_rounding(given, &self.centre);
         for (index, restriction) in given.restrictions() {
             let (centre, unit) = (self.centre[index], self.units[index]);
             let own = match restriction.values() {

@@ -96,12 +96,11 @@ impl Hierarchy {
             .iter()
             .zip(&solution.primal)
             .for_each(|(unit, &y)| separator += unit * faer::Scale(y));
-        let is_apart =
-            inner_product(&separator, &matrix) < -options.tolerances.gap * separator.norm_max();
+        let is_apart = inner_product(&separator, &matrix) < -options.gap * separator.norm_max();
         match solution.status {
             Status::Infeasible => Err(stalled()),
             _ if is_apart => Ok(Membership::Outside(from_faer(&separator))),
-            _ if solution.value >= -10.0 * options.tolerances.gap => Ok(Membership::Inside),
+            _ if solution.value >= -10.0 * options.gap => Ok(Membership::Inside),
             _ => Err(stalled()),
         }
     }
@@ -130,11 +129,11 @@ impl Hierarchy {
         let (solution, degree) =
             (self.solve(&levels, (&offset, &parts), None, options)?, self.degree);
         let matrix = self.inner_matrix(&solution);
-        let room = options.tolerances.gap * crate::linalg::largest(&levels).max(matrix.norm_max());
+        let room = options.gap * crate::linalg::largest(&levels).max(matrix.norm_max());
         let is_met =
             |(part, level): (_, &f64)| (inner_product(part, &matrix) - level).abs() <= room;
-        let is_least = (inner_product(&offset, &matrix) + solution.value).abs()
-            <= room.max(options.tolerances.gap);
+        let is_least =
+            (inner_product(&offset, &matrix) + solution.value).abs() <= room.max(options.gap);
         match solution.status {
             Status::Infeasible => Err(HierarchyError::Unbounded { degree }.into()),
             Status::Unbounded => Err(HierarchyError::Infeasible { degree }.into()),

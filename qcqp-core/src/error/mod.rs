@@ -31,7 +31,7 @@ pub enum Error {
     #[error(transparent)]
     Problem(#[from] ProblemError),
     /// A tolerance in the [`Options`](crate::Options) is out of range.
-    #[error("the {name} tolerance is {value}; it has to be above 0 and below 1")]
+    #[error("the {name} tolerance is {value}; it has to be {}", valid_range(name))]
     InvalidTolerance {
         /// Which tolerance.
         name: &'static str,
@@ -52,10 +52,10 @@ pub enum Error {
         needs: &'static str,
     },
     /// `solve` proved that there is no feasible point.
-    #[error("the problem is infeasible")]
+    #[error("the problem is infeasible{}", .0.caveat())]
     Infeasible(Box<Certificate>),
     /// `solve` found a feasible curve along which the objective improves without limit.
-    #[error("the problem is unbounded")]
+    #[error("the problem is unbounded{}", .0.caveat())]
     Unbounded(Box<Certificate>),
     /// `solve` stopped before it had proved an optimum. `run` also returns the best point.
     #[error("no optimum was proved: {reason}{}{}", noted("best value", *objective), noted("bound", *bound))]
@@ -89,6 +89,13 @@ impl Debug for Error {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         Display::fmt(self, f)
     }
+}
+
+/// What [`Error::InvalidTolerance`] calls the one tolerance that is not a share.
+pub(crate) const ABSOLUTE_GAP: &str = "absolute gap";
+
+fn valid_range(tolerance: &str) -> &'static str {
+    if tolerance == ABSOLUTE_GAP { "finite, and not negative" } else { "above 0 and below 1" }
 }
 
 fn noted(name: &str, value: Option<f64>) -> String {

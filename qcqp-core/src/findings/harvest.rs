@@ -1,6 +1,8 @@
 //! From one solved relaxation to a point and a proof.
 
-use super::{Context, Findings, Incumbent, Verdict};
+use std::cell::LazyCell;
+
+use super::{Context, Findings, Incumbent, ROUNDING_COSTS, Verdict};
 use crate::certificate::Rigour;
 use crate::conic::Status;
 use crate::form::{Proof, Standard, homogenised};
@@ -182,7 +184,7 @@ impl<'a, 'p> Harvest<'a, 'p> {
     pub fn points(&self, relaxed: &Relaxed, findings: &mut Findings) -> Option<Polished> {
         let (standard, mut own, mut best) = (self.standard, Findings::default(), None);
         let is_enough = |best: &Incumbent| {
-            let room = (GOOD_ENOUGH * best.gap).max(tolerance::GEOMETRY * standard.unit);
+            let room = (GOOD_ENOUGH * best.gap.width()).max(tolerance::GEOMETRY * standard.unit);
             best.is_clean && best.value <= standard.user_value(relaxed.value) + room
         };
         let starts = candidates(standard, relaxed);
@@ -219,8 +221,8 @@ impl<'a, 'p> Harvest<'a, 'p> {
         findings: &mut Findings,
     ) -> Option<()> {
         let (best, at) = (findings.best.as_ref()?, &polished?.point[..]);
-        let multipliers = &sharpen(self.standard, &relaxed.multipliers, at)?;
-        let attempt = Attempt { multipliers, at, value: best.value, room: best.gap };
+        let multipliers = &sharpen(self.standard, &relaxed.multipliers, at, self.context.budget)?;
+        let attempt = Attempt { multipliers, at, value: best.value, room: best.gap.width() };
         findings.offer_bound(self.prover.bound(&attempt, Leeway::None));
         Some(())
     }
@@ -229,7 +231,7 @@ impl<'a, 'p> Harvest<'a, 'p> {
     pub fn prove(&self, relaxed: &Relaxed, polished: Option<&Polished>, findings: &mut Findings) {
         let (standard, estimate) = (self.standard, self.standard.user_value(relaxed.value));
         if let Some((best, polished)) = findings.best.as_ref().zip(polished) {
-            let (value, room, at) = (best.value, best.gap, &polished.point[..]);
+            let (value, room, at) = (best.value, best.gap.width(), &polished.point[..]);
             // A tolerance could hide a better point far away, so the conic solver has to agree.
             let agreed = match largest(at) > tolerance::DISTANT {
                 true => (value - estimate).abs() <= 0.5 * room,
@@ -245,21 +247,35 @@ impl<'a, 'p> Harvest<'a, 'p> {
                     bound => findings.offer_bound(bound),
                 };
             }
-            let sharpened = sharpen(standard, &relaxed.multipliers, at);
-            let attempts = || {
-                let choices = sharpened.iter().chain([&polished.multipliers, &relaxed.multipliers]);
-                choices.map(|multipliers| Attempt { multipliers, at, value, room })
+            let sharpened = sharpen(standard, &relaxed.multipliers, at, self.context.budget);
+            let choices = || sharpened.iter().chain([&polished.multipliers, &relaxed.multipliers]);
+            let cost = LazyCell::new(|| {
+                self.prover.rounding_cost(sharpened.as_ref().unwrap_or(&polished.multipliers), at)
+            });
+            let within = |room: f64, leeway| {
+                let proved = |multipliers| {
+                    let bound =
+                        self.prover.bound(&Attempt { multipliers, at, value, room }, leeway)?;
+                    Some((bound.value, bound.proof))
+                };
+                best_of(choices(), proved).map(|(value, proof)| Bound { value, proof })
             };
-            let lenient = || agreed && self.is_lenient();
+            // The gap comes first, and then what rounding costs, if that is more.
             let prove = |leeway| {
-                let proved =
-                    |attempt| self.prover.bound(&attempt, leeway).map(|b| (b.value, b.proof));
-                best_of(attempts(), proved).map(|(value, proof)| Bound { value, proof })
+                within(room, leeway).or_else(|| {
+                    let for_rounding = ROUNDING_COSTS * *cost;
+                    (for_rounding > room).then(|| within(for_rounding, leeway))?
+                })
             };
+            let is_lenient = || agreed && self.is_lenient();
             if let Some(bound) =
-                prove(Leeway::None).or_else(|| lenient().then(|| prove(Leeway::Tolerance))?)
+                prove(Leeway::None).or_else(|| is_lenient().then(|| prove(Leeway::Tolerance))?)
             {
-                return findings.offer_bound(Some(bound));
+                findings.offer_bound(Some(bound));
+                if !findings.is_settled() {
+                    findings.allow_rounding(*cost);
+                }
+                return;
             }
         }
         self.prove_value(relaxed, findings);

@@ -1,14 +1,13 @@
 //! The best feasible point so far.
 
-use super::Context;
 use super::repair::repaired;
-use super::scaleless::lacks_scale;
+use super::{Context, Gap};
 use crate::certificate::Point;
 use crate::linalg::{all_finite, largest};
 use crate::tolerance;
 
-/// A point is not taken if its misses could have bought more than this share of the gap.
-const MOST_PURCHASE: f64 = 0.25;
+/// A point is not taken if its violations could have gained more than this share of the gap.
+const MOST_GAIN: f64 = 0.25;
 
 /// A point that misses by more than rounding has to be better by this share of the gap.
 const PRICE_OF_MISSING: f64 = 0.1;
@@ -23,13 +22,9 @@ pub struct Incumbent {
     pub point: Vec<f64>,
     /// In the given variables, where it was judged.
     pub given: Vec<f64>,
-    /// The objective, as one to minimise, with what its misses could have bought added back.
+    /// The objective, as one to minimise, with what its violations could have gained added back.
     pub value: f64,
-    /// The gap to aim for, and the least that a gap is relative to near this point.
-    pub gap: f64,
-    pub floor: f64,
-    /// Whether that floor comes from the coordinates, so that the certificate has to state it.
-    pub borrows_floor: bool,
+    pub gap: Gap,
     /// Whether it misses no constraint by more than rounding.
     pub is_clean: bool,
     /// The heuristic that found it, for the log.
@@ -40,38 +35,24 @@ impl Incumbent {
     /// The feasible point at or next to `point`, if there is one.
     pub fn new(context: Context<'_>, point: &[f64]) -> Option<Self> {
         all_finite(point).then_some(())?;
-        let (problem, tolerances) = (context.posed.given, context.options.tolerances);
-        let given = repaired(context, point)?;
+        let (problem, given) = (context.posed.given, repaired(context, point)?);
         let judged = Point::new(problem, &given);
-        judged.check_feasible(tolerances.feasibility).ok()?;
+        judged.check_feasible(context.options.feasibility.unwrap_or(0.0)).ok()?;
 
-        let purchase = judged.purchase();
-        let value = problem.sense().sign() * judged.value().mid + purchase;
+        let gain = judged.gain_from_infeasibility();
+        let value = problem.sense().sign() * judged.value().mid + gain;
         let point = context.posed.own_point(&given);
-        let own_floor = context.floor_at(&judged);
-        let borrows_floor = lacks_scale(context, &judged, &point, own_floor.max(value.abs()));
-        let floor = if borrows_floor { own_floor.max(context.unit_floor()) } else { own_floor };
-        let (gap, is_clean) = (context.gap_above_floor(value, floor), judged.is_clean());
-        let found =
-            Self { point, given, value, gap, floor, borrows_floor, is_clean, found_by: None };
-        let is_sound = value.is_finite() && gap.is_finite() && purchase <= MOST_PURCHASE * gap;
+        let (gap, is_clean) = (Gap::at(context, &judged, &point, value), judged.is_clean());
+        let found = Self { point, given, value, gap, is_clean, found_by: None };
+        let is_sound =
+            value.is_finite() && gap.width().is_finite() && gain <= MOST_GAIN * gap.width();
         (is_sound && !found.beats_bound(context.proved_bound)).then_some(found)
     }
 
     /// A point in the given coordinates that is left to the checker to judge, to save passes over
     /// the problem.
-    pub fn unjudged(given: Vec<f64>, value: f64, (gap, floor): (f64, f64)) -> Self {
-        let point = given.clone();
-        Self {
-            point,
-            given,
-            value,
-            gap,
-            floor,
-            borrows_floor: false,
-            is_clean: true,
-            found_by: None,
-        }
+    pub fn unjudged(given: Vec<f64>, value: f64, gap: Gap) -> Self {
+        Self { point: given.clone(), given, value, gap, is_clean: true, found_by: None }
     }
 
     /// Whether it may be on its way to infinity, or have drifted along a flat direction.
@@ -82,7 +63,8 @@ impl Incumbent {
     fn merit(&self) -> f64 {
         let prices = [(!self.is_clean, PRICE_OF_MISSING), (self.is_distant(), PRICE_OF_DISTANCE)];
         self.value
-            + self.gap * prices.iter().filter(|price| price.0).map(|price| price.1).sum::<f64>()
+            + self.gap.width()
+                * prices.iter().filter(|price| price.0).map(|price| price.1).sum::<f64>()
     }
 
     pub fn beats(&self, other: Option<&Self>) -> bool {
@@ -91,6 +73,6 @@ impl Incumbent {
 
     /// Whether it is better than `bound` by more than the gap, which no feasible point can be.
     pub fn beats_bound(&self, bound: f64) -> bool {
-        self.value < bound - (1.0 - MOST_PURCHASE) * self.gap
+        self.value < bound - (1.0 - MOST_GAIN) * self.gap.width()
     }
 }

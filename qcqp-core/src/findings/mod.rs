@@ -1,12 +1,13 @@
 //! What a strategy has found, before the checker has had its say.
 
+mod gap;
 mod harvest;
 mod incumbent;
 mod posed;
 mod repair;
-mod scaleless;
 mod verdict;
 
+pub use gap::Gap;
 pub use harvest::{Harvest, Leniency};
 pub use incumbent::Incumbent;
 pub use posed::{Context, Posed};
@@ -23,6 +24,9 @@ use crate::run::{Budget, Reason};
 
 /// A point and a bound within this many times the gap are kept apart by rounding, and nothing worse.
 const NEARLY: f64 = 100.0;
+
+/// A proof whose margin outweighs its rounding gives up no more than this many times what that costs.
+pub const ROUNDING_COSTS: f64 = 8.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
@@ -69,7 +73,11 @@ impl Findings {
         self.offer(Incumbent::new(context, &point))
     }
 
-    pub fn offer(&mut self, incumbent: Option<Incumbent>) -> bool {
+    pub fn offer(&mut self, mut incumbent: Option<Incumbent>) -> bool {
+        if let (Some(best), Some(offered)) = (&mut self.best, &mut incumbent) {
+            best.gap.share_rounding(offered.gap, offered.value - best.value);
+            offered.gap.share_rounding(best.gap, offered.value - best.value);
+        }
         let better = incumbent.filter(|incumbent| incumbent.beats(self.best.as_ref()));
         better.map(|better| self.best = Some(better)).is_some()
     }
@@ -87,6 +95,16 @@ impl Findings {
             && bound.as_ref().is_none_or(|bound| offered.value > bound.value)
         {
             *bound = Some(offered);
+        }
+    }
+
+    /// Takes the best point for optimal if only rounding keeps the bound from it. `cost` is about the most
+    /// that rounding costs the bound's proof.
+    pub fn allow_rounding(&mut self, cost: f64) {
+        let (bound, Some(best)) = (self.verdict.value(), &mut self.best) else { return };
+        let distance = best.value - bound;
+        if distance > best.gap.width() && distance <= ROUNDING_COSTS * cost {
+            best.gap.allow_rounding(distance);
         }
     }
 
@@ -110,7 +128,7 @@ impl Findings {
         if let Some(Incumbent { point, value, gap, .. }) =
             self.best.clone().filter(|_| !self.is_beyond_doubt())
         {
-            self.prove_unconstrained(scope, value - 0.5 * gap, &point, least);
+            self.prove_unconstrained(scope, value - 0.5 * gap.width(), &point, least);
         }
     }
 
@@ -135,6 +153,15 @@ impl Findings {
         true
     }
 
+    /// Raises the bound to the next value that the objective can take. It has to be about the whole problem.
+    pub fn round_bound(&mut self, context: Context<'_>) {
+        if let Verdict::Open(bound) = &mut self.verdict {
+            *bound = bound
+                .take()
+                .map(|it| Context { grid: context.objective_grid(), ..context }.rounded(it));
+        }
+    }
+
     /// Gives up the weaker of a point and a proof that contradict each other. Both have to be about
     /// the whole problem.
     pub fn reconcile(&mut self) {
@@ -152,7 +179,7 @@ impl Findings {
     /// Whether the best point is within this many times its gap of the bound.
     fn is_within(&self, gaps: f64) -> bool {
         let both = self.best.as_ref().zip(self.bound());
-        both.is_some_and(|(best, bound)| best.value - bound.value <= gaps * best.gap)
+        both.is_some_and(|(best, bound)| best.value - bound.value <= gaps * best.gap.width())
     }
 
     /// Whether there is nothing left to find.

@@ -5,20 +5,15 @@ use std::sync::OnceLock;
 use tracing::info;
 
 use super::Incumbent;
+use super::gap::Scales;
 use crate::certificate::{
-    Certificate, Claim, Grid, Point, ROUNDING_CLEARANCE, Residual, Step, Tolerances,
+    Certificate, Claim, Grid, ROUNDING_CLEARANCE, Residual, Step, Tolerances,
 };
 use crate::coordinates::Coordinates;
 use crate::problem::Problem;
 use crate::prover::Bound;
 use crate::recover::is_active;
 use crate::run::{Budget, Ending, Options, Question, Reason, Voice};
-
-/// No gap is aimed for that is a smaller share of the value than this, since a bound is an `f64`.
-const FINEST_GAP: f64 = 256.0 * f64::EPSILON;
-
-/// The share of the objective's largest coefficient that stands in for its variation near a point.
-const UNIT_FLOOR: f64 = 1.0 / 16.0;
 
 pub struct Posed<'g> {
     pub given: &'g Problem,
@@ -27,16 +22,19 @@ pub struct Posed<'g> {
     start: Option<&'g [f64]>,
     /// Of the given variables.
     pub bounds: Vec<[f64; 2]>,
-    /// The most that the objective varies within the bounds.
-    spread: OnceLock<f64>,
-    unit_floor: OnceLock<f64>,
+    pub(super) scales: OnceLock<Scales>,
 }
 
 impl<'g> Posed<'g> {
     /// The problem in its own coordinates.
     pub fn as_given(given: &'g Problem) -> Self {
-        let (spread, unit_floor) = Default::default();
-        Self { given, normalised: None, start: None, bounds: given.bounds(), spread, unit_floor }
+        Self {
+            given,
+            normalised: None,
+            start: None,
+            bounds: given.bounds(),
+            scales: OnceLock::new(),
+        }
     }
 
     pub fn starting_from(self, start: Option<&'g [f64]>) -> Self {
@@ -60,7 +58,7 @@ impl<'g> Posed<'g> {
             None => info!("scaling: the given variables are kept"),
         }
         budget.record().end_stage("scaling", Ending::Done);
-        Self { normalised, unit_floor: OnceLock::new(), ..self }
+        Self { normalised, scales: OnceLock::new(), ..self }
     }
 
     pub fn context<'a>(&'a self, options: &'a Options, budget: &'a Budget) -> Context<'a> {
@@ -111,23 +109,6 @@ impl<'g> Posed<'g> {
         }
         Certificate { centre, ..Certificate::new(self.given, tolerances, claim) }
     }
-
-    fn spread(&self) -> f64 {
-        *self.spread.get_or_init(|| {
-            let widths: Vec<_> = self.bounds.iter().map(|[low, high]| high - low).collect();
-            if widths.iter().all(|width| width.is_infinite()) {
-                return f64::INFINITY;
-            }
-            let middle =
-                |&[low, high]: &[f64; 2]| Some(low.midpoint(high)).filter(|x| x.is_finite());
-            let middle: Vec<_> =
-                self.bounds.iter().map(|ends| middle(ends).unwrap_or(0.0)).collect();
-            let objective = self.given.objective();
-            let slopes = objective.tangent(&middle).with_constant(0.0);
-            let spread = slopes.magnitude(|i| widths[i]) + objective.form_magnitude(&widths);
-            if spread > 0.0 { spread } else { f64::INFINITY }
-        })
-    }
 }
 
 /// What every stage of one run may read.
@@ -153,38 +134,9 @@ impl Context<'_> {
         }
     }
 
-    /// The gap to aim for at this value, given the least that it is relative to. A large constant in
-    /// the objective would widen it past all that the objective varies by, and is not let to.
-    pub fn gap_above_floor(self, value: f64, floor: f64) -> f64 {
-        let tolerance = self.options.tolerances.gap;
-        let without_constant = self.posed.spread().max(FINEST_GAP * value.abs() / tolerance);
-        tolerance * value.abs().min(without_constant).max(floor)
-    }
-
-    /// The gap to aim for at this value, which near zero depends on the best point.
-    pub fn allowed_gap(self, best: Option<&Incumbent>, value: f64) -> f64 {
-        self.gap_above_floor(value, best.map_or_else(|| self.unit_floor(), |best| best.floor))
-    }
-
-    /// The floor to aim for at a point. The checker may allow more, where all that it has to go by
-    /// is bounds far wider than the normalised coordinates' unit.
-    pub fn floor_at(self, point: &Point<'_>) -> f64 {
-        let tolerance = self.options.tolerances.gap;
-        let most = (self.unit_floor() / UNIT_FLOOR).max(point.rounding_floor(tolerance));
-        point.gap_floor(tolerance).min(most)
-    }
-
-    /// A floor for the gap that needs no point: a share of the objective's change over a unit length.
-    pub fn unit_floor(self) -> f64 {
-        *self
-            .posed
-            .unit_floor
-            .get_or_init(|| UNIT_FLOOR * self.problem.objective().largest_coefficient())
-    }
-
     /// The constraints that have no room at a point.
     pub fn active_constraints(self, point: &[f64]) -> Vec<usize> {
-        let feasibility = self.options.tolerances.feasibility;
+        let feasibility = self.options.nearness();
         let residuals = Residual::all(self.problem, point);
         (0..residuals.len()).filter(|&k| is_active(&residuals[k], point, feasibility)).collect()
     }
@@ -214,7 +166,9 @@ impl Context<'_> {
         let value = best.map(|best| best.value);
         let gap = || self.allowed_gap(best, 0.0);
         match (self.options.question, value) {
-            (Question::Optimum, _) => best.map(|best| self.to_improve(best.value, best.gap)),
+            (Question::Optimum, _) => {
+                best.map(|best| self.to_improve(best.value, best.gap.width()))
+            }
             (Question::Sign, Some(value)) if value < -gap() => Some(f64::MIN),
             (Question::Sign, _) => Some(value.unwrap_or(f64::INFINITY).min(gap())),
         }

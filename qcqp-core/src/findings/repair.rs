@@ -92,16 +92,20 @@ impl<'a> Repair<'a> {
         terms.map(|&(i, slope)| (i, slope * self.sizes[i])).collect()
     }
 
-    /// The worst miss beyond rounding, as a share of the constraint's change over the sizes.
+    /// The worst miss beyond rounding, as a share of the constraint's change over the sizes. A constraint
+    /// on discrete variables alone is left to the checker, since no step can change it.
     fn worst_miss(&self, residuals: &[Residual]) -> f64 {
-        let constraints = self.with_constraints(residuals);
         let share = |(constraint, residual): (&Constraint, &Residual)| {
             let slopes = residual.tangent.with_constant(0.0).magnitude(|i| self.sizes[i]);
             let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(&self.sizes));
-            Some(residual.violation / (slopes + bend)).filter(|share| *share >= 0.0)
+            match residual.violation / (slopes + bend) {
+                _ if slopes + bend == 0.0 => 0.0,
+                share if share >= 0.0 => share,
+                _ => f64::INFINITY,
+            }
         };
-        let missed = constraints.filter(|entry| entry.1.is_missed());
-        missed.map(|entry| share(entry).unwrap_or(f64::INFINITY)).fold(0.0, f64::max)
+        let missed = self.with_constraints(residuals).filter(|entry| entry.1.is_missed());
+        missed.map(share).fold(0.0, f64::max)
     }
 
     /// The shortest step after which each chosen constraint has the room that `wanted` gives it.
@@ -177,7 +181,7 @@ pub fn repaired(context: Context<'_>, z: &[f64]) -> Option<Vec<f64>> {
         free.keep_off_bounds();
         best = std::cmp::min_by(best, free.converge(&plain), |a, b| a.0.total_cmp(&b.0));
     }
-    (best.0 <= context.options.tolerances.feasibility).then_some(best.1)
+    (best.0 <= context.options.nearness()).then_some(best.1)
 }
 
 /// Points ever farther inside the inequalities that leave `z` no room.

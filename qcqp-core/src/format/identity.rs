@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use crate::certificate::{Certificate, Claim, Identity, MAX_DEPTH, Step, Term};
-use crate::problem::{Problem, Quadratic, Sense, Validator};
+use crate::problem::{Problem, Quadratic, Sense, Stated, Validator};
 use crate::text::{Formula, Number, Numbers, list};
 
 /// A function with more monomials than this is not written out. A block can stand for billions.
@@ -33,7 +33,12 @@ impl Display for Printed<'_> {
                     Sense::Minimize => ("at least", "objective − bound"),
                     Sense::Maximize => ("at most", "bound − objective"),
                 };
-                writeln!(f, "The objective is {side} {} on the feasible set:", Number(*bound))?;
+                let stated = self.problem.notes().objective;
+                let shown = Number(stated.value(*bound));
+                writeln!(f, "The objective is {side} {shown} on the feasible set:")?;
+                if stated != Stated::AsItIs {
+                    writeln!(f, "  (In the formulas, the objective and the bound are squared.)")?;
+                }
                 (goal, proof)
             }
             Claim::Infeasible { proof } => {

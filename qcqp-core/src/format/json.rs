@@ -17,7 +17,7 @@ struct Format {
 }
 
 const PROBLEM: Format = Format { name: "qcqp-problem", newest: 2 };
-const CERTIFICATE: Format = Format { name: "qcqp-certificate", newest: Edition::Second as u64 };
+const CERTIFICATE: Format = Format { name: "qcqp-certificate", newest: Edition::Third as u64 };
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -142,7 +142,12 @@ impl Certificate {
     /// Reads a certificate that [`to_json`](Self::to_json) wrote, in this release or an earlier
     /// one. Reading does not check it: `verify` does.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        let File::<Self> { version, content, .. } = read(CERTIFICATE, text)?;
-        Ok(Self { edition: if version == 1 { Edition::First } else { Edition::Second }, ..content })
+        let File::<Self> { version, mut content, .. } = read(CERTIFICATE, text)?;
+        content.edition = match version {
+            1 => Edition::First,
+            2 => Edition::Second,
+            _ => Edition::Third,
+        };
+        Ok(content)
     }
 }

@@ -19,6 +19,12 @@ const SAFETY: f64 = 1.1;
 /// Those sums are known only after factoring, and seldom exceed this.
 const USUAL_ROW_SUM: f64 = 64.0;
 
+/// The share of each diagonal entry that the test takes off, for a matrix of this side that is dense or
+/// whose factor has the usual row sums.
+pub fn relative_charge(side: usize) -> f64 {
+    (2.0 * SAFETY * side as f64).min(USUAL_ROW_SUM) * (side as f64 + EXTRA_ROUNDINGS) * ROUNDOFF
+}
+
 impl SymmetricEntries {
     /// `true` is a proof; `false` only says that none was found. No entry of the diagonal may be above
     /// 1.002.

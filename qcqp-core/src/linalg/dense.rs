@@ -11,20 +11,12 @@ use faer::linalg::triangular_inverse::invert_lower_triangular;
 use faer::linalg::triangular_solve::{
     solve_lower_triangular_in_place, solve_upper_triangular_in_place,
 };
-use faer::{Accum, ColMut, Mat, MatMut, MatRef, Par, Spec};
+use faer::{Accum, ColMut, Mat, MatMut, MatRef, Spec};
 
-/// Threads cost more than they save below about this many multiplications.
-const PARALLEL_WORK: usize = 30_000_000;
+use super::threads::threads;
 
 /// faer's Cholesky factorisation is a sixth quicker at sides near 100 if it recurses down to this one.
 const UNBLOCKED_SIDE: usize = 32;
-
-pub(super) fn threads(rows: usize, inner: usize, cols: usize) -> Par {
-    match rows.saturating_mul(inner).saturating_mul(cols) < PARALLEL_WORK {
-        true => Par::Seq,
-        false => faer::get_global_parallelism(),
-    }
-}
 
 pub fn as_column(values: &[f64]) -> MatRef<'_, f64> {
     MatRef::from_column_major_slice(values, values.len(), 1)

@@ -11,9 +11,11 @@ mod rank;
 mod rounding;
 mod sparse;
 mod symmetric;
+mod threads;
 mod vector;
 
 pub use compressed::{Compressed, Sink};
+pub use definite::relative_charge;
 pub use dense::*;
 pub use exact::{Dyadic, Echelon, is_exactly_semidefinite};
 pub use least_norm::{SparseRow, gram_columns, least_norm, sparse_least_squares};
@@ -23,6 +25,7 @@ pub use rank::{matrix_minimiser, reduce_rank};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum, WideSums};
 pub use sparse::{Elimination, SparseFactor};
 pub use symmetric::{Entry, Factored, SymmetricEntries, components, solve_symmetric};
+pub use threads::on_one_thread;
 pub use vector::*;
 
 /// Sorts terms by key, and adds up those that share one.

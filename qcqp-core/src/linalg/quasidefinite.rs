@@ -9,7 +9,7 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{Argsort, Pair, SparseColMat, SymbolicSparseColMat};
 use faer::{ColMut, Conj, Par, Side};
 
-use super::dense::threads;
+use super::threads::threads;
 
 /// A pivot that rounding takes below this share of its diagonal entry is replaced by the next share.
 const LEAST_PIVOT: f64 = 1e-15;

@@ -41,6 +41,11 @@ impl Ball {
         if self.radius == 0.0 { self.mid.abs() } else { (self.mid.abs() + self.error()).next_up() }
     }
 
+    /// A number that none in the ball is above.
+    pub fn upper(self) -> f64 {
+        if self.radius == 0.0 { self.mid } else { (self.mid + self.error()).next_up() }
+    }
+
     /// Sorts terms by index, and adds up those that share one.
     pub fn merge(terms: &mut Vec<(usize, Self)>) {
         super::merge_by(terms, |sum, term| *sum += term);

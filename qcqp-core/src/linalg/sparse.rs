@@ -10,7 +10,7 @@ use faer::sparse::linalg::cholesky::{
 };
 use faer::{Conj, MatMut, Par, Side};
 
-use super::dense::threads;
+use super::threads::threads;
 use super::{Compressed, add_scaled, all_finite, vectorised};
 
 /// The most entries that a factor may have, which take 1 GiB. A short file can ask for far more.

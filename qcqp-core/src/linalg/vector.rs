@@ -107,3 +107,10 @@ pub fn triangle_size(side: usize) -> usize {
 pub fn upper_triangle(side: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     (0..side).flat_map(|j| (0..=j).map(move |i| (i, j)))
 }
+
+/// The lower quartile of the values that are normal numbers.
+pub fn lower_quartile(values: impl IntoIterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<_> = values.into_iter().filter(|value| value.is_normal()).collect();
+    let place = values.len().checked_sub(1)? / 4;
+    Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
+}

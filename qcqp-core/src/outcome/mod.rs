@@ -91,6 +91,7 @@ impl Outcome<Problem> {
                 shown,
                 bound,
                 certificate,
+                enclosure,
                 reason,
                 domain,
                 statistics,
@@ -101,6 +102,7 @@ impl Outcome<Problem> {
                     shown,
                     bound,
                     certificate,
+                    enclosure,
                     reason,
                     domain,
                     statistics,
@@ -114,8 +116,12 @@ impl<M: Model> Display for Outcome<M> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Optimal(solution) => Display::fmt(solution, f),
-            Self::Infeasible(_) => f.write_str("Infeasible: the constraints contradict each other"),
-            Self::Unbounded(_) => f.write_str("Unbounded: the objective improves without limit"),
+            Self::Infeasible(proof) => {
+                write!(f, "Infeasible{}: the constraints contradict each other", proof.caveat())
+            }
+            Self::Unbounded(witness) => {
+                write!(f, "Unbounded{}: the objective improves without limit", witness.caveat())
+            }
             Self::Unfinished(unfinished) => Display::fmt(unfinished, f),
         }
     }

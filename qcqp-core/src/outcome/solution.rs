@@ -1,17 +1,18 @@
 //! A proved optimum.
 
 use std::fmt::{self, Display, Formatter};
+use std::ops::RangeInclusive;
 
 use nalgebra::{DMatrix, DVector};
 
 use super::shown::Shown;
 use super::{Model, domain_fields, field};
-use crate::certificate::{Certificate, Checked, Point, Verified};
+use crate::certificate::{Certificate, Checked, Verified};
 use crate::domain::Domain;
-use crate::problem::{Constraint, Problem, Stated};
+use crate::problem::{Constraint, Problem};
 use crate::recover::DualValues;
 use crate::run::Statistics;
-use crate::text::{Number, list};
+use crate::text::{Number, UpperBound, list};
 
 /// A global optimum whose certificate has passed the checker.
 #[derive(Clone, Debug)]
@@ -26,9 +27,6 @@ pub struct Solution<M: Model = Problem> {
 struct Details {
     objective: f64,
     bound: f64,
-    gap: f64,
-    /// The value is so small beside what the objective varies by that the gap is relative to the latter.
-    is_gap_floored: bool,
     domain: Domain,
     certificate: Certificate,
     verified: Verified,
@@ -79,26 +77,12 @@ impl Solution {
             .sort_by_key(|&index| matches!(problem.named()[index].condition, Constraint::Zero(_)));
         let active =
             active.into_iter().filter(|&index| !notes.is_implied(index)).map(described).collect();
-        // The floor takes a pass over the problem, and matters only near zero.
-        let distance = (objective - bound).abs();
-        let is_gap_floored = distance > verified.gap_tolerance() * objective.abs();
-        let gap = match distance {
-            0.0 => 0.0,
-            _ if is_gap_floored => {
-                distance / Point::new(problem, point).gap_scale(verified.tolerances())
-            }
-            _ => distance / objective.abs(),
-        };
         let (objective, bound) = (stated.value(objective), stated.value(bound));
-        // A root halves a relative gap.
-        let gap = if stated == Stated::AsItIs { gap } else { 0.5 * gap };
         let (vars, variables) = (DVector::from_column_slice(point), Shown::of(problem));
         let scalars = duals.as_ref().map(|duals| DVector::from_column_slice(&duals.scalars));
         let details = Details {
             objective,
             bound,
-            gap,
-            is_gap_floored,
             domain,
             certificate,
             verified,
@@ -166,9 +150,21 @@ impl<M: Model> Solution<M> {
         self.details.bound
     }
 
-    /// The distance from the objective to the bound, relative as in [`Options::gap`](crate::Options::gap).
+    /// An interval that is proved to hold the optimal value. An end is infinite if it is not proved
+    /// rigorously: see [`Verified::enclosure`].
+    pub fn enclosure(&self) -> RangeInclusive<f64> {
+        self.details.verified.enclosure()
+    }
+
+    /// The distance from the objective to the bound, as a share of the objective.
+    ///
+    /// It is above [`Options::gap`](crate::Options::gap) only if an [absolute gap](Verified::absolute_gap)
+    /// decided the result. If the objective is within that of zero, no share exists, and this is the
+    /// distance itself.
     pub fn gap(&self) -> f64 {
-        self.details.gap
+        let (size, distance) = (self.objective().abs(), (self.objective() - self.bound()).abs());
+        let is_zero = size <= self.details.verified.absolute_gap().unwrap_or(0.0);
+        if is_zero { distance } else { distance / size }
     }
 
     /// The kind of set that the constraints were recognised as.
@@ -187,7 +183,7 @@ impl<M: Model> Solution<M> {
     }
 
     /// Whether an exactly feasible point, with a value within the gap of the bound, is proved to lie
-    /// at or next to this one. Otherwise the point is feasible to a tolerance.
+    /// at or next to this one. Otherwise the point is feasible to rounding.
     ///
     /// It can be proved where the constraints that have no room are independent, or have an interior.
     pub fn is_point_proved(&self) -> bool {
@@ -219,13 +215,14 @@ impl<M: Model> Display for Solution<M> {
             (true, false) => "Optimal, with a rigorous bound",
             (false, _) => "Optimal, checked to a tolerance",
         })?;
-        field(f, "objective", format_args!("{:.9}", Number(details.objective)))?;
-        let gap = match details.is_gap_floored {
-            true => {
+        let gap = match details.verified.absolute_gap() {
+            Some(allowed) => {
+                write!(f, ", to an absolute gap of {}", UpperBound(allowed))?;
                 format!("absolute gap {:.2}", Number((details.objective - details.bound).abs()))
             }
-            false => format!("gap {:.1}", Number(details.gap)),
+            None => format!("gap {:.1}", Number(self.gap())),
         };
+        field(f, "objective", format_args!("{:.9}", Number(details.objective)))?;
         field(f, "bound", format_args!("{:.9} ({gap})", Number(details.bound)))?;
         field(f, "proof", details.verified)?;
         // Why a relaxation may fall short is of no concern once the optimum is proved.

@@ -1,9 +1,10 @@
 //! A run that proved no optimum.
 
 use std::fmt::{self, Display, Formatter};
+use std::ops::RangeInclusive;
 
 use super::{Model, domain_fields, field};
-use crate::certificate::{Certificate, Verified};
+use crate::certificate::{Certificate, Enclosure, Verified};
 use crate::domain::Domain;
 use crate::problem::Problem;
 use crate::run::{Reason, Statistics};
@@ -17,6 +18,7 @@ pub struct Unfinished<M: Model = Problem> {
     pub(crate) shown: String,
     pub(crate) bound: Option<f64>,
     pub(crate) certificate: Option<Box<(Certificate, Verified)>>,
+    pub(crate) enclosure: Enclosure,
     pub(crate) reason: Reason,
     pub(crate) domain: Domain,
     pub(crate) statistics: Statistics,
@@ -36,6 +38,12 @@ impl<M: Model> Unfinished<M> {
     /// The value that no feasible point can beat.
     pub fn bound(&self) -> Option<f64> {
         self.bound
+    }
+
+    /// An interval that is proved to hold the optimal value. An end is infinite if it is not proved
+    /// rigorously: see [`Verified::enclosure`].
+    pub fn enclosure(&self) -> RangeInclusive<f64> {
+        self.enclosure.range()
     }
 
     /// The proof of the bound.

@@ -11,6 +11,7 @@ mod kind;
 mod matrix;
 mod notes;
 mod quadratic;
+mod rounded;
 mod validate;
 mod values;
 
@@ -28,6 +29,7 @@ pub use matrix::{MAX_SIDE, QuadraticMatrix};
 pub(crate) use notes::{Notes, Stated};
 pub(crate) use quadratic::merge_monomials;
 pub use quadratic::{Block, Quadratic};
+pub(crate) use rounded::{cone_rounding, rounding_of};
 pub(crate) use validate::Validator;
 pub use validate::{MAX_VARIABLES, ProblemError};
 pub(crate) use values::{Restriction, Values};
@@ -95,6 +97,8 @@ pub struct Problem {
     /// The `forall` constraints that something stricter stands in for.
     restricted: Vec<String>,
     notes: Notes,
+    /// For each constraint, if the problem is another one about a new origin.
+    inherited_rounding: Vec<f64>,
 }
 
 impl Problem {

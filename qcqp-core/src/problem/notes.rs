@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-/// Neither the solver nor the checker reads any of it.
+use crate::linalg::WideSum;
+
+/// No proof depends on any of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Notes {
@@ -36,6 +38,49 @@ impl Stated {
             Self::AsItIs => value,
             Self::Norm => value.max(0.0).sqrt(),
             Self::NegatedNorm => 0.0 - Self::Norm.value(-value),
+        }
+    }
+
+    /// Two numbers that hold the exact [`Self::value`] between them. An infinity stays as it is.
+    pub fn interval(self, value: f64) -> [f64; 2] {
+        match self {
+            _ if value.is_infinite() => [value; 2],
+            Self::AsItIs => [value; 2],
+            Self::Norm if value <= 0.0 => [0.0; 2],
+            Self::Norm => {
+                let root = value.sqrt();
+                let mut excess = WideSum::product(root, root);
+                excess.add_sum(WideSum::from(-value));
+                let lower = if (-excess.ball()).is_nonnegative() { root } else { root.next_down() };
+                let upper = if excess.ball().is_nonnegative() { root } else { root.next_up() };
+                [lower, upper]
+            }
+            Self::NegatedNorm => {
+                let [lower, upper] = Self::Norm.interval(-value);
+                [0.0 - upper, 0.0 - lower]
+            }
+        }
+    }
+
+    /// The most that the model's value changes as the problem's moves from `value` by `gap`.
+    pub fn stated_gap(self, value: f64, gap: f64) -> f64 {
+        if self == Self::AsItIs {
+            return gap;
+        }
+        // `√(r² ± g) − r = ±g / (√(r² ± g) + r)`, and a norm falls no further than zero.
+        let root = self.value(value).abs();
+        let rise = gap / ((root * root + gap).sqrt() + root);
+        let fall = root.min(gap / ((root * root - gap).max(0.0).sqrt() + root));
+        rise.max(fall)
+    }
+
+    /// The inverse of [`Self::stated_gap`].
+    pub fn own_gap(self, value: f64, stated: f64) -> f64 {
+        let root = self.value(value).abs();
+        match self {
+            Self::AsItIs => stated,
+            _ if stated < root => stated * (2.0 * root - stated),
+            _ => stated * (2.0 * root + stated),
         }
     }
 

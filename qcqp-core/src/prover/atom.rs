@@ -1,10 +1,12 @@
 //! Nonnegative functions of a standard form, and their translation into the checker's terms.
 
+use std::borrow::Cow;
+
 use super::Triangle;
 use crate::certificate::Term;
 use crate::form::{ConeKind, Relation, Scope, Source, Standard};
 use crate::linalg::{dot, scaled};
-use crate::problem::Affine;
+use crate::problem::{Affine, Quadratic};
 use crate::tolerance;
 
 /// An affine function that is nonnegative on the domain.
@@ -55,6 +57,25 @@ impl Atom {
         let trace = vectors.iter().map(|v| dot(v, v)).sum::<f64>().max(f64::MIN_POSITIVE);
         let vectors = vectors.iter().map(|v| scaled(trace.sqrt().recip(), v)).collect();
         (Self::Section { matrix, vectors }, trace)
+    }
+
+    pub fn function<'s>(&self, standard: &'s Standard) -> Cow<'s, Quadratic> {
+        let cut = |cut: usize| &standard.cuts[cut].function;
+        Cow::Owned(match self {
+            Self::Quadric(quadric) => return Cow::Borrowed(standard.quadrics[*quadric].form()),
+            Self::Linear(factor) => factor.function(standard).into(),
+            Self::Plane(plane) => standard.planes[*plane].function.clone().into(),
+            Self::Section { matrix, vectors } => standard.matrices[*matrix].matrix.section(vectors),
+            Self::Product(factor, other) => {
+                Quadratic::product(&factor.function(standard), cut(*other))
+            }
+            Self::Triangle(triangle) => {
+                let products = triangle
+                    .products(standard)
+                    .map(|(a, b, weight)| (weight, Quadratic::product(cut(a), cut(b))));
+                Quadratic::combination(products.iter().map(|(weight, product)| (*weight, product)))
+            }
+        })
     }
 
     /// The value and gradient at `point`, as the function `d ↦ value + gradientᵀd`.

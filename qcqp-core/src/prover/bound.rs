@@ -3,7 +3,7 @@
 use std::cell::OnceCell;
 
 use super::lagrangian::{Convexified, convexify};
-use super::{Atom, Enclosure, Factor, Leeway, Multipliers, first_with};
+use super::{Atom, Enclosure, Factor, Leeway, Multipliers, first_with, rounding_cost};
 use crate::certificate::{Goal, Rigour, Term};
 use crate::form::{Proof, Scope, Standard};
 use crate::problem::Quadratic;
@@ -68,6 +68,18 @@ impl<'a, 'p> Prover<'a, 'p> {
 
     pub fn enclosure(&self) -> &Enclosure {
         self.enclosure.get_or_init(self.find_enclosure)
+    }
+
+    /// About the most that rounding costs a bound from these multipliers, in the user's units.
+    pub fn rounding_cost(&self, multipliers: &Multipliers, at: &[f64]) -> f64 {
+        let Standard { objective, offset, unit, .. } = self.standard;
+        let rows: Vec<_> = multipliers
+            .iter()
+            .map(|(atom, weight)| (*weight, atom.function(self.standard)))
+            .collect();
+        let terms = rows.iter().map(|(weight, function)| (*weight, &**function));
+        unit * rounding_cost(terms.chain([(1.0, objective)]), at, self.scope.problem().dimension())
+            + f64::EPSILON * offset.abs()
     }
 
     /// The best bound that the attempt gives with this leeway in its last step.

@@ -6,8 +6,10 @@
 mod atom;
 mod bound;
 mod choice;
+mod clearance;
 mod enclosure;
 mod exact;
+mod hessian;
 mod identity;
 mod lagrangian;
 mod lemma;
@@ -16,6 +18,7 @@ mod nappe;
 mod refute;
 mod sections;
 mod sharpen;
+mod stationary;
 mod triangle;
 mod vanishing;
 
@@ -27,4 +30,5 @@ pub use identity::Leeway;
 pub use lagrangian::{minimum, sum_over_y};
 pub use sections::are_bulky;
 pub use sharpen::{rebalance, sharpen};
+pub use stationary::{ActiveRow, refine_multipliers, rounding_cost};
 pub use triangle::Triangle;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::certificate::Tolerances;
+/// A point that violates a constraint by more than this share of its terms is not next to a feasible one.
+const NEAR: f64 = 1e-8;
 
 /// Tolerances and limits for `run`.
 ///
@@ -17,7 +18,9 @@ use crate::certificate::Tolerances;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Options {
-    pub(crate) tolerances: Tolerances,
+    pub(crate) gap: f64,
+    pub(crate) absolute_gap: Option<f64>,
+    pub(crate) feasibility: Option<f64>,
     pub(crate) question: Question,
     pub(super) time_limit: Option<Duration>,
     pub(super) node_limit: u64,
@@ -82,7 +85,9 @@ impl Debug for Callback {
 impl Default for Options {
     fn default() -> Self {
         Self {
-            tolerances: Tolerances::default(),
+            gap: 1e-6,
+            absolute_gap: None,
+            feasibility: None,
             question: Question::Optimum,
             time_limit: None,
             node_limit: 100_000,
@@ -95,22 +100,37 @@ impl Default for Options {
 }
 
 impl Options {
-    /// How far an optimal point's value may be from the bound. The default is `1e-6`.
+    /// How far an optimal point's value may be from the bound, as a share of the value. The default is
+    /// `1e-6`.
     ///
-    /// It is relative to the value, or where that is near zero to how much the objective varies near
-    /// the point. Neither depends on the units or the origin of the variables.
+    /// A point is optimal if the two differ by at most `max(gap · |value|, absolute_gap)`.
     pub fn gap(mut self, gap: f64) -> Self {
-        self.tolerances.gap = gap;
+        self.gap = gap;
         self
     }
 
-    /// How far a point may miss a constraint beyond what its own rounding explains, as a share of
-    /// how much that constraint varies over the domain. The default is `1e-8`.
+    /// How far an optimal point's value may be from the bound, in the objective's own units.
     ///
-    /// Points are repaired, and usually miss by rounding only. Discrete variables never miss.
-    pub fn feasibility(mut self, feasibility: f64) -> Self {
-        self.tolerances.feasibility = feasibility;
+    /// Without it, the solver allows only for what rounding costs its proof, and for the conic solver's
+    /// accuracy where the optimum is zero. With it, even zero, the solver allows nothing more.
+    /// [`Verified::absolute_gap`](crate::Verified::absolute_gap) says whether one decided the result.
+    pub fn absolute_gap(mut self, gap: f64) -> Self {
+        self.absolute_gap = Some(gap);
         self
+    }
+
+    /// How far a point may violate a constraint beyond what rounding explains, as a share of how much
+    /// that constraint varies over the domain. By default it may not.
+    ///
+    /// Points are repaired as far as they can be in any case. Discrete variables are always exact.
+    pub fn feasibility(mut self, feasibility: f64) -> Self {
+        self.feasibility = Some(feasibility);
+        self
+    }
+
+    /// The relative distance from a constraint's boundary within which a point counts as next to it.
+    pub(crate) fn nearness(&self) -> f64 {
+        self.feasibility.unwrap_or(NEAR)
     }
 
     /// Stops after about this long, with the best point and bound so far. The default is no limit.

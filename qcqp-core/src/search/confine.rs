@@ -15,6 +15,9 @@ use crate::recover::find_curve;
 /// A confined lift needs this share of the best value as room.
 const INTERIOR: f64 = 1e-3;
 
+/// Near a value of zero, that room is a share of this share of the objective's largest coefficient.
+const LEAST_SIZE: f64 = 1.0 / 32.0;
+
 /// How often the search may begin.
 const MAX_CONFINEMENTS: usize = 5;
 
@@ -24,9 +27,8 @@ const RUNAWAY: f64 = 1e9;
 /// Adds that the objective is at most the best point's, and a share `room` of it more.
 pub fn confine(scope: &mut Scope<'_>, best: &Incumbent, room: f64) -> usize {
     // A later point may count as better for being more nearly feasible, with a value up to a gap worse.
-    scope.confine_objective(
-        best.value + (room * best.value.abs().max(best.floor)).max(2.0 * best.gap),
-    )
+    let size = best.value.abs().max(LEAST_SIZE * scope.problem().objective().largest_coefficient());
+    scope.confine_objective(best.value + (room * size).max(2.0 * best.gap.width()))
 }
 
 /// `scope` follows `given`, and so do the findings.
@@ -53,8 +55,9 @@ pub fn search_confined(
             confine(&mut confined, best, INTERIOR);
             bounds::derive(context, &mut confined) && !bounds::are_loose(&confined)
         });
-        let worth_confining = best
-            .map_or(f64::INFINITY, |best| best.value - (INTERIOR * best.value.abs()).max(best.gap));
+        let worth_confining = best.map_or(f64::INFINITY, |best| {
+            best.value - (INTERIOR * best.value.abs()).max(best.gap.width())
+        });
         search = Search::new(context, search.heuristics, Findings::starting_from(best));
         search.restart_below = (!is_bounded && round < MAX_CONFINEMENTS).then_some(worth_confining);
         search.explore(&confined);

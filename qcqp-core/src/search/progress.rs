@@ -42,12 +42,10 @@ impl Standing<'_> {
         let Progress { objective, bound, .. } = self.progress(context);
         let shown =
             |value: Option<f64>| value.map_or("-".into(), |it| format!("{:.9}", Number(it)));
-        let gap =
-            objective.zip(bound).zip(self.best).map_or("-".into(), |((value, bound), best)| {
-                let share =
-                    (value - bound).abs() / value.abs().max(best.floor).max(f64::MIN_POSITIVE);
-                if share < 10.0 { format!("{:.3}%", 100.0 * share) } else { "large".into() }
-            });
+        let gap = objective.zip(bound).map_or("-".into(), |(value, bound)| {
+            let share = (value - bound).abs() / value.abs().max(f64::MIN_POSITIVE);
+            if share < 10.0 { format!("{:.3}%", 100.0 * share) } else { "large".into() }
+        });
         row([&self.nodes, &self.open, &shown(objective), &shown(bound), &gap], &note);
     }
 }
@@ -80,7 +78,8 @@ impl Table {
 
     /// Logs a row if there is a clearly better point, or has been no line for a while.
     pub fn update(&mut self, context: Context<'_>, now: Standing<'_>) {
-        let is_new = |best: &&Incumbent| self.best.is_none_or(|old| best.value < old - best.gap);
+        let is_new =
+            |best: &&Incumbent| self.best.is_none_or(|old| best.value < old - best.gap.width());
         if now.best.filter(is_new).is_some()
             || is_shown(context) && context.budget.record().take_heartbeat()
         {
@@ -96,7 +95,8 @@ impl Table {
     }
 
     fn show(&mut self, context: Context<'_>, now: Standing<'_>) {
-        let is_new = |best: &&Incumbent| self.best.is_none_or(|old| best.value < old - best.gap);
+        let is_new =
+            |best: &&Incumbent| self.best.is_none_or(|old| best.value < old - best.gap.width());
         match now.best.filter(is_new).and_then(|best| best.found_by) {
             Some(heuristic) => now.log(context, format_args!("point by {heuristic}")),
             None => now.log(context, ""),

@@ -125,11 +125,13 @@ impl Rest {
         (target, slope): (usize, f64),
         leeway: Leeway,
     ) -> Option<usize> {
+        // The bound is to keep the points that violate the facts only by the rounding of their data.
+        let most = self.most + scope.data_rounding(&self.terms, &self.centre);
         // A cover's weight is rounded, so it always needs a margin.
         let margins = MARGINS.into_iter().filter(|&margin| margin > 0.0 || self.covers.is_empty());
         let (lemma, proof) = best_of(margins, |margin| {
             let extra = margin * if self.size > 0.0 { self.size } else { slope.abs() };
-            let constant = self.most + (self.covers.len() + 1) as f64 * extra;
+            let constant = most + (self.covers.len() + 1) as f64 * extra;
             // A limit that overflows bounds nothing, and would be derived again and again.
             (constant / slope).is_finite().then_some(())?;
             let lemma = Quadratic::from(Affine::new([(target, slope)], constant));

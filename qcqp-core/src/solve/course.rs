@@ -84,6 +84,7 @@ impl<'a, 'p> Course<'a, 'p> {
             self.known.settle_constant(case.scope);
         }
         if is_whole {
+            self.known.round_bound(case.context);
             self.known.reconcile();
         }
 

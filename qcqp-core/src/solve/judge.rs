@@ -5,7 +5,9 @@ use tracing::info;
 
 use crate::recover::duals;
 
-use crate::certificate::{Certificate, Checked, Claim, Point, Rejection};
+use crate::certificate::{
+    Certificate, Checked, Claim, Enclosure, Rejection, Tolerances, enclosure_by_point,
+};
 use crate::domain::Domain;
 use crate::findings::{Context, Findings, Incumbent, Verdict, moved_inside};
 use crate::outcome::{AtPoint, Outcome, Shown, Solution, Unfinished};
@@ -21,6 +23,8 @@ pub struct Judge<'a> {
     rejection: Option<Rejection>,
     /// The problem is a restriction and was settled, which says nothing of the user's model.
     is_restriction_settled: bool,
+    /// Only rounding keeps the bound from the best point, but by more than the user's absolute gap.
+    is_down_to_rounding: bool,
 }
 
 pub enum Ruling {
@@ -48,7 +52,13 @@ pub fn conclude(context: Context<'_>, method: &'static str, mut findings: Findin
 
 impl<'a> Judge<'a> {
     pub fn new(context: Context<'a>) -> Self {
-        Self { context, bound: None, rejection: None, is_restriction_settled: false }
+        Self {
+            context,
+            bound: None,
+            rejection: None,
+            is_restriction_settled: false,
+            is_down_to_rounding: false,
+        }
     }
 
     /// Takes the proof out of the findings and checks it. A point that is refused goes too.
@@ -58,7 +68,9 @@ impl<'a> Judge<'a> {
             self.is_restriction_settled = is_settled;
             return Ruling::Open;
         }
-        let Some(certificate) = self.certificate(findings) else { return Ruling::Open };
+        self.is_down_to_rounding = is_settled && !self.meets_requested_gap(findings);
+        let is_settled = is_settled && !self.is_down_to_rounding;
+        let Some(certificate) = self.certificate(findings, is_settled) else { return Ruling::Open };
         let checked = self.check(certificate, findings);
         let ending = match &checked {
             Ok(checked) => {
@@ -84,15 +96,31 @@ impl<'a> Judge<'a> {
         }
     }
 
-    fn certificate(&self, findings: &mut Findings) -> Option<Certificate> {
-        let (Context { posed, options, .. }, is_settled) = (self.context, findings.is_settled());
-        let (sign, mut tolerances) = (posed.given.sense().sign(), options.tolerances);
+    /// The solver stops once it is down to rounding. A user who gives an absolute gap accepts no more.
+    fn meets_requested_gap(&self, findings: &Findings) -> bool {
+        let Some((best, bound)) = findings.best.as_ref().zip(findings.bound()) else { return true };
+        let relative = self.context.options.gap * best.value.abs();
+        let requested = self.context.requested_gap(best.value);
+        requested.is_none_or(|absolute| best.value - bound.value <= relative.max(absolute))
+    }
+
+    fn certificate(&self, findings: &mut Findings, is_settled: bool) -> Option<Certificate> {
+        let Context { posed, options, .. } = self.context;
+        let sign = posed.given.sense().sign();
+        let absolute_gap = |best: &Incumbent| {
+            self.context.requested_gap(best.value).unwrap_or(best.gap.absolute())
+        };
+        let tolerances = Tolerances {
+            gap: options.gap,
+            absolute_gap: findings.best.as_ref().map_or(0.0, absolute_gap),
+            feasibility: options.feasibility.unwrap_or(0.0),
+            floor: 0.0,
+        };
         let claim = match (std::mem::take(&mut findings.verdict), &findings.best) {
             (Verdict::Open(None), _) => return None,
             (Verdict::Empty(proof), _) => Claim::Infeasible { proof: proof.steps },
             (Verdict::Unbounded(curve), _) => Claim::Unbounded { curve },
             (Verdict::Open(Some(Bound { value, proof })), Some(best)) if is_settled => {
-                tolerances.floor = self.floor_to_state(best, value);
                 Claim::Optimal {
                     point: best.given.clone(),
                     bound: sign * value,
@@ -105,15 +133,6 @@ impl<'a> Judge<'a> {
             }
         };
         Some(posed.certificate(tolerances, claim))
-    }
-
-    /// A certificate states the point's floor for the gap only if it has to.
-    fn floor_to_state(&self, best: &Incumbent, bound: f64) -> f64 {
-        let (given, tolerances) = (self.context.posed.given, self.context.options.tolerances);
-        let distance = 2.0 * (best.value - bound).abs();
-        let is_needed = best.borrows_floor
-            && !Point::new(given, &best.given).is_within_gap(distance, tolerances);
-        if is_needed { best.floor } else { 0.0 }
     }
 
     /// Where the fault is only in the point, the bound is checked without it and kept.
@@ -165,8 +184,7 @@ impl<'a> Judge<'a> {
         if !checked.verified().is_point_proved() {
             moved_inside(context, &best.point).any(|point| checked.take_if_proved(point));
         }
-        let (feasibility, weights) =
-            (context.options.tolerances.feasibility, findings.weights.take());
+        let (feasibility, weights) = (context.options.nearness(), findings.weights.take());
         let duals = match findings.unattained {
             true => None,
             false => duals(context.problem, &best.point, feasibility, weights, context.budget),
@@ -190,11 +208,18 @@ impl<'a> Judge<'a> {
             (Some(name), _) if self.is_restriction_settled => {
                 Reason::Restricted { constraint: name.clone() }
             }
+            _ if self.is_down_to_rounding => Reason::Numerical,
             (_, Some(rejection)) if reason != Reason::Stopped => Reason::Rejected(rejection.into()),
             _ => reason,
         };
         let stated = problem.notes().objective;
         let bound = self.bound.as_ref().and_then(|checked| checked.certificate().bound());
+        let mut enclosure =
+            self.bound.as_ref().map_or(Enclosure::UNKNOWN, |it| it.verified().proved_enclosure());
+        let checked_point = self.bound.as_ref().and_then(|checked| checked.certificate().point());
+        if let Some(best) = best.as_ref().filter(|best| checked_point != Some(&best.given)) {
+            enclosure = enclosure.intersection(enclosure_by_point(problem, &best.given));
+        }
         let with_value = |best: Incumbent| {
             let value = stated.value(problem.objective().value(&best.given));
             (DVector::from_vec(best.given), value)
@@ -204,6 +229,7 @@ impl<'a> Judge<'a> {
             best: best.map(with_value),
             bound: bound.map(|bound| stated.value(bound)),
             certificate: self.bound.map(|checked| checked.into_parts().into()),
+            enclosure,
             reason,
             domain,
             statistics: self.context.budget.record().statistics(),

@@ -19,16 +19,16 @@ pub use relaxation::Relaxation;
 pub use sign::Nonnegativity;
 use table::STRATEGIES;
 
-use crate::certificate::{Certificate, Tolerances, Verified, check};
+use crate::certificate::{Certificate, Enclosure, Tolerances, Verified, check};
 use crate::domain::Domain;
-use crate::error::Error;
+use crate::error::{ABSOLUTE_GAP, Error};
 use crate::findings::{Context, Incumbent, Posed};
 use crate::outcome::{Explanation, Outcome, Solution, Unfinished};
 use crate::plan::{Plan, Route};
 use crate::problem::Problem;
 use crate::run::{Budget, Ending, Options, Reason, Statistics, Voice};
 use crate::strategy::{Role, Strategy};
-use crate::text::counted;
+use crate::text::{UpperBound, counted};
 
 /// Less memory than this is not worth refusing a problem for, before its stages have had their say.
 const SLIGHT_MEMORY: f64 = 4e6;
@@ -53,12 +53,14 @@ fn fits(problem: &Problem, budget: &Budget) -> Result<(), Reason> {
 impl Options {
     /// Starts the clock, if the options are valid.
     pub(crate) fn start(&self) -> Result<Budget, Error> {
-        let Tolerances { gap, feasibility, .. } = self.tolerances;
-        let named = [("gap", gap), ("feasibility", feasibility)];
-        match named.into_iter().find(|&(_, value)| !Tolerances::is_valid(value)) {
-            Some((name, value)) => Err(Error::InvalidTolerance { name, value }),
-            None => Ok(Budget::new(self)),
-        }
+        let require = |name, value: Option<f64>, is_valid: fn(f64) -> bool| match value {
+            Some(value) if !is_valid(value) => Err(Error::InvalidTolerance { name, value }),
+            _ => Ok(()),
+        };
+        require("gap", Some(self.gap), Tolerances::is_valid_share)?;
+        require(ABSOLUTE_GAP, self.absolute_gap, Tolerances::is_valid_distance)?;
+        require("feasibility", self.feasibility, Tolerances::is_valid_share)?;
+        Ok(Budget::new(self))
     }
 }
 
@@ -140,6 +142,7 @@ fn refused(reason: Reason, budget: &Budget) -> Outcome {
         best: None,
         bound: None,
         certificate: None,
+        enclosure: Enclosure::UNKNOWN,
         reason,
         domain,
         statistics,
@@ -148,9 +151,12 @@ fn refused(reason: Reason, budget: &Budget) -> Outcome {
 
 fn log_ending(outcome: &Outcome, budget: &Budget) {
     match outcome {
-        Outcome::Optimal(_) => info!("result: optimal"),
-        Outcome::Infeasible(_) => info!("result: infeasible"),
-        Outcome::Unbounded(_) => info!("result: unbounded"),
+        Outcome::Optimal(solution) => match solution.verified().absolute_gap() {
+            Some(gap) => info!("result: optimal, to an absolute gap of {}", UpperBound(gap)),
+            None => info!("result: optimal"),
+        },
+        Outcome::Infeasible(proof) => info!("result: infeasible{}", proof.caveat()),
+        Outcome::Unbounded(witness) => info!("result: unbounded{}", witness.caveat()),
         Outcome::Unfinished(run) => info!("result: unfinished, because {}", run.reason()),
     }
     if tracing::enabled!(tracing::Level::INFO) {

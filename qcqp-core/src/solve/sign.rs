@@ -60,11 +60,12 @@ impl Problem {
         })
     }
 
-    /// Whether the point is feasible, with a value below zero by more than the gap.
+    /// Whether the point is feasible, with a value below zero by more than rounding.
     fn is_negative_at(&self, x: &[f64], options: &Options) -> bool {
-        let (point, tolerances) = (Point::new(self, x), options.tolerances);
-        point.value().mid < -tolerances.gap * point.gap_floor(tolerances.gap)
-            && point.check_feasible(tolerances.feasibility).is_ok()
+        let point = Point::new(self, x);
+        let doubt = point.value_rounding() + point.gain_from_infeasibility();
+        point.value().mid < -doubt
+            && point.check_feasible(options.feasibility.unwrap_or(0.0)).is_ok()
     }
 
     /// A point of the curve at which the objective is negative.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::certificate::{Identity, Rejection, Rigour, Step};
-use crate::findings::{Findings, Verdict};
+use crate::findings::{Findings, Gap, Verdict};
 use crate::form::Proof;
 use crate::problem::{Affine, Constraint, Quadratic, Sense};
 use crate::prover::Bound;
@@ -43,7 +43,7 @@ const BOUND_ALONE: Strategy = always("bound alone", |case, known| {
 /// It has the true bound, and vouches for a point outside the interval.
 const FALSE_POINT: Strategy = always("false point", |case, known| {
     let Move::Found(findings) = (BOUND_ALONE.run)(case, known)? else { return None };
-    let best = Some(Incumbent::unjudged(vec![-2.0], -4.0, (4e-6, 0.0)));
+    let best = Some(Incumbent::unjudged(vec![-2.0], -4.0, Gap::plain(case.context, -4.0)));
     Some(Move::Found(Findings { best, ..findings }))
 });
 

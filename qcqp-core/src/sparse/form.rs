@@ -9,8 +9,9 @@ use crate::certificate::{Fact, Goal, Term};
 use crate::form::{Cone, ConeKind, Relation, Scope};
 use crate::linalg::power_of_two_near;
 use crate::problem::{Affine, Quadratic};
-use crate::prover::Leeway;
+use crate::prover::{ActiveRow, Leeway, refine_multipliers};
 use crate::run::{Budget, Reason};
+use crate::tolerance;
 
 /// About the bytes that a coefficient takes, in the form and in the matrices that are made from it.
 const BYTES_A_COEFFICIENT: f64 = 100.0;
@@ -282,6 +283,24 @@ impl<'p> SparseForm<'p> {
             self.add_support(nappe, (weight, &direction), &mut weights);
         }
         weights
+    }
+
+    /// The multipliers of the rows that are active at a local optimum, accurate to rounding there, and
+    /// chosen to make the Lagrangian convex if any do.
+    pub fn refined(&self, weights: &[f64], point: &[f64]) -> Option<Vec<f64>> {
+        let is_active =
+            |row: &Row| row.is_equality() || row.function.value(point) <= tolerance::GEOMETRY;
+        let active: Vec<_> = (0..self.rows.len()).filter(|&k| is_active(&self.rows[k])).collect();
+        let row = |&k: &usize| ActiveRow {
+            function: Cow::Borrowed(&self.rows[k].function),
+            is_equality: self.rows[k].is_equality(),
+            multiplier: weights.get(k).copied().unwrap_or(0.0),
+        };
+        let mut rows: Vec<_> = active.iter().map(row).collect();
+        refine_multipliers(&self.objective, &mut rows, point, self.budget())?;
+        let mut refined = vec![0.0; self.rows.len()];
+        active.into_iter().zip(rows).for_each(|(k, row)| refined[k] = row.multiplier);
+        Some(refined)
     }
 
     /// The rows that say all there is to say of a point.

@@ -7,17 +7,20 @@
 use super::SparseForm;
 use crate::linalg::{
     Compressed, Eigen, Elimination, SparseFactor, add_scaled, dot, from_columns, moved,
-    orthonormal_part, random_vector, scaled,
+    orthonormal_part, random_vector, relative_charge, scaled,
 };
 use crate::problem::Quadratic;
+use crate::prover::rounding_cost;
 use crate::run::Reason;
 
 /// Shares of the margin are tried from the least that is asked for, growing by this ratio so many times.
 const RATIO: f64 = 3.0;
 const RUNGS: usize = 32;
 
-/// Each entry of the diagonal is first lowered by this share, which is more than the checker takes.
-const DOUBT: f64 = 2e-11;
+/// Each entry of the diagonal is first lowered by this many times the checker's shift, which leaves room
+/// for the radii. A sparse factor's rows are short, so no share above the next is needed.
+const CHARGES: f64 = 3.0;
+const MOST_DOUBT: f64 = 2e-11;
 
 /// For a proof to a tolerance it is raised by this share, which is less than the checker grants.
 const BENEFIT: f64 = 2e-13;
@@ -122,6 +125,16 @@ impl<'f, 'p> Lagrangian<'f, 'p> {
         self.own.value
     }
 
+    /// About the most that rounding costs its bound, in the form's units.
+    pub fn rounding_cost(&self) -> f64 {
+        let form = self.form;
+        let rows =
+            self.weights.iter().zip(&form.rows).map(|(&weight, row)| (weight, &row.function));
+        let terms = rows.chain([(self.on_objective, &form.objective)]);
+        rounding_cost(terms, &self.origin, form.scope.problem().dimension())
+            + f64::EPSILON * (form.offset / form.unit).abs()
+    }
+
     /// The weight of each row, with a share of the margin.
     pub(super) fn weights_with(&self, share: f64) -> Vec<f64> {
         let (mut weights, balls) = (self.weights.to_vec(), &self.form.balls);
@@ -132,7 +145,8 @@ impl<'f, 'p> Lagrangian<'f, 'p> {
 
     /// The least value with this share of the margin, which lowers it by about as much.
     pub fn minimum(&self, share: f64) -> Option<Minimum> {
-        self.minimum_after(-DOUBT, share)
+        let charge = relative_charge(self.form.scope.problem().dimension() + 1);
+        self.minimum_after(-(CHARGES * charge).min(MOST_DOUBT), share)
     }
 
     /// The same where the margin leaves it singular, as a free translation does. That can be proved only to a

@@ -3,7 +3,7 @@
 use super::{Case, Move, Strategy};
 use crate::certificate::{Identity, Point, Rigour, Step, Term};
 use crate::domain::Ellipsoid;
-use crate::findings::{Context, Findings, Incumbent};
+use crate::findings::{Context, Findings, Gap, Incumbent};
 use crate::form::Proof;
 use crate::krylov::{Minimiser, Pencil};
 use crate::linalg::ROUNDOFF;
@@ -43,14 +43,14 @@ fn run<'p>(case: &Case<'_, 'p>, _: &Findings) -> Option<Move<'p>> {
         .is_seen_nonconvex
         .set(found.least_curvature < -tolerance::GEOMETRY * found.largest_curvature);
 
-    let best = incumbent(case.context, &pencil, &found);
+    let mut best = incumbent(case.context, &pencil, &found);
     // A cone's dual is for its norm, where the multiplier is for the square of that.
     let weight = match &problem.named()[0].condition {
         Constraint::Cone { height, .. } => 2.0 * height.constant() * found.multiplier,
         _ => ellipsoid.orientation * found.multiplier,
     };
     Some(Move::FoundAfresh(Findings {
-        verdict: bound(ellipsoid, found, &best).into(),
+        verdict: bound(ellipsoid, found, &mut best).into(),
         best: Some(best),
         weights: Some(Weights::Exact(DualValues::of_scalars(vec![weight]))),
         ..Findings::default()
@@ -61,24 +61,30 @@ fn incumbent(context: Context<'_>, pencil: &Pencil<'_>, found: &Minimiser) -> In
     let value = pencil.sign * pencil.objective.wide_value(&found.point).ball().mid;
     let change =
         (found.largest_curvature + found.multiplier.abs()) * pencil.ellipsoid.radius.powi(2);
-    // The floor takes several passes over the objective, and only a value near zero needs it.
-    let floor = match value.abs() < NEAR_ZERO * change {
-        true => Point::new(context.problem, &found.point).gap_floor(context.options.tolerances.gap),
-        false => 0.0,
+    // An allowance takes several passes over the objective, and only a value near zero needs one.
+    let gap = match value.abs() < NEAR_ZERO * change {
+        true => Gap::over_domain(context, &Point::new(context.problem, &found.point), change),
+        false => Gap::plain(context, value),
     };
-    Incumbent::unjudged(found.point.clone(), value, (context.gap_above_floor(value, floor), floor))
+    Incumbent::unjudged(found.point.clone(), value, gap)
 }
 
 /// Near the hard case the remainder is singular. A little more of the constraint lifts it clear of the
 /// checker's allowance for rounding, and costs the bound at most that little times the depth.
-fn bound(ellipsoid: &Ellipsoid, found: Minimiser, best: &Incumbent) -> Bound {
+fn bound(ellipsoid: &Ellipsoid, found: Minimiser, best: &mut Incumbent) -> Bound {
     let Minimiser { point, multiplier, least_curvature, largest_curvature } = found;
-    let (depth, room) = (ellipsoid.radius.powi(2), best.gap);
-    let allowance = 16.0 * (point.len() as f64 + 8.0).powi(2) * ROUNDOFF;
-    let needed =
-        (allowance * (largest_curvature + multiplier.abs())).max(LEAST_MARGIN * room / depth);
-    let wanting = (needed - 0.5 * (multiplier + least_curvature)).max(0.0);
-    let margin = wanting.min(MOST_MARGIN * room / depth);
+    let depth = ellipsoid.radius.powi(2);
+    let charge = 16.0
+        * (point.len() as f64 + 8.0).powi(2)
+        * ROUNDOFF
+        * (largest_curvature + multiplier.abs());
+    let wanting = |needed: f64| (needed - 0.5 * (multiplier + least_curvature)).max(0.0);
+    let cost = wanting(charge) * depth / MOST_MARGIN;
+    if cost > best.gap.width() {
+        best.gap.allow_rounding(cost);
+    }
+    let room = best.gap.width();
+    let margin = wanting(charge.max(LEAST_MARGIN * room / depth)).min(MOST_MARGIN * room / depth);
     let terms = vec![Term::Fact { fact: 0, weight: ellipsoid.orientation * (multiplier + margin) }];
     let steps = vec![Step::Identity(Identity { origin: point, terms, ..Identity::default() })];
     Bound {

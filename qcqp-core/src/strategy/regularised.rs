@@ -84,7 +84,8 @@ fn solve_against(
     if runs_away {
         // A point farther out than it has to be leaves the proof fewer digits.
         for found in FINEST.into_iter().filter_map(solve) {
-            if findings.best.as_ref().is_none_or(|best| best.value - value > 0.5 * best.gap) {
+            if findings.best.as_ref().is_none_or(|best| best.value - value > 0.5 * best.gap.width())
+            {
                 offer(findings, &found.point);
             }
         }
@@ -95,7 +96,7 @@ fn solve_against(
     }
 
     let best = findings.best.as_ref()?;
-    let (at, room) = (&standard.frame.own_point(&best.point), best.gap);
+    let (at, room) = (&standard.frame.own_point(&best.point), best.gap.width());
     let multipliers = &vec![(Atom::Quadric(quadric), fine.weight)];
     let prover = Prover::new(case.scope, standard, &Enclosure::default);
     let bound = prover.bound(&Attempt { multipliers, at, value, room }, Leeway::Tolerance)?;

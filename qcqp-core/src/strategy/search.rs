@@ -2,7 +2,6 @@
 
 use super::sparse_search::{has_small_gap, is_network};
 use super::{Case, Move, Role, Strategy};
-use crate::certificate::Grid;
 use crate::findings::{Context, Findings};
 use crate::plan::Route;
 use crate::problem::Problem;
@@ -45,6 +44,6 @@ fn run<'p>(case: &Case<'_, 'p>, known: &Findings) -> Option<Move<'p>> {
         // These are after a better proof, which the root gives if any node does.
         Role::BesideApex | Role::SecondTry => case.context.budget.nested(1),
     };
-    let context = Context { budget, grid: Grid::of(case.context.posed.given), ..case.context };
+    let context = Context { budget, grid: case.context.objective_grid(), ..case.context };
     Some(Move::Found(branch_and_bound(context, case.scope, known.best.as_ref())))
 }

@@ -9,7 +9,7 @@ pub fn option(name: &'static str, value: &'static str) -> Arg {
     Arg::new(name).long(name).value_name(value).allow_negative_numbers(true)
 }
 
-pub fn arguments() -> [Arg; 4] {
+pub fn arguments() -> [Arg; 5] {
     [
         option("time-limit", "SECONDS")
             .value_parser(seconds)
@@ -20,9 +20,12 @@ pub fn arguments() -> [Arg; 4] {
         option("gap", "GAP")
             .value_parser(tolerance)
             .help("How far, relatively, an optimal value may be from the bound"),
-        option("feasibility", "SHARE")
-            .value_parser(tolerance)
-            .help("How far a point may miss a constraint, as a share of that constraint's range"),
+        option("absolute-gap", "DISTANCE")
+            .value_parser(distance)
+            .help("How far it may be in the objective's own units [default: what rounding costs]"),
+        option("feasibility", "SHARE").value_parser(tolerance).help(
+            "How far a point may violate a constraint beyond rounding, as a share of its range",
+        ),
     ]
 }
 
@@ -38,6 +41,11 @@ fn tolerance(text: &str) -> Result<f64, &'static str> {
     share.ok_or("expected a number above 0 and below 1, such as 1e-4")
 }
 
+pub fn distance(text: &str) -> Result<f64, &'static str> {
+    let distance = text.parse().ok().filter(|distance| (0.0..f64::INFINITY).contains(distance));
+    distance.ok_or("expected a finite number that is not negative, such as 1e-9")
+}
+
 pub fn options(arguments: &ArgMatches) -> Options {
     let mut options = Options::default();
     if let Some(&limit) = arguments.get_one("time-limit") {
@@ -48,6 +56,9 @@ pub fn options(arguments: &ArgMatches) -> Options {
     }
     if let Some(&gap) = arguments.get_one("gap") {
         options = options.gap(gap);
+    }
+    if let Some(&gap) = arguments.get_one("absolute-gap") {
+        options = options.absolute_gap(gap);
     }
     if let Some(&share) = arguments.get_one("feasibility") {
         options = options.feasibility(share);

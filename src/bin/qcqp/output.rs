@@ -50,3 +50,10 @@ impl Display for Number {
 pub fn number_or_none(value: Option<f64>) -> String {
     value.map_or_else(|| "none".to_owned(), |value| Number(value).to_string())
 }
+
+/// A number that is not negative, to two significant digits and rounded up, so that it stays a bound.
+pub fn rounded_up(value: f64) -> Number {
+    let two_digits = |value: f64| format!("{value:.1e}").parse().unwrap_or(value);
+    let (nearest, last_digit) = (two_digits(value), 10f64.powf(value.log10().floor() - 1.0));
+    Number(if nearest < value { two_digits(nearest + last_digit) } else { nearest })
+}

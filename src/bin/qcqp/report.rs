@@ -3,10 +3,10 @@
 use std::fmt::{self, Display, Formatter};
 use std::time::Duration;
 
-use qcqp::{Domain, Outcome, Problem, Verified};
+use qcqp::{Domain, Outcome, Problem, Sense, Verified};
 use serde::{Serialize, Serializer};
 
-use crate::output::{Number, field, number_or_none};
+use crate::output::{Number, field, number_or_none, rounded_up};
 
 /// Every key is always in the JSON, and is `null` where it has no value.
 #[derive(Serialize)]
@@ -15,6 +15,10 @@ pub struct Report {
     reason: Option<String>,
     objective: Option<f64>,
     bound: Option<f64>,
+    /// An infinite end is written as `null`.
+    enclosure: [f64; 2],
+    /// It is there if it, and not the relative gap, makes the result optimal.
+    absolute_gap: Option<f64>,
     rigorous: Option<bool>,
     point_proved: Option<bool>,
     #[serde(serialize_with = "as_text")]
@@ -64,6 +68,8 @@ impl Report {
             Outcome::Optimal(solution) => Self {
                 objective: Some(solution.objective()),
                 bound: Some(solution.bound()),
+                enclosure: solution.enclosure().into_inner().into(),
+                absolute_gap: solution.verified().absolute_gap(),
                 rigorous: Some(solution.is_rigorous()),
                 point_proved: Some(solution.is_point_proved()),
                 x: Some(named(solution.vars().as_slice())),
@@ -77,11 +83,13 @@ impl Report {
                 reason: Some(run.reason().to_string()),
                 objective: run.objective(),
                 bound: run.bound(),
+                enclosure: run.enclosure().into_inner().into(),
                 verified: run.verified(),
                 rigorous: run.verified().map(|verified| verified.is_rigorous()),
-                point_proved: run
-                    .vars()
-                    .map(|_| run.verified().is_some_and(|v| v.is_point_proved())),
+                point_proved: run.vars().map(|_| match problem.sense() {
+                    Sense::Minimize => run.enclosure().end().is_finite(),
+                    Sense::Maximize => run.enclosure().start().is_finite(),
+                }),
                 x: run.vars().map(|values| named(values.as_slice())),
                 ..Self::bare(Status::Unfinished, run.domain().clone())
             },
@@ -94,6 +102,8 @@ impl Report {
             reason: None,
             objective: None,
             bound: None,
+            enclosure: [f64::NEG_INFINITY, f64::INFINITY],
+            absolute_gap: None,
             rigorous: None,
             point_proved: None,
             exact: domain.is_exact(),
@@ -108,11 +118,15 @@ impl Report {
 
     /// The first line of the text.
     pub fn headline(&self) -> String {
-        match (&self.reason, self.rigorous, self.point_proved) {
+        let verdict = match (&self.reason, self.rigorous, self.point_proved) {
             (Some(reason), ..) => format!("{:?}: {reason}", self.status),
             (None, Some(true), Some(false)) => format!("{:?}, with a rigorous bound", self.status),
             (None, Some(true), _) => format!("{:?}, with a rigorous certificate", self.status),
             (None, ..) => format!("{:?}, checked to a tolerance", self.status),
+        };
+        match self.absolute_gap {
+            Some(gap) => format!("{verdict}, to an absolute gap of {}", rounded_up(gap)),
+            None => verdict,
         }
     }
 

@@ -1,5 +1,7 @@
 //! The cones that CBF puts runs of variables and of rows in.
 
+use std::collections::BTreeMap;
+
 use crate::Problem;
 use crate::file::draft::unfit;
 use crate::file::{Error, Result};
@@ -50,35 +52,64 @@ pub fn add_cones(
 ) -> Result<()> {
     let mut first = 0;
     for &Cone { kind, length } in cones {
-        let mut add =
-            |name, constraint| problem.add_constraint(name, constraint).map(|_| ()).map_err(unfit);
-        let (run, name) = (first..first + length, || format!("cone from {letter}{first}"));
+        let (run, name) = (first..first + length, format!("cone from {letter}{first}"));
         match kind {
             Kind::Free => {}
             Kind::Linear(relation, sign) => {
-                run.into_iter().try_for_each(|k| {
-                    add(format!("{letter}{k} {sign}"), relation(function(k).into()))
-                })?;
+                for k in run {
+                    add(problem, format!("{letter}{k} {sign}"), relation(function(k).into()))?;
+                }
             }
             Kind::Quadratic => {
                 let (height, rows) = (function(first), run.skip(1).map(&mut function).collect());
-                add(name(), Constraint::Cone { rows, height })?;
+                add(problem, name, Constraint::Cone { rows, height })?;
             }
-            // `2pq` is `(p + q/2)² − (p − q/2)²`, which needs no irrational factor.
             Kind::Rotated => {
                 let (p, q) = (function(first), function(first + 1));
-                let with = |share: f64| {
-                    let of_q = q.terms().iter().map(|&(i, slope)| (i, share * slope));
-                    Affine::new(
-                        p.terms().iter().copied().chain(of_q),
-                        p.constant() + share * q.constant(),
-                    )
-                };
-                let rows = [with(-0.5)].into_iter().chain(run.skip(2).map(&mut function)).collect();
-                add(name(), Constraint::Cone { rows, height: with(0.5) })?;
+                let [height, row] = rotated_axes(problem, p, q, &format!("{letter}{first}"))?;
+                let rows = [row].into_iter().chain(run.skip(2).map(&mut function)).collect();
+                add(problem, name, Constraint::Cone { rows, height })?;
             }
         }
         first += length;
     }
     Ok(())
+}
+
+fn add(problem: &mut Problem, name: String, constraint: Constraint) -> Result<()> {
+    problem.add_constraint(name, constraint).map(drop).map_err(unfit)
+}
+
+/// `p + q/2` and `p − q/2`, the difference of whose squares is `2pq`.
+///
+/// Where those sums would be rounded, which can lose `q` altogether, `p` and `q` are first given
+/// variables of their own, named after the row.
+fn rotated_axes(problem: &mut Problem, p: Affine, q: Affine, row: &str) -> Result<[Affine; 2]> {
+    if let [Some(sum), Some(difference)] = [0.5, -0.5].map(|share| exact_sum(&p, share, &q)) {
+        return Ok([sum, difference]);
+    }
+    let mut variable_for = |function: Affine, name: String| {
+        let index = problem.dimension();
+        problem.add_variable(name.clone(), 1, 1).map_err(unfit)?;
+        let terms = function.terms().iter().copied().chain([(index, -1.0)]);
+        let definition = Constraint::Zero(Affine::new(terms, function.constant()).into());
+        add(problem, format!("definition of {name}"), definition).map(|()| index)
+    };
+    let (p, q) = (variable_for(p, format!("{row}.p"))?, variable_for(q, format!("{row}.q"))?);
+    Ok([0.5, -0.5].map(|share| Affine::new([(p, 1.0), (q, share)], 0.0)))
+}
+
+/// `p + share·q` for a power of two `share`, unless a coefficient of it is not a floating-point number.
+fn exact_sum(p: &Affine, share: f64, q: &Affine) -> Option<Affine> {
+    let sum = |a: f64, b: f64| {
+        let (part, sum) = (share * b, a + share * b);
+        // Taking the larger term from a rounded sum is exact, so one of these sees any rounding.
+        (part / share == b && sum - a == part && sum - part == a).then_some(sum)
+    };
+    let mut terms: BTreeMap<_, _> = p.terms().iter().copied().collect();
+    for &(index, slope) in q.terms() {
+        let entry = terms.entry(index).or_default();
+        *entry = sum(*entry, slope)?;
+    }
+    Some(Affine::new(terms, sum(p.constant(), q.constant())?))
 }

@@ -50,6 +50,7 @@ struct Reader<'a> {
     memory: Memory,
     sense: Option<Sense>,
     variables: Cones,
+    integers: Vec<usize>,
     rows: Cones,
     /// The side of each matrix variable, and how many entries come before its own.
     matrix_variables: Vec<(usize, usize)>,
@@ -78,6 +79,7 @@ pub fn read(text: &str, memory: Memory) -> Result<Problem> {
         memory,
         sense,
         variables,
+        integers: Vec::new(),
         rows,
         matrix_variables,
         matrices,
@@ -137,8 +139,12 @@ impl<'a> Reader<'a> {
                 }
             }
             "PSDCON" => self.matrices = self.sides()?,
-            "INT" if self.count("the number of integers")? == 0 => {}
-            "INT" => return Err(Error::unsupported("integer variables in CBF")),
+            "INT" => {
+                for _ in 0..self.count("the number of integers")? {
+                    let fields = self.next(1, "the index of an integer variable")?;
+                    self.integers.push(fields.index(0, "variable", 0, self.variables.count)?);
+                }
+            }
             "POWCONES" | "POW*CONES" => return Err(Error::unsupported("power cones")),
             "CHANGE" => return Err(Error::unsupported("sequences of problems")),
             "OBJFCOORD" => self.list(Owner::Objective, Factor::MatrixEntry)?,
@@ -263,6 +269,9 @@ impl<'a> Reader<'a> {
         let entries = (0..).zip(&self.matrix_variables).flat_map(of_matrix);
         for name in (0..scalars).map(|k| format!("x{k}")).chain(entries) {
             problem.add_variable(name, 1, 1).map_err(unfit)?;
+        }
+        for &index in &self.integers {
+            problem.restrict_to_integers(index).map_err(unfit)?;
         }
         let objective = objective?.pop().map(|(_, function)| function).unwrap_or_default();
         problem.set_objective(sense, objective.into()).map_err(unfit)?;

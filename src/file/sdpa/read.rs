@@ -63,22 +63,32 @@ fn block(fields: &Fields<'_>, field: usize) -> Result<Block> {
     }
 }
 
-/// SCIP-SDP writes these as comments, and without them the problem would be another.
-fn refuse_extensions(text: &str) -> Result<()> {
+/// The integer variables. SCIP-SDP lists them in comments, as `*7` for the seventh, after a heading.
+/// Other tools pass over those, and so solve another problem.
+fn integers(text: &str, variables: usize) -> Result<Vec<usize>> {
+    let (mut integers, mut is_listing) = (Vec::new(), false);
     for (text, line) in text.lines().zip(1..) {
-        for (heading, feature) in
-            [("*INTEGER", "integer variables in SDPA"), ("*RANK1", "constraints on rank")]
-        {
-            if text.trim().trim_end_matches('*').eq_ignore_ascii_case(heading) {
-                return Err(Error::unsupported(feature).at(line));
-            }
+        let Some(comment) = text.trim_start().strip_prefix('*') else { continue };
+        let words: Vec<_> = comment
+            .split(|c: char| c == '*' || c.is_whitespace())
+            .filter(|word| !word.is_empty())
+            .collect();
+        let is_heading =
+            |name: &str| matches!(words[..], [only] if only.eq_ignore_ascii_case(name));
+        if is_heading("RANK1") {
+            return Err(Error::unsupported("constraints on rank").at(line));
+        } else if is_heading("INTEGER") || is_heading("INTEGERS") {
+            is_listing = true;
+        } else if is_listing && words.first().is_some_and(|word| word.parse::<f64>().is_ok()) {
+            let fields = Fields { line, words };
+            fields.expect(1, "the number of an integer variable")?;
+            integers.push(fields.index(0, "variable", 1, variables)?);
         }
     }
-    Ok(())
+    Ok(integers)
 }
 
 pub fn read(text: &str, memory: Memory) -> Result<Problem> {
-    refuse_extensions(text)?;
     let mut lines = lines(text);
     let mut count =
         |what| list(&mut lines, 1, what, |it, field| it.whole(field, what)).map(|it| it[0]);
@@ -108,6 +118,9 @@ pub fn read(text: &str, memory: Memory) -> Result<Problem> {
     let mut problem = Problem::default();
     for number in 1..=variables {
         problem.add_variable(format!("x{number}"), 1, 1).map_err(unfit)?;
+    }
+    for index in integers(text, variables)? {
+        problem.restrict_to_integers(index).map_err(unfit)?;
     }
     let objective = Affine::new(costs.into_iter().enumerate(), 0.0);
     problem.set_objective(Sense::Minimize, objective.into()).map_err(unfit)?;

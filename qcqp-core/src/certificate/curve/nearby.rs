@@ -100,7 +100,7 @@ impl Conditions {
     }
 
     fn are_proved(&self) -> bool {
-        Point::new(&self.problem, &self.entries).is_proved(|_| true)
+        Point::new(&self.problem, &self.entries).proved_value(|_| true).is_some()
     }
 }
 

@@ -5,8 +5,11 @@
 //! `‖g(x)‖ ≤ η`, that `J` has full row rank with no singular value below `σ`, and that
 //! `‖q(d)‖ ≤ L‖d‖²`. If `4Lη ≤ σ²`, then `d ↦ −J⁺(g(x) + q(d))` maps the ball of radius `2η/σ` into
 //! itself, and by Brouwer's theorem `g` has a zero there. The rest is bounded over that ball.
+//!
+//! The equalities that follow from those of a [rotation](super::rotations) are left out of `g`.
 
 use super::repeats::{distinct_patterns, repeats};
+use super::rotations::Rotation;
 use super::{Point, Residual, Tangent};
 use crate::certificate::Remainder;
 use crate::certificate::regular::{Regularity, SAFETY};
@@ -114,13 +117,39 @@ fn stays_semidefinite(matrix: &QuadraticMatrix, x: &[f64], units: &[f64], radius
     form.is_proved_nonnegative()
 }
 
+/// A constraint with its value at the point.
+type Evaluated<'a> = (&'a Constraint, &'a Residual);
+
+/// Whether some equality has to be solved for, and more of them differ than there are variables to move.
+/// That is far quicker to see than the failure that it leads to.
+fn is_overdetermined(needed: &[Evaluated<'_>], pinned: &[bool]) -> bool {
+    let moves = |residual: &Residual| residual.tangent.terms().iter().any(|term| !pinned[term.0]);
+    let equalities = needed.iter().filter_map(|&(constraint, residual)| match constraint {
+        Constraint::Zero(function) if moves(residual) => Some((function, residual)),
+        _ => None,
+    });
+    let unknowns = pinned.iter().filter(|&&is_pinned| !is_pinned).count();
+    let (functions, residuals): (Vec<_>, Vec<_>) = equalities.unzip();
+    functions.len() > unknowns
+        && residuals.iter().any(|residual| residual.violation != 0.0)
+        && distinct_patterns(functions) > unknowns
+}
+
 impl Point<'_> {
-    /// Whether an exactly feasible point is proved to lie at or next to this one, with a value that
-    /// `is_good_enough` accepts an enclosure of.
-    pub(in crate::certificate) fn is_proved(&self, is_good_enough: impl Fn(Ball) -> bool) -> bool {
-        let pinned = self.pinned();
-        if self.is_overdetermined(&pinned) {
-            return false;
+    /// An enclosure of the objective at an exactly feasible point that lies at or next to this one, if
+    /// such a point is proved to exist and `is_good_enough` accepts the enclosure.
+    pub(in crate::certificate) fn proved_value(
+        &self,
+        is_good_enough: impl Fn(Ball) -> bool,
+    ) -> Option<Ball> {
+        self.check_discrete().ok()?;
+        let (pinned, rotations) = (self.pinned(), Rotation::all(self.problem, self.x));
+        let mut is_implied = vec![false; self.residuals.len()];
+        rotations.iter().flat_map(|it| &it.implied).for_each(|&index| is_implied[index] = true);
+        let all = self.problem.constraints().map(|(_, constraint)| constraint).zip(&self.residuals);
+        let needed: Vec<_> = all.zip(is_implied).filter(|it| !it.1).map(|it| it.0).collect();
+        if is_overdetermined(&needed, &pinned) {
+            return None;
         }
         let proves = |lengths: &[f64]| {
             // The limits keep products of two units far from underflow and overflow.
@@ -128,29 +157,13 @@ impl Point<'_> {
                 |length: f64| power_of_two_near(power_of_two_near(length).clamp(1e-90, 1e90));
             let units =
                 lengths.iter().zip(&pinned).map(|(&l, &pin)| if pin { 0.0 } else { unit(l) });
-            self.value_nearby(&units.collect::<Vec<_>>()).is_some_and(&is_good_enough)
+            let value = self.value_nearby(&needed, &rotations, &units.collect::<Vec<_>>())?;
+            (value.size().is_finite() && is_good_enough(value)).then_some(value)
         };
         // Any units give a sound proof. They only decide how well it is conditioned.
         let or_size = |(&length, x): (&f64, &f64)| if length > 0.0 { length } else { x.abs() };
         proves(&self.lengths().near.iter().zip(self.x).map(or_size).collect::<Vec<_>>())
-            || proves(&self.balancing_units())
-    }
-
-    /// Whether some equality has to be solved for, and more of them differ than there are variables to move.
-    /// That is far quicker to see than the failure that it leads to.
-    fn is_overdetermined(&self, pinned: &[bool]) -> bool {
-        let moves =
-            |residual: &&Residual| residual.tangent.terms().iter().any(|term| !pinned[term.0]);
-        let pairs = self.problem.constraints().zip(&self.residuals);
-        let equalities = pairs.filter_map(|((_, constraint), residual)| match constraint {
-            Constraint::Zero(function) => Some((function, Some(residual).filter(moves)?)),
-            _ => None,
-        });
-        let unknowns = pinned.iter().filter(|&&is_pinned| !is_pinned).count();
-        let (functions, residuals): (Vec<_>, Vec<_>) = equalities.unzip();
-        functions.len() > unknowns
-            && residuals.iter().any(|residual| residual.violation != 0.0)
-            && distinct_patterns(functions) > unknowns
+            .or_else(|| proves(&self.balancing_units()))
     }
 
     /// Units in which each variable's slopes in the tight constraints have about unit length.
@@ -164,9 +177,9 @@ impl Point<'_> {
         sizes.iter().map(|size| size.max(f64::EPSILON.sqrt()).recip()).collect()
     }
 
-    fn conditions(&self, units: &[f64]) -> Vec<Condition<'_>> {
+    fn conditions<'c>(&self, needed: &[Evaluated<'c>], units: &[f64]) -> Vec<Condition<'c>> {
         let mut conditions = Vec::new();
-        for ((_, constraint), residual) in self.problem.constraints().zip(&self.residuals) {
+        for &(constraint, residual) in needed {
             let is_equality = matches!(constraint, Constraint::Zero(_));
             let mut add = |local, stated| conditions.push(Condition { local, is_equality, stated });
             let local = |function| match &residual.enclosure {
@@ -187,8 +200,13 @@ impl Point<'_> {
     }
 
     /// An enclosure of the objective at some feasible point, if one is proved to exist.
-    fn value_nearby(&self, units: &[f64]) -> Option<Ball> {
-        let conditions = self.conditions(units);
+    fn value_nearby(
+        &self,
+        needed: &[Evaluated<'_>],
+        rotations: &[Rotation],
+        units: &[f64],
+    ) -> Option<Ball> {
+        let conditions = self.conditions(needed, units);
         let (mut held, mut rest) = (Vec::new(), conditions.iter().collect::<Vec<_>>());
         let mut radius = 0.0;
         for _ in 0..MAX_ROUNDS {
@@ -204,7 +222,12 @@ impl Point<'_> {
             Constraint::Semidefinite(matrix) => stays_semidefinite(matrix, self.x, units, radius),
             _ => true,
         });
-        (keeps_matrices && rest.iter().all(|condition| condition.holds_over(radius))).then(|| {
+        let entry = |i: usize| Ball::new(self.x[i], units[i] * radius + UNDERFLOW);
+        let keeps_rotations = rotations.iter().all(|rotation| rotation.is_right_handed(entry));
+        (keeps_matrices
+            && keeps_rotations
+            && rest.iter().all(|condition| condition.holds_over(radius)))
+        .then(|| {
             Local::of_quadratic(self.problem.objective(), self.objective(), units).over(radius)
         })
     }

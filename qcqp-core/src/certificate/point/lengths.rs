@@ -1,14 +1,13 @@
 //! The lengths that the constraints give each variable at a point.
 //!
-//! Tolerances are measured against these, so they follow the variables' units and ignore their
-//! origin. A constraint's *depth* is its room at the point, or the change in it over which its
-//! curvature tells. Its length for a variable is how far that variable alone moves to change it by
-//! as much.
+//! They follow the variables' units and ignore their origin. They scale the steps that are taken from
+//! a point, and a feasibility tolerance is measured against them. No enclosure rests on them.
+//!
+//! A constraint's *depth* is its slack at the point, or the change in it over which its curvature
+//! matters. Its length for a variable is how far that variable alone moves to change it by as much.
 
-use super::Residual;
-use crate::certificate::tolerances::{
-    ACTIVE_ROUNDINGS, INDISTINCT_LENGTH, INDISTINCT_VARIATION, MOST_ABOVE_LEAST,
-};
+use super::{ACTIVE_ROUNDINGS, Residual};
+use crate::linalg::lower_quartile;
 use crate::problem::{Affine, Constraint, Problem, Quadratic, merge};
 
 /// How often lengths are handed on through constraints that have no depth of their own.
@@ -112,20 +111,13 @@ impl Profile {
     }
 }
 
-/// The lower quartile of the positive values. Neither a vast bound nor a slight coefficient sways it.
-fn typical(values: impl IntoIterator<Item = f64>) -> Option<f64> {
-    let mut values: Vec<_> = values.into_iter().filter(|value| value.is_normal()).collect();
-    let place = values.len().checked_sub(1)? / 4;
-    Some(*values.select_nth_unstable_by(place, f64::total_cmp).1)
-}
-
 /// Gives lengths to the variables that have none, from those that share a constraint with them.
 fn hand_on(profiles: &[Profile], lengths: &mut [f64], takes: impl Fn(usize) -> bool) {
     for _ in 0..HANDOVERS {
         let is_wanting =
             |profile: &&Profile| profile.axes.iter().any(|a| lengths[a.variable] == 0.0);
         let offered: Vec<_> = (profiles.iter().filter(is_wanting))
-            .filter_map(|profile| Some(profile.lengths(typical(profile.changes(lengths))?)))
+            .filter_map(|profile| Some(profile.lengths(lower_quartile(profile.changes(lengths))?)))
             .flatten()
             .filter(|entry| lengths[entry.0] == 0.0 && takes(entry.0))
             .collect();
@@ -180,46 +172,7 @@ impl Lengths {
     }
 }
 
-/// For each variable, how much a function changes over its length, with its share of the products.
-fn changes(function: &Quadratic, tangent: &Affine, lengths: &[f64]) -> Vec<f64> {
-    let mut changes = vec![0.0; lengths.len()];
-    tangent.terms().iter().for_each(|&(i, slope)| changes[i] = slope.abs() * lengths[i]);
-    function.for_each_monomial(|i, j, value| {
-        let half = 0.5 * value.abs() * lengths[i] * lengths[j];
-        changes[i] += half;
-        changes[j] += half;
-    });
-    changes
-}
-
-/// How much a function changes over one variable's length, for a typical variable.
-pub(super) fn typical_variation(
-    function: &Quadratic,
-    tangent: &Affine,
-    lengths: &[f64],
-) -> Option<f64> {
-    typical(changes(function, tangent, lengths))
-}
-
-impl Lengths {
-    /// How much a function varies near the point: as much as over a typical variable's least length,
-    /// but not far more than over any other's. Most variables may have only vast bounds to go by.
-    pub(super) fn variation(&self, function: &Quadratic, tangent: &Affine) -> Option<f64> {
-        let typical = typical_variation(function, tangent, &self.near)?;
-        let distinct =
-            self.near.iter().zip(&self.wide).map(|(near, wide)| near.max(INDISTINCT_LENGTH * wide));
-        let each = changes(function, tangent, &distinct.collect::<Vec<_>>());
-        let least = each.into_iter().filter(|&change| change > INDISTINCT_VARIATION * typical);
-        Some(least.fold(typical, |most, change| most.min(MOST_ABOVE_LEAST * change)))
-    }
-}
-
-/// The most that it changes over one variable's length.
-pub(super) fn most_variation(function: &Quadratic, tangent: &Affine, lengths: &[f64]) -> f64 {
-    crate::linalg::largest(&changes(function, tangent, lengths))
-}
-
 /// The change in a function over which its own curvature tells.
-pub(super) fn own_depth(function: &Quadratic, tangent: &Affine) -> f64 {
+pub(in crate::certificate) fn depth(function: &Quadratic, tangent: &Affine) -> f64 {
     Profile::of_quadratic(function, tangent, 0.0).depth
 }

@@ -1,33 +1,37 @@
-//! When a point counts as feasible, and how near a bound it has to be.
+//! When a point counts as feasible, and the proof that an exactly feasible one lies next to it.
 //!
 //! No rule here depends on the units or the origin of a variable, or on the scale of a function,
-//! beyond what the rounding of the point itself explains.
+//! beyond what the rounding of the point and of the data explains.
 
 mod existence;
 mod lengths;
 mod repeats;
 mod residual;
+mod rotations;
 
-use std::cell::OnceCell;
+use std::cell::{LazyCell, OnceCell};
 
-use lengths::{Lengths, most_variation, own_depth, typical_variation};
+use lengths::Lengths;
+pub(super) use lengths::depth;
 pub(crate) use residual::Residual;
-use residual::{Grain, Tangent};
+use residual::Tangent;
+pub(super) use residual::{ACTIVE_ROUNDINGS, Grain, POINT_ULPS};
 
-use crate::certificate::tolerances::{
-    ACTIVE_ROUNDINGS, GAP_FLOOR, GAP_ROUNDINGS, MOST_ABOVE_LEAST, POINTLIKE, SHAPELESS_LENGTH,
-    UNCHARGED_MISS,
-};
-use crate::certificate::{Rejection, Tolerances};
+use crate::certificate::Rejection;
 use crate::linalg::{Ball, SparseRow, least_norm};
-use crate::problem::{Affine, Constraint, Problem};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, rounding_of};
+
+/// A variable whose greatest length is below this share of its size is taken to be fixed.
+const POINTLIKE: f64 = 1e-11;
+
+/// A feasibility tolerance then gives it this share of its size as a length where a constraint curves.
+const POINTLIKE_LENGTH: f64 = 1.0 / 1024.0;
 
 /// A point of a problem, with each constraint evaluated there.
 pub(crate) struct Point<'a> {
     problem: &'a Problem,
     x: &'a [f64],
     residuals: Vec<Residual>,
-    // A point that misses by rounding only, with a value far from zero, needs neither of these.
     lengths: OnceCell<Lengths>,
     objective: OnceCell<Tangent>,
 }
@@ -47,7 +51,11 @@ impl<'a> Point<'a> {
         self.x
     }
 
-    fn lengths(&self) -> &Lengths {
+    pub(super) fn residuals(&self) -> &[Residual] {
+        &self.residuals
+    }
+
+    pub(super) fn lengths(&self) -> &Lengths {
         self.lengths.get_or_init(|| Lengths::new(self.problem, self.x, &self.residuals))
     }
 
@@ -56,12 +64,22 @@ impl<'a> Point<'a> {
         Some(self.lengths().near[variable]).filter(|&length| length > 0.0)
     }
 
-    fn objective(&self) -> &Tangent {
+    pub(super) fn objective(&self) -> &Tangent {
         self.objective.get_or_init(|| Tangent::new(self.problem.objective(), self.x))
     }
 
     pub fn value(&self) -> Ball {
         self.objective().value
+    }
+
+    /// How much of the value the rounding of the point explains. No `f64` point need come nearer the optimum.
+    pub fn value_resolution(&self) -> f64 {
+        Grain::new(self.problem, self.x).of_quadratic(self.problem.objective(), self.objective())
+    }
+
+    /// How much of the value the rounding of the point and of the objective's coefficients explains.
+    pub fn value_rounding(&self) -> f64 {
+        self.value_resolution() + self.problem.objective().data_rounding(self.x)
     }
 
     /// Whether each variable is discrete, or sits exactly on one of its bounds.
@@ -82,9 +100,9 @@ impl<'a> Point<'a> {
         let wide: Vec<_> =
             self.lengths().wide.iter().zip(self.pinned()).map(unless_pinned).collect();
         // Rounded data may leave a domain of one point empty, and it gives no length to speak of.
-        let or_size = |(&length, x): (&f64, &f64)| match length > POINTLIKE.0 * x.abs() {
+        let or_size = |(&length, x): (&f64, &f64)| match length > POINTLIKE * x.abs() {
             true => length,
-            false => POINTLIKE.1 * x.abs(),
+            false => POINTLIKE_LENGTH * x.abs(),
         };
         let mut curved: Vec<_> = self.lengths().wide.iter().zip(self.x).map(or_size).collect();
         self.problem.discrete().for_each(|(index, _)| curved[index] = 0.0);
@@ -95,7 +113,7 @@ impl<'a> Point<'a> {
         }
     }
 
-    /// Whether no constraint is missed by more than rounding.
+    /// Whether no constraint is violated by more than the rounding of the point explains.
     pub fn is_clean(&self) -> bool {
         !self.residuals.iter().flat_map(Residual::parts).any(Residual::is_missed)
     }
@@ -110,18 +128,54 @@ impl<'a> Point<'a> {
         }
     }
 
+    /// Checks that the point is feasible to the rounding of itself and of the data, and beyond that to
+    /// a relative `tolerance`.
     pub fn check_feasible(&self, tolerance: f64) -> Result<(), Rejection> {
+        self.check_feasible_with(tolerance, |_| 0.0)
+    }
+
+    /// The same, with `more` allowed for each constraint.
+    pub(super) fn check_feasible_with(
+        &self,
+        tolerance: f64,
+        more: impl Fn(&Constraint) -> f64,
+    ) -> Result<(), Rejection> {
         self.check_discrete()?;
-        if self.is_clean() {
-            return Ok(());
-        }
-        let (range, sizes): (_, Vec<_>) = (self.ranges(), self.x.iter().map(|x| x.abs()).collect());
+        let (errors, range) =
+            (LazyCell::new(|| self.data_errors()), LazyCell::new(|| self.ranges()));
+        let sizes: Vec<_> = self.x.iter().map(|x| x.abs()).collect();
         self.check_misses(|constraint, residual| {
+            let change_over = |steps: &[f64]| {
+                let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(steps));
+                residual.tangent.with_constant(0.0).magnitude(|i| steps[i]) + bend
+            };
+            let rounding = residual.rounding + residual.data_rounding + change_over(&errors);
             // Vast bounds make a range no guide, so it counts for no more than the terms at the point.
-            let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(&sizes));
-            let terms = residual.tangent.with_constant(0.0).magnitude(|i| sizes[i]) + bend;
-            residual.rounding + tolerance * terms.min(range(constraint, residual))
+            let on_request = match tolerance > 0.0 {
+                true => tolerance * change_over(&sizes).min(range(constraint, residual)),
+                false => 0.0,
+            };
+            rounding + on_request + more(constraint)
         })
+    }
+
+    /// How far the rounding of the data may move each variable, beyond its own last digits.
+    ///
+    /// The values of a finite set are data. So is a direction: its entries are accurate only beside its
+    /// length, as `cos(π/2) = 6·10⁻¹⁷` shows. So a variable on a sphere has the rounding of the radius.
+    fn data_errors(&self) -> Vec<f64> {
+        let mut radii = vec![f64::INFINITY; self.x.len()];
+        for (_, constraint) in self.problem.constraints() {
+            if let Constraint::Zero(function) = constraint
+                && let Some(radius) = radius_of_sphere(function)
+            {
+                function.for_each_monomial(|i, _, _| radii[i] = radii[i].min(radius));
+            }
+        }
+        let of_radius = |r: f64| if r.is_finite() { POINT_ULPS * f64::EPSILON * r } else { 0.0 };
+        let mut errors: Vec<_> = radii.into_iter().map(of_radius).collect();
+        self.problem.discrete().for_each(|(index, _)| errors[index] = rounding_of(self.x[index]));
+        errors
     }
 
     pub(super) fn check_misses(
@@ -141,11 +195,11 @@ impl<'a> Point<'a> {
         Ok(())
     }
 
-    /// What the misses beyond rounding could have bought: the change in the objective over twice the
-    /// shortest step that makes them good to first order. That weighs them by their multipliers, and
-    /// is also enough where a constraint only touches zero.
-    pub fn purchase(&self) -> f64 {
-        if self.check_feasible(UNCHARGED_MISS).is_ok() {
+    /// What the objective may have gained by violations beyond the point's own rounding: its change
+    /// over twice the shortest step that removes them to first order. That weighs them by their
+    /// multipliers, and is also enough where a constraint only touches zero.
+    pub fn gain_from_infeasibility(&self) -> f64 {
+        if self.is_clean() {
             return 0.0;
         }
         let (wide, pinned) = (&self.lengths().wide, self.pinned());
@@ -167,62 +221,14 @@ impl<'a> Point<'a> {
             least_norm(&rows, &target, self.x.len()).map(|step| slopes.slope(&step).abs());
         2.0 * together.unwrap_or_else(|| rows.iter().zip(&target).map(alone).sum())
     }
+}
 
-    /// How much the objective varies near the point.
-    fn variation(&self) -> f64 {
-        let (function, tangent) = (self.problem.objective(), &self.objective().midpoints());
-        // With no length, the domain is a cone about the point, and looks the same at every scale.
-        let of_sizes = || {
-            let sizes: Vec<_> = self.x.iter().map(|x| SHAPELESS_LENGTH * x.abs()).collect();
-            typical_variation(function, tangent, &sizes)
-        };
-        let found = self.lengths().variation(function, tangent).or_else(of_sizes);
-        // On a slope of its own, with no constraint to lean on, the objective shows its own scale.
-        let rounding = || Grain::new(self.problem, self.x).of_quadratic(function, self.objective());
-        let own = Some(own_depth(function, &self.slopes_with_room(tangent)));
-        let own = own.filter(|&depth| depth > 0.0 && depth > ACTIVE_ROUNDINGS * rounding());
-        let least =
-            found.into_iter().chain(own.map(|depth| MOST_ABOVE_LEAST * depth)).reduce(f64::min);
-        least.unwrap_or_else(|| function.largest_coefficient())
-    }
-
-    /// The slopes along the variables that no tight constraint has.
-    fn slopes_with_room(&self, tangent: &Affine) -> Affine {
-        let mut is_held = vec![false; self.x.len()];
-        let tight = self.residuals.iter().filter(|residual| !residual.has_room());
-        tight.flat_map(|residual| residual.tangent.terms()).for_each(|term| is_held[term.0] = true);
-        Affine::new(tangent.terms().iter().copied().filter(|term| !is_held[term.0]), 0.0)
-    }
-
-    /// The most that it varies as one variable crosses the domain. That is infinite for a polyhedron
-    /// with no variable in a range, which may be a cone.
-    pub(super) fn wide_variation(&self) -> f64 {
-        let (function, tangent) = (self.problem.objective(), &self.objective().midpoints());
-        let is_affine = |(_, c): (_, &Constraint)| c.function().is_some_and(|f| f.is_affine());
-        let has_range = self.problem.bounds().iter().any(|[low, high]| (high - low).is_finite());
-        let has_size = has_range || !self.problem.constraints().all(is_affine);
-        let found = most_variation(function, tangent, &self.lengths().wide);
-        if has_size && found > 0.0 { found } else { f64::INFINITY }
-    }
-
-    /// The least that a gap of this tolerance is relative to, however near zero the value is.
-    pub fn gap_floor(&self, tolerance: f64) -> f64 {
-        (GAP_FLOOR * self.variation()).max(self.rounding_floor(tolerance))
-    }
-
-    /// The part of that floor which the rounding of the point makes unavoidable.
-    pub fn rounding_floor(&self, tolerance: f64) -> f64 {
-        GAP_ROUNDINGS * Grain::new(self.problem, self.x).of_slopes(self.objective()) / tolerance
-    }
-
-    /// What a gap is relative to.
-    pub fn gap_scale(&self, tolerances: Tolerances) -> f64 {
-        self.value().mid.abs().max(self.gap_floor(tolerances.gap)).max(tolerances.floor)
-    }
-
-    /// Whether `distance` is within the gap.
-    pub fn is_within_gap(&self, distance: f64, tolerances: Tolerances) -> bool {
-        let fits = |scale: f64| distance <= tolerances.gap * scale && scale.is_finite();
-        fits(self.value().mid.abs()) || fits(self.gap_scale(tolerances))
-    }
+/// The radius, if the function is a multiple of `Σ xᵢ² − radius²` over some of the variables.
+fn radius_of_sphere(function: &Quadratic) -> Option<f64> {
+    let (mut first, mut is_sphere) = (None, function.affine().is_constant());
+    function.for_each_monomial(|i, j, value| {
+        is_sphere &= i == j && value == *first.get_or_insert(value);
+    });
+    let square = -function.affine().constant() / first?;
+    (is_sphere && square >= 0.0).then(|| square.sqrt())
 }

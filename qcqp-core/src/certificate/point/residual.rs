@@ -1,8 +1,13 @@
 //! One function or constraint at one point.
 
-use crate::certificate::tolerances::{ACTIVE_ROUNDINGS, POINT_ULPS};
-use crate::linalg::{Ball, Eigen, Entry, SymmetricEntries, norm, random_vector, scaled};
-use crate::problem::{Affine, Constraint, Problem, Quadratic, QuadraticMatrix};
+use crate::linalg::{Ball, Eigen, Entry, SymmetricEntries, WideSum, norm, random_vector, scaled};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, QuadraticMatrix, cone_rounding};
+
+/// Rounding is taken to move each entry of a point by this many times `f64::EPSILON` of itself.
+pub const POINT_ULPS: f64 = 4.0;
+
+/// A constraint with less slack than this many times its rounding is active.
+pub const ACTIVE_ROUNDINGS: f64 = 16.0;
 
 /// Up to this side a matrix's eigenvectors cost little. Past it, so many inverse iterations stand in.
 const SMALL_MATRIX: usize = 16;
@@ -47,7 +52,7 @@ impl Grain {
         Self(steps)
     }
 
-    fn of_affine(&self, function: &Affine) -> f64 {
+    pub fn of_affine(&self, function: &Affine) -> f64 {
         function.terms().iter().map(|&(i, slope)| slope.abs() * self.0[i]).sum()
     }
 
@@ -72,6 +77,8 @@ pub(crate) struct Residual {
     pub violation: f64,
     /// How much of that the rounding of the point explains.
     pub rounding: f64,
+    /// How much more the rounding of the constraint's own coefficients explains, if it is violated.
+    pub data_rounding: f64,
     /// For a matrix, the same along each further eigenvector with a negative eigenvalue.
     further: Vec<Self>,
 }
@@ -87,10 +94,12 @@ impl Residual {
         let scalar = |function: &Quadratic, violation: fn(f64) -> f64| {
             let found = Tangent::new(function, x);
             let (tangent, rounding) = (found.midpoints(), grain.of_quadratic(function, &found));
+            let violation = violation(found.value.mid);
             Self {
                 tangent,
-                violation: violation(found.value.mid),
+                violation,
                 rounding,
+                data_rounding: if violation > rounding { function.data_rounding(x) } else { 0.0 },
                 enclosure: Some(found),
                 further: Vec::new(),
             }
@@ -104,16 +113,28 @@ impl Residual {
         }
     }
 
+    /// The constraint `‖rows‖ − height ≤ 0`. In a thin cone the two nearly cancel, and so do their
+    /// slopes, so the difference is taken from their squares and the rounding from its own gradient.
     fn of_cone(rows: &[Affine], height: &Affine, x: &[f64], grain: &Grain) -> Self {
-        let values: Vec<_> = rows.iter().map(|row| row.value(x)).collect();
-        let length = norm(&values);
+        let wide: Vec<_> = rows.iter().map(|row| row.wide_value(x)).collect();
+        let values: Vec<_> = wide.iter().map(|value| value.value()).collect();
+        let (length, top) = (norm(&values), height.wide_value(x));
+        let violation = match top.value() > 0.0 && (length * top.value() * f64::EPSILON).is_normal()
+        {
+            true => difference_of_squares(&wide, top) / (length + top.value()),
+            false => length - top.value(),
+        };
         let unit = values.iter().map(|value| if length > 0.0 { value / length } else { 0.0 });
         let gradient = Affine::combination(unit.zip(rows).chain([(-1.0, height)]));
-        let violation = length - height.value(x);
-        let of_rows: Vec<_> = rows.iter().map(|row| grain.of_affine(row)).collect();
-        let of_norm = (POINT_ULPS + (rows.len() as f64).sqrt()) * f64::EPSILON * length;
-        let rounding = norm(&of_rows) + grain.of_affine(height) + of_norm;
-        Self::plain(gradient.with_constant(violation), violation, rounding)
+
+        // Moving the rows by `d` takes their norm at most `min(2‖d‖, ‖d‖²/‖rows‖)` from its tangent.
+        let moved = norm(&rows.iter().map(|row| grain.of_affine(row)).collect::<Vec<_>>());
+        let of_curvature = moved * (moved / length).min(2.0);
+        let rounding = grain.of_affine(&gradient) + of_curvature;
+        Self {
+            data_rounding: cone_rounding(rows, height, x),
+            ..Self::plain(gradient.with_constant(violation), violation, rounding)
+        }
     }
 
     /// The constraint `vᵀGv ≥ 0` for the eigenvector with the least eigenvalue. The matrix is scaled
@@ -126,6 +147,7 @@ impl Residual {
             (tangent.midpoints(), grain.of_quadratic(entry, &tangent) + of_eigenvalue)
         };
         let (tangents, roundings): (Vec<_>, Vec<_>) = matrix.functions().map(at_point).unzip();
+        let of_data: Vec<_> = matrix.functions().map(|entry| entry.data_rounding(x)).collect();
         let mut units = vec![None; side];
         for ((k, _), rounding) in places().zip(&roundings).filter(|((i, j), _)| i == j) {
             units[k] = Some(rounding.sqrt().recip()).filter(|unit| unit.is_normal());
@@ -141,10 +163,14 @@ impl Residual {
             let weights =
                 products().map(|(product, is_own)| if is_own { product } else { 2.0 * product });
             let tangent = Affine::combination(weights.zip(&tangents).filter(|part| part.0 != 0.0));
-            let shares =
-                products().zip(&roundings).map(|((product, _), it)| 2.0 * product.abs() * it);
+            let total = |errors: &[f64]| -> f64 {
+                products().zip(errors).map(|((product, _), it)| 2.0 * product.abs() * it).sum()
+            };
             let violation = -tangent.constant();
-            Self::plain(tangent, violation, shares.sum())
+            Self {
+                data_rounding: total(&of_data),
+                ..Self::plain(tangent, violation, total(&roundings))
+            }
         };
         let mut found = lowest_vectors(side, &balanced.collect::<Vec<_>>()).into_iter().map(along);
         match found.next() {
@@ -154,7 +180,14 @@ impl Residual {
     }
 
     fn plain(tangent: Affine, violation: f64, rounding: f64) -> Self {
-        Self { tangent, enclosure: None, violation, rounding, further: Vec::new() }
+        Self {
+            tangent,
+            enclosure: None,
+            violation,
+            rounding,
+            data_rounding: 0.0,
+            further: Vec::new(),
+        }
     }
 
     /// Itself, and for a matrix the other directions in which it may be missed.
@@ -173,6 +206,18 @@ impl Residual {
     pub fn has_room(&self) -> bool {
         -self.violation > ACTIVE_ROUNDINGS * self.rounding
     }
+}
+
+/// `‖rows‖² − height²`, from values in twice the precision.
+fn difference_of_squares(rows: &[WideSum], height: WideSum) -> f64 {
+    let mut sum = WideSum::default();
+    for (sign, value) in rows.iter().map(|&row| (1.0, row)).chain([(-1.0, height)]) {
+        let mut rest = value;
+        rest.add_sum(WideSum::from(-value.value()));
+        sum.add_multiple(value, sign * value.value());
+        sum.add_multiple(value, sign * rest.value());
+    }
+    sum.value()
 }
 
 /// The least eigenvalue's vector, and those of any other negative ones. There are none if that fails.

@@ -9,8 +9,9 @@ use super::range::Range;
 use super::strengthen::{Wanted, narrow_by_rows};
 use crate::certificate::Goal;
 use crate::conic::RowWeights;
-use crate::findings::{Context, Findings, Incumbent, Verdict};
+use crate::findings::{Context, Findings, Verdict};
 use crate::form::Scope;
+use crate::linalg::relative_charge;
 use crate::problem::Affine;
 use crate::prover::Bound;
 use crate::search::branching::{Lesson, Move, OpenVertex};
@@ -203,7 +204,8 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
     }
 
     fn renew_level(&mut self) -> Option<()> {
-        let &Incumbent { value, gap, .. } = self.findings.best.as_ref()?;
+        let best = self.findings.best.as_ref()?;
+        let (value, gap) = (best.value, best.gap.width());
         self.level.is_none_or(|level| value < level.value - gap).then_some(())?;
         // A later point may count as better for being more nearly feasible, with a value up to a gap worse.
         let fact =
@@ -227,6 +229,7 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
             .context
             .allowed_gap(self.findings.best.as_ref(), proved.value)
             .max(proved.value - limit);
+        let cost = relative_charge(problem.dimension() + 1) * program.objective.magnitude(|_| 1.0);
         let rough = ROUGH_MARGIN * program.objective.gradient_norm();
         let attempt = |margin: f64| {
             let value = proved.value - margin;
@@ -234,9 +237,13 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
             Some(Bound { value, proof: program.prove(&self.scope, goal, &proved, (1.0, margin))? })
         };
         let found = proving(self.visit.context, &mut self.proving, || {
-            MARGINS.map(|share| share * room).into_iter().chain([room + rough]).find_map(attempt)
+            let for_rounding = Some(cost).filter(|&cost| cost > MARGINS[1] * room);
+            let margins = MARGINS.map(|share| share * room).into_iter().chain(for_rounding);
+            margins.chain([room + rough]).find_map(attempt)
         });
         self.findings.offer_bound(found);
+        self.findings.allow_rounding(cost);
+        let limit = cutoff(self.visit.context, self.findings.best.as_ref());
         self.findings.bound().is_some_and(|bound| bound.value >= limit)
     }
 }

@@ -43,6 +43,8 @@ impl<'a, 'p: 'a> Narrowing<'a, 'p> {
             self.visit.heuristics.explore(&vertex, &mut self.findings);
         }
         let after = self.findings.best.as_ref();
-        after.is_some_and(|after| before.is_none_or(|before| after.value < before - after.gap))
+        after.is_some_and(|after| {
+            before.is_none_or(|before| after.value < before - after.gap.width())
+        })
     }
 }

@@ -5,12 +5,13 @@
 
 use std::cell::OnceCell;
 
-use super::remainder::Linear;
-use super::{Certificate, Goal, Point, Rejection, Remainder, Residual};
+use super::version2::wide_variation;
+use crate::certificate::remainder::Linear;
+use crate::certificate::{Certificate, Goal, Point, Rejection, Remainder, Residual};
 use crate::linalg::{largest, norm};
 use crate::problem::{Affine, Constraint, Problem, Quadratic, Values};
 
-/// How many times today's tolerance a point or a gap is granted at most.
+/// How many times version 2's tolerance a point or a gap is granted at most.
 const GRACE: f64 = 1e3;
 
 /// A point may also miss a constraint by this share of what its variables contribute to it.
@@ -63,7 +64,7 @@ pub(super) fn check_feasible(point: &Point<'_>, tolerance: f64) -> Result<(), Re
         let scale = reach.max(largest(terms.iter().map(|term| &term.1)).min(1.0));
         let stated = tolerance * scale + POINT_ROUNDING * magnitude;
         let of_range = GRACE * tolerance * range(constraint, residual);
-        // Its points have noise where today's have zeros. What that buys still counts against the gap.
+        // Its points have noise where later ones have zeros. What that buys still counts against the gap.
         let continuous = terms.iter().filter(|term| point.problem().binary(term.0).is_none());
         let of_noise = tolerance * largest(continuous.map(|term| &term.1)).min(1.0);
         stated.min(of_range + of_noise + POINT_DIGITS * reach + residual.rounding)
@@ -75,8 +76,9 @@ fn stated_floor(problem: &Problem) -> f64 {
     problem.objective().largest_coefficient().min(1.0)
 }
 
-pub(super) fn is_within_gap(point: &Point<'_>, distance: f64, tolerance: f64) -> bool {
-    distance <= tolerance * stated_floor(point.problem()).min(GRACE * point.wide_variation())
+/// As much of that floor as the objective's variation over the domain justifies.
+pub(super) fn capped_floor(point: &Point<'_>) -> f64 {
+    stated_floor(point.problem()).min(GRACE * wide_variation(point))
 }
 
 /// The floor that version 2 would have stated: one for a point on its way to an optimum of zero that is
@@ -127,7 +129,7 @@ fn weigh_quadratic(function: &Quadratic, weights: &mut [f64]) {
 }
 
 /// A small multiple of the squared distance from the claim's point, for an identity with no margin.
-pub(super) struct Slack<'a> {
+pub(in crate::certificate) struct Slack<'a> {
     problem: &'a Problem,
     point: Option<&'a [f64]>,
     weights: OnceCell<Vec<f64>>,

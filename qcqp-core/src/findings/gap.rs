@@ -1,0 +1,239 @@
+//! How far a point's value may be from the bound, for the point to be called optimal.
+//!
+//! The rule is `|value − bound| ≤ max(gap·|value|, absolute gap)`. Unless the user gives the absolute gap,
+//! it is one of two allowances: for an optimum of zero, where no relative gap exists, and for what rounding
+//! costs the proof. Neither follows how much the objective varies at an ordinary point, because that
+//! says nothing of how far apart its good points are.
+
+use super::{Context, Incumbent};
+use crate::certificate::{Grid, Point};
+use crate::linalg::{largest, relative_charge};
+use crate::problem::{Constraint, Problem, Quadratic};
+use crate::tolerance;
+
+/// No gap is aimed for that is a smaller share of the value than this, since a bound is an `f64`.
+const FINEST_GAP: f64 = 256.0 * f64::EPSILON;
+
+/// The allowance at an optimum of zero, as a share of the objective's size. It is a conic solver's accuracy.
+const ZERO_GAP: f64 = 1e-9;
+
+/// That allowance is at most this share of any one variable's own coefficients, so that a penalty does
+/// not hide the costs beside it.
+const OF_LEAST_COEFFICIENT: f64 = 1e-4;
+
+/// A value below this share of the objective's size is the square of a polished point's error.
+const SQUARED_ERROR: f64 = 1e-22;
+
+/// A value is zero to rounding within this many times its own rounding error.
+const ZERO_ROUNDINGS: f64 = 4.0;
+
+/// The allowance for rounding is at most this many times what the checker would charge for the
+/// objective's terms at the point. A proof over a vast domain may cost more, and a split then cures that.
+const MOST_CHARGES: f64 = 64.0;
+
+/// It may also be this share of the value.
+const SLIGHT_SHARE: f64 = 1e-4;
+
+/// A variable is on its way to infinity only if it can move by this share of its size.
+const ROOM_TO_ESCAPE: f64 = 0.05;
+
+/// A diagonal entry below this share of its coefficients is a conic solver's zero.
+const COLLAPSED: f64 = 1e-6;
+
+/// What the gap is measured against, for one problem in one system of coordinates.
+#[derive(Clone, Copy, Debug)]
+pub struct Scales {
+    /// The most that the objective changes over a unit length in each variable.
+    size: f64,
+    /// The allowance at an optimum of zero.
+    zero_gap: f64,
+    /// The most that the objective varies within the bounds.
+    spread: f64,
+    /// The values that the objective can take, if it moves in steps.
+    grid: Option<Grid>,
+}
+
+impl Scales {
+    fn new(context: Context<'_>) -> Self {
+        let (objective, grid) = (context.problem.objective(), Grid::of(context.posed.given));
+        let size = objective.form_magnitude(&vec![1.0; context.problem.dimension()])
+            + objective.affine().with_constant(0.0).magnitude(|_| 1.0);
+        let zero_gap = (ZERO_GAP * size).min(OF_LEAST_COEFFICIENT * least_coefficient(objective));
+        let spread = spread(context.posed.given.objective(), &context.posed.bounds);
+        Self { size, zero_gap: below_step(zero_gap, grid), spread, grid }
+    }
+}
+
+/// No allowance reaches from one value of the objective to the next.
+fn below_step(allowance: f64, grid: Option<Grid>) -> f64 {
+    grid.map_or(allowance, |grid| allowance.min(0.5 * grid.step))
+}
+
+/// The least slope or square, or infinity if there is none.
+fn least_coefficient(function: &Quadratic) -> f64 {
+    let slopes = function.affine().terms().iter().map(|term| term.1.abs());
+    let mut least = slopes.fold(f64::INFINITY, f64::min);
+    function.for_each_square(|_, value| {
+        if value != 0.0 {
+            least = least.min(value.abs());
+        }
+    });
+    least
+}
+
+fn spread(objective: &Quadratic, bounds: &[[f64; 2]]) -> f64 {
+    let widths: Vec<_> = bounds.iter().map(|[low, high]| high - low).collect();
+    if widths.iter().all(|width| width.is_infinite()) {
+        return f64::INFINITY;
+    }
+    let middle = |&[low, high]: &[f64; 2]| Some(low.midpoint(high)).filter(|x| x.is_finite());
+    let middle: Vec<_> = bounds.iter().map(|ends| middle(ends).unwrap_or(0.0)).collect();
+    let slopes = objective.tangent(&middle).with_constant(0.0);
+    let spread = slopes.magnitude(|i| widths[i]) + objective.form_magnitude(&widths);
+    if spread > 0.0 { spread } else { f64::INFINITY }
+}
+
+/// The gap at one point.
+#[derive(Clone, Copy, Debug)]
+pub struct Gap {
+    /// `gap·|value|`, or less where a constant makes up most of the value.
+    relative: f64,
+    /// The user's absolute gap, or else what is allowed before any proof is tried.
+    absolute: f64,
+    /// What a proof has shown rounding to cost, with a factor of safety. It is at most `most_rounding`.
+    rounding: f64,
+    most_rounding: f64,
+}
+
+impl Gap {
+    /// For a point that is `judged` in the given variables, and is `point` in the solver's own.
+    pub fn at(context: Context<'_>, judged: &Point<'_>, point: &[f64], value: f64) -> Self {
+        let Scales { size, zero_gap, grid, .. } = context.scales();
+        let uncertainty = ZERO_ROUNDINGS * judged.value_rounding();
+        let is_zero = value.abs() <= uncertainty + SQUARED_ERROR * size
+            || value.abs() <= zero_gap && is_approaching_infimum(context, judged, point);
+        // A point that has only drifted far out, where the domain has near ones too, earns nothing by it.
+        let of_point = match largest(point) <= tolerance::DISTANT {
+            true => ZERO_ROUNDINGS * judged.value_resolution(),
+            false => 0.0,
+        };
+        let allowed = below_step(if is_zero { zero_gap.max(of_point) } else { of_point }, grid);
+
+        // Fixing a discrete variable takes its terms out of the proof, and their rounding with them.
+        let of_terms = match context.problem.is_continuous() {
+            true => context.problem.objective().magnitude(|i| point[i].abs()),
+            false => 0.0,
+        };
+        let of_proof = MOST_CHARGES * relative_charge(point.len() + 1) * of_terms;
+        let at_zero = if is_zero { ZERO_GAP * size } else { 0.0 };
+        let most = largest(&[SLIGHT_SHARE * value, of_proof, uncertainty, at_zero]);
+        Self::new(context, value, allowed, below_step(most, grid))
+    }
+
+    /// For a point of a continuous problem whose objective changes by `size` over the domain.
+    pub fn over_domain(context: Context<'_>, judged: &Point<'_>, size: f64) -> Self {
+        let value = judged.value().mid;
+        let is_zero =
+            value.abs() <= ZERO_ROUNDINGS * judged.value_rounding() + SQUARED_ERROR * size;
+        let terms = context.problem.objective().magnitude(|i| judged.coordinates()[i].abs());
+        let of_proof = MOST_CHARGES * relative_charge(judged.coordinates().len() + 1) * terms;
+        let allowed = if is_zero { ZERO_GAP * size } else { 0.0 };
+        Self::new(context, value, allowed, of_proof.max(SLIGHT_SHARE * value.abs()))
+    }
+
+    /// With no allowance.
+    pub fn plain(context: Context<'_>, value: f64) -> Self {
+        Self::new(context, value, 0.0, 0.0)
+    }
+
+    fn new(context: Context<'_>, value: f64, allowed: f64, most_rounding: f64) -> Self {
+        let absolute = context.requested_gap(value).unwrap_or(allowed);
+        let most_rounding = most_rounding.max(allowed);
+        Self { relative: context.relative_gap(value), absolute, rounding: 0.0, most_rounding }
+    }
+
+    /// The absolute gap that is in force.
+    pub fn absolute(self) -> f64 {
+        self.absolute.max(self.rounding)
+    }
+
+    /// The distance from the bound at which there is nothing more to find.
+    pub fn width(self) -> f64 {
+        self.relative.max(self.absolute())
+    }
+
+    /// Widens it to cover a distance that is all rounding, unless that is too much to call optimal.
+    pub fn allow_rounding(&mut self, distance: f64) {
+        // Half as much again leaves room for the step to an exactly feasible point, and for pruning.
+        let allowance = 1.5 * distance;
+        if allowance <= self.most_rounding {
+            self.rounding = self.rounding.max(allowance);
+        }
+    }
+
+    /// Takes over the allowance for rounding that another point of about the same value has.
+    pub fn share_rounding(&mut self, other: Self, difference: f64) {
+        if difference.abs() <= other.rounding {
+            self.rounding = self.rounding.max(other.rounding.min(self.most_rounding));
+        }
+    }
+}
+
+impl Context<'_> {
+    fn scales(self) -> Scales {
+        *self.posed.scales.get_or_init(|| Scales::new(self))
+    }
+
+    /// The values that the objective can take, if it moves in steps.
+    pub fn objective_grid(self) -> Option<Grid> {
+        self.scales().grid
+    }
+
+    /// A large constant in the objective would widen the relative gap past all that the objective
+    /// varies by, and is not let to.
+    fn relative_gap(self, value: f64) -> f64 {
+        let aim = self.options.gap * self.scales().spread;
+        (self.options.gap * value.abs()).min(aim.max(FINEST_GAP * value.abs()))
+    }
+
+    /// The user's absolute gap, in terms of the problem's objective at this value.
+    pub fn requested_gap(self, value: f64) -> Option<f64> {
+        let (stated, sign) = (self.posed.given.notes().objective, self.problem.sense().sign());
+        self.options.absolute_gap.map(|gap| stated.own_gap(sign * value, gap))
+    }
+
+    /// How much a bound of about this value may give up without keeping the best point from being optimal.
+    pub fn allowed_gap(self, best: Option<&Incumbent>, value: f64) -> f64 {
+        let least = best.map_or_else(|| self.scales().zero_gap, |best| best.gap.width());
+        self.relative_gap(value).max(least)
+    }
+}
+
+/// Whether the value may be only what a solver left of an infimum of zero: the point is on its way to
+/// infinity, or a matrix constraint has no interior along one of its rows.
+fn is_approaching_infimum(context: Context<'_>, judged: &Point<'_>, point: &[f64]) -> bool {
+    has_vanishing_row(context.problem, point) || is_escaping(context, judged, point)
+}
+
+/// Whether some variable is far out, with nothing near it that would hold it there.
+fn is_escaping(context: Context<'_>, judged: &Point<'_>, point: &[f64]) -> bool {
+    let is_free_there = |i: usize| {
+        judged
+            .near_length(i)
+            .is_none_or(|length| length > ROOM_TO_ESCAPE * point[i].abs() * context.posed.unit(i))
+    };
+    let has_no_bound =
+        |i: usize| context.posed.bounds[i][usize::from(point[i] > 0.0)].is_infinite();
+    (0..point.len())
+        .any(|i| point[i].abs() > tolerance::DISTANT && has_no_bound(i) && is_free_there(i))
+}
+
+/// Whether an entry on the diagonal of a matrix constraint is about zero, and so its whole row.
+fn has_vanishing_row(problem: &Problem, point: &[f64]) -> bool {
+    let vanishes = |((i, j), entry): &((usize, usize), Quadratic)| {
+        i == j && entry.value(point).abs() < COLLAPSED * entry.largest_coefficient()
+    };
+    problem.constraints().any(|(_, constraint)| {
+        matches!(constraint, Constraint::Semidefinite(matrix) if matrix.entries().iter().any(vanishes))
+    })
+}
