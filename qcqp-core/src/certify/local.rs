@@ -11,7 +11,8 @@ const MARGIN: f64 = 0.3;
 const DROP: f64 = 0.3;
 
 /// The least margin and drop of a proof that is down to rounding, as a share of the most that it costs.
-const LEAST_MARGIN: f64 = 0.01;
+/// Both may be raised a thousandfold, and still stay within [`ROUNDING_COSTS`].
+const LEAST_MARGIN: f64 = 0.007;
 
 /// How far the plain starts are scattered. Each is tried only if none before it gave a point.
 const SPREADS: [f64; 3] = [0.01, 0.5, 1.0];
@@ -97,15 +98,17 @@ impl Certifier<'_, '_> {
 
     /// Offers the point, and the bound that its multipliers give if they make the Lagrangian convex.
     pub(super) fn take(&mut self, found: Option<Stationary>) {
-        let Some(found) = found.filter(|found| self.offer_point(&found.point)) else { return };
+        let Some(found) = found else { return };
+        let Some(feasible) = self.offer_point(&found.point) else { return };
         if !self.findings.is_settled() && self.form.objective.size() > 0 {
             let weights = self.form.strengthened(found.weights.clone(), &found.point);
             self.context.budget.record().timed("sparse proofs", || {
                 self.prove_at(&found.point, &weights);
+                // Redundant constraints have dependent gradients only where they hold to rounding.
                 if !self.findings.is_settled()
-                    && let Some(refined) = self.form.refined(&weights, &found.point)
+                    && let Some(refined) = self.form.refined(&weights, &feasible)
                 {
-                    self.prove_at(&found.point, &refined);
+                    self.prove_at(&feasible, &refined);
                 }
             });
         }
@@ -127,7 +130,10 @@ impl Certifier<'_, '_> {
             lagrangian.prove(&minimum, DROP * room, trial)
         };
         let within_rounding = || {
-            (ROUNDING_COSTS * cost > room).then(|| lagrangian.minimum(ROUNDING_COSTS * cost))??;
+            let most = ROUNDING_COSTS * cost;
+            if most <= MARGIN * room || lagrangian.minimum(most).is_none() {
+                return None;
+            }
             let minimum = lagrangian.greatest_minimum(LEAST_MARGIN * cost)?;
             lagrangian.prove_about(&minimum, LEAST_MARGIN * cost)
         };

@@ -63,18 +63,19 @@ impl<'a, 'p> Certifier<'a, 'p> {
         self.findings.best.as_ref().map(|best| self.form.own_point(&best.point))
     }
 
-    /// Whether the point is feasible, and as good as any so far to within the gap.
-    fn offer_point(&mut self, point: &[f64]) -> bool {
+    /// The feasible point next to this one, if there is one that is as good as any so far to within the gap.
+    fn offer_point(&mut self, point: &[f64]) -> Option<Vec<f64>> {
         let (context, point) = (self.context, self.form.user_point(point));
         let found =
             context.budget.record().timed("judging points", || Incumbent::new(context, &point));
         let to_match =
             self.findings.best.as_ref().map_or(f64::INFINITY, |best| best.value + best.gap.width());
-        let is_good = found.as_ref().is_some_and(|found| found.value <= to_match);
+        let good = found.as_ref().filter(|found| found.value <= to_match);
+        let feasible = good.map(|found| self.form.own_point(&found.point));
         if self.findings.offer(found) {
             self.at_best = None;
         }
-        is_good
+        feasible
     }
 
     fn takes_tolerance(&self) -> bool {

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::linalg::{Ball, SparseRow, SymmetricEntries, norm, power_of_two_near};
-use crate::problem::{Affine, Constraint, Problem, Quadratic, Values};
+use crate::problem::{Affine, Constraint, Problem, Quadratic, Values, rounding_of};
 
 /// A domain is far away if it is this many times its size from the origin.
 const FAR: f64 = 256.0;
@@ -43,7 +43,9 @@ fn on_grid(value: f64, size: f64) -> f64 {
 
 /// The distance between two bounds, unless one is missing or they are the same but for rounding.
 pub fn width([low, high]: [f64; 2]) -> Option<f64> {
-    Some((high - low).abs()).filter(|&width| width.is_normal() && width > RESOLUTION * low.abs())
+    let is_exact = rounding_of(low) == 0.0 && rounding_of(high) == 0.0;
+    let noise = if is_exact { 0.0 } else { RESOLUTION * low.abs() };
+    Some((high - low).abs()).filter(|&width| width.is_normal() && width > noise)
 }
 
 /// The centre for a variable with these bounds, which is zero unless they show it to be far away.

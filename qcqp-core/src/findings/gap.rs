@@ -6,7 +6,7 @@
 //! says nothing of how far apart its good points are.
 
 use super::{Context, Incumbent};
-use crate::certificate::{Grid, Point};
+use crate::certificate::{COEFFICIENT_SLACK, Grid, Point};
 use crate::linalg::{largest, relative_charge};
 use crate::problem::{Constraint, Problem, Quadratic};
 use crate::tolerance;
@@ -200,6 +200,15 @@ impl Context<'_> {
     pub fn requested_gap(self, value: f64) -> Option<f64> {
         let (stated, sign) = (self.posed.given.notes().objective, self.problem.sense().sign());
         self.options.absolute_gap.map(|gap| stated.own_gap(sign * value, gap))
+    }
+
+    /// Whether a bound that is checked to a tolerance says anything of this point. The tolerance is a share
+    /// of the objective's terms, and far from the origin that can be more than the value itself.
+    pub(super) fn is_tolerance_fine_enough(self, best: &Incumbent) -> bool {
+        let slopes = self.problem.objective().tangent(&best.point).with_constant(0.0);
+        let doubt = COEFFICIENT_SLACK * slopes.magnitude(|i| best.point[i].abs());
+        let half_step = self.objective_grid().map_or(0.0, |grid| 0.5 * grid.step);
+        doubt <= largest(&[best.gap.width(), best.gap.most_rounding, half_step])
     }
 
     /// How much a bound of about this value may give up without keeping the best point from being optimal.

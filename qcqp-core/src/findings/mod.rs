@@ -4,6 +4,7 @@ mod gap;
 mod harvest;
 mod incumbent;
 mod posed;
+mod projection;
 mod repair;
 mod verdict;
 
@@ -11,6 +12,7 @@ pub use gap::Gap;
 pub use harvest::{Harvest, Leniency};
 pub use incumbent::Incumbent;
 pub use posed::{Context, Posed};
+pub use projection::projected;
 pub use repair::moved_inside;
 pub use verdict::Verdict;
 
@@ -26,7 +28,7 @@ use crate::run::{Budget, Reason};
 const NEARLY: f64 = 100.0;
 
 /// A proof whose margin outweighs its rounding gives up no more than this many times what that costs.
-pub const ROUNDING_COSTS: f64 = 8.0;
+pub const ROUNDING_COSTS: f64 = 16.0;
 
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
@@ -164,14 +166,15 @@ impl Findings {
 
     /// Gives up the weaker of a point and a proof that contradict each other. Both have to be about
     /// the whole problem.
-    pub fn reconcile(&mut self) {
+    pub fn reconcile(&mut self, context: Context<'_>) {
         let (Some(proof), Some(best)) = (self.verdict.proof(), &self.best) else { return };
-        if !best.beats_bound(self.verdict.value()) {
-            return;
-        }
-        if best.is_clean && proof.rigour == Rigour::ToTolerance {
+        let is_beaten = best.beats_bound(self.verdict.value());
+        let is_feasible_to_rounding = best.is_clean || context.options.feasibility.is_none();
+        let is_discredited = proof.rigour == Rigour::ToTolerance
+            && (is_beaten && is_feasible_to_rounding || !context.is_tolerance_fine_enough(best));
+        if is_discredited {
             (self.verdict, self.reason) = (Verdict::default(), Some(Reason::NoProof));
-        } else {
+        } else if is_beaten {
             (self.best, self.has_lost_point) = (None, true);
         }
     }
@@ -216,7 +219,10 @@ impl Findings {
             later.weights = later.weights.or(self.weights);
             return later;
         }
-        if !self.is_settled() {
+        if matches!(self.verdict, Verdict::Empty(_)) {
+            // `reconcile` weighs the point against the proof.
+            self.offer(later.best);
+        } else if !self.is_settled() {
             let is_still_too_large = later.bound().is_none()
                 && matches!(self.reason, Some(Reason::TooLarge { .. }))
                 && !later.reason.as_ref().is_some_and(Reason::is_limit);

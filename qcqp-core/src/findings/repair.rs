@@ -2,7 +2,7 @@
 
 use super::Context;
 use crate::certificate::{Point, Residual};
-use crate::linalg::{SparseRow, least_norm};
+use crate::linalg::{SparseRow, least_norm, norm};
 use crate::problem::Constraint;
 
 /// A point that misses by more than this, in normalised coordinates, is not worth repairing.
@@ -19,7 +19,7 @@ const CANCELLED: f64 = 1e-9;
 const SLIGHT_MISS: f64 = 1e-14;
 const SLIGHT_MOVE: f64 = 1e-8;
 
-const MAX_STEPS: usize = 24;
+pub(super) const MAX_STEPS: usize = 24;
 
 /// Newton's method is given up after this many steps in a row that do not halve the miss.
 const PATIENCE: usize = 4;
@@ -29,15 +29,15 @@ const INSIDE: [f64; 3] = [1e-14, 1e-12, 1e-10];
 
 /// A point in the given variables.
 #[derive(Clone)]
-struct Repair<'a> {
+pub(super) struct Repair<'a> {
     context: Context<'a>,
-    x: Vec<f64>,
+    pub x: Vec<f64>,
     /// What a step in each variable is measured against. It is zero for one that has to stay.
-    sizes: Vec<f64>,
+    pub sizes: Vec<f64>,
 }
 
 impl<'a> Repair<'a> {
-    fn new(context: Context<'a>, z: &[f64]) -> Self {
+    pub fn new(context: Context<'a>, z: &[f64]) -> Self {
         let posed = context.posed;
         let mut x = posed.given_point(z);
         posed.given.round_discrete(&mut x);
@@ -46,7 +46,7 @@ impl<'a> Repair<'a> {
         Self { context, x, sizes }
     }
 
-    fn residuals(&self) -> Vec<Residual> {
+    pub fn residuals(&self) -> Vec<Residual> {
         Residual::all(self.context.posed.given, &self.x)
     }
 
@@ -77,7 +77,7 @@ impl<'a> Repair<'a> {
         moves.fold(0.0, f64::max)
     }
 
-    fn with_constraints<'r>(
+    pub fn with_constraints<'r>(
         &self,
         residuals: &'r [Residual],
     ) -> impl Iterator<Item = (&'a Constraint, &'r Residual)> + use<'a, 'r> {
@@ -87,19 +87,24 @@ impl<'a> Repair<'a> {
         })
     }
 
-    fn row(&self, residual: &Residual) -> SparseRow {
+    pub fn row(&self, residual: &Residual) -> SparseRow {
         let terms = residual.tangent.terms().iter().filter(|term| self.sizes[term.0] > 0.0);
         terms.map(|&(i, slope)| (i, slope * self.sizes[i])).collect()
+    }
+
+    /// The most that a constraint changes as each variable moves by its size.
+    pub fn change(&self, constraint: &Constraint, residual: &Residual) -> f64 {
+        let slopes = residual.tangent.with_constant(0.0).magnitude(|i| self.sizes[i]);
+        slopes + constraint.function().map_or(0.0, |f| f.form_magnitude(&self.sizes))
     }
 
     /// The worst miss beyond rounding, as a share of the constraint's change over the sizes. A constraint
     /// on discrete variables alone is left to the checker, since no step can change it.
     fn worst_miss(&self, residuals: &[Residual]) -> f64 {
         let share = |(constraint, residual): (&Constraint, &Residual)| {
-            let slopes = residual.tangent.with_constant(0.0).magnitude(|i| self.sizes[i]);
-            let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(&self.sizes));
-            match residual.violation / (slopes + bend) {
-                _ if slopes + bend == 0.0 => 0.0,
+            let change = self.change(constraint, residual);
+            match residual.violation / change {
+                _ if change == 0.0 => 0.0,
                 share if share >= 0.0 => share,
                 _ => f64::INFINITY,
             }
@@ -115,9 +120,7 @@ impl<'a> Repair<'a> {
         wanted: impl Fn(&Constraint, &Residual) -> Option<f64>,
     ) -> Option<()> {
         let equation = |(constraint, residual): (&Constraint, &Residual)| {
-            let is_floor =
-                matches!(constraint, Constraint::AtLeastZero(_) | Constraint::Semidefinite(_));
-            let target = wanted(constraint, residual)? * if is_floor { 1.0 } else { -1.0 };
+            let target = wanted(constraint, residual)? * inward_sign(constraint);
             Some((self.row(residual), target - residual.tangent.constant()))
         };
         let constraints = self.with_constraints(residuals);
@@ -168,6 +171,14 @@ impl<'a> Repair<'a> {
     }
 }
 
+/// The sign that a residual's tangent has where the constraint has slack.
+pub(super) fn inward_sign(constraint: &Constraint) -> f64 {
+    match constraint {
+        Constraint::AtLeastZero(_) | Constraint::Semidefinite(_) => 1.0,
+        Constraint::AtMostZero(_) | Constraint::Zero(_) | Constraint::Cone { .. } => -1.0,
+    }
+}
+
 /// The point of the given problem next to `z` that misses least, if that is within the tolerance.
 pub fn repaired(context: Context<'_>, z: &[f64]) -> Option<Vec<f64>> {
     let plain = Repair::new(context, z);
@@ -197,7 +208,7 @@ pub fn moved_inside<'a>(
     INSIDE.into_iter().take_while(move |_| is_of_use && !context.budget.is_spent()).filter_map(
         move |distance| {
             let wanted = |constraint: &Constraint, residual: &Residual| {
-                let length = crate::linalg::norm(start.row(residual).iter().map(|entry| &entry.1));
+                let length = norm(start.row(residual).iter().map(|entry| &entry.1));
                 let room = distance * length + 2.0 * residual.rounding;
                 match constraint {
                     Constraint::Zero(_) => Some(0.0),

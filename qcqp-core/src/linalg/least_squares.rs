@@ -1,10 +1,10 @@
 //! Least squares, with and without signs on the unknowns.
 
-use faer::MatRef;
 use faer::linalg::solvers::SolveLstsq;
+use faer::{Mat, MatRef};
 
 use super::dense::numerical_rank;
-use super::{as_column, largest, moved, norm, select_columns, times};
+use super::{Span, as_column, largest, moved, norm, product, select_columns, times};
 use crate::tolerance;
 
 /// A minimiser of `‖matrix · x − target‖`. Dependent columns get zero.
@@ -92,4 +92,31 @@ pub fn signed_least_squares(
     }
     let miss = norm(&residual(&x));
     (x, miss)
+}
+
+/// The shortest `x` with `normalsᵀx ≥ target`, and with equality where a multiplier's sign is free.
+///
+/// This is Lawson and Hanson's least-distance problem. Its dual, `min ‖[normals; targetᵀ]u − eₙ‖` under the
+/// signs, tells which constraints are active. `x` is then solved for by QR, and so is accurate where the
+/// normals are nearly dependent. They should be of about unit length.
+pub fn least_distance(
+    normals: MatRef<'_, f64>,
+    target: &[f64],
+    signs: &[Sign],
+    may_go_on: impl Fn(f64) -> bool,
+) -> Vec<f64> {
+    let side = normals.nrows();
+    let size = largest(target).max(f64::MIN_POSITIVE);
+    let entry = |i: usize, k: usize| if i < side { normals[(i, k)] } else { target[k] / size };
+    let dual = Mat::from_fn(side + 1, signs.len(), entry);
+    let last_axis: Vec<_> = (0..=side).map(|i| f64::from(i == side)).collect();
+    let (multipliers, _) = signed_least_squares(dual.as_ref(), &last_axis, signs, may_go_on);
+
+    let is_active = |&k: &usize| signs[k] == Sign::Free || multipliers[k] > 0.0;
+    let active: Vec<_> = (0..signs.len()).filter(is_active).collect();
+    let normals = select_columns(normals, &active);
+    let span = Span::new(normals.as_ref(), tolerance::RANK);
+    let target: Vec<_> = active.iter().map(|&k| target[k]).collect();
+    let within_span = least_squares(product(normals.transpose(), span.inside()).as_ref(), &target);
+    times(span.inside(), &within_span)
 }

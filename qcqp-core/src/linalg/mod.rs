@@ -19,7 +19,7 @@ pub use definite::relative_charge;
 pub use dense::*;
 pub use exact::{Dyadic, Echelon, is_exactly_semidefinite};
 pub use least_norm::{SparseRow, gram_columns, least_norm, sparse_least_squares};
-pub use least_squares::{Sign, least_squares, signed_least_squares};
+pub use least_squares::{Sign, least_distance, least_squares, signed_least_squares};
 pub use quasidefinite::Quasidefinite;
 pub use rank::{matrix_minimiser, reduce_rank};
 pub use rounding::{Ball, ROUNDOFF, UNDERFLOW, WideSum, WideSums};

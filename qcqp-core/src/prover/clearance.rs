@@ -3,12 +3,25 @@
 //! A point that violates each fact `g ≥ 0` by no more than its data's rounding `δ` counts as feasible. A
 //! contradiction `Σ λg ≤ −1` excludes those points too only if `Σ |λ|δ < 1`.
 
-use crate::certificate::{Fact, Term};
+use crate::certificate::{Fact, Rigour, Term};
 use crate::form::Scope;
 use crate::linalg::dot;
 use crate::problem::cone_rounding;
 
 impl Scope<'_> {
+    /// Whether the terms exclude the points near `x` that miss only by rounding.
+    ///
+    /// A product of two rows squares the angle between them, so a tolerance of 10⁻¹² takes rows that meet
+    /// at 10⁻⁶ for parallel. By Farkas's lemma, affine facts have no need of that risk.
+    pub(super) fn is_clear_contradiction(&self, terms: &[Term], x: &[f64], rigour: Rigour) -> bool {
+        let is_product = |term: &Term| matches!(term, Term::Product { .. });
+        let is_affine = |fact: &Fact| fact.scalar().is_some_and(|(_, it)| it.is_affine());
+        let is_needless_risk = rigour == Rigour::ToTolerance
+            && terms.iter().any(is_product)
+            && self.facts_in_use().all(|(_, fact)| is_affine(fact));
+        !is_needless_risk && self.data_rounding(terms, x) < 1.0
+    }
+
     /// How far below zero the rounding of the data may take the sum of the terms, near `x`.
     pub fn data_rounding(&self, terms: &[Term], x: &[f64]) -> f64 {
         terms.iter().map(|term| self.term_rounding(term, x)).sum()

@@ -22,10 +22,11 @@ use crate::tolerance;
 /// A step may take this many operations, or about 30 ms. Past that, a conic solve in cliques is cheaper.
 const MOST_OPERATIONS: f64 = 1e9;
 
-const MAX_STEPS: usize = 40;
+const MAX_STEPS: usize = 100;
 
-/// After a step whose Newton decrement is below this, the iterate counts as centred.
-const CENTRED: f64 = 1.5;
+/// After a step whose Newton decrement is below this, the iterate counts as centred. A decrement of one or
+/// more does not bound the distance to the centre, and lowering the shift then jams the iterates.
+const CENTRED: f64 = 0.95;
 
 /// The shift is then lowered by this share of the least eigenvalue of `S + sI`.
 const SHIFT_STEP: f64 = 0.9;

@@ -70,7 +70,9 @@ impl Scope<'_> {
             Leeway::Tolerance => Mender { site: self.site(), goal, origin, budget: self.budget() }
                 .mend(&terms, self.rigour())?,
         };
-        if matches!(goal, Goal::Absurd) && self.data_rounding(&identity.terms, origin) >= 1.0 {
+        if matches!(goal, Goal::Absurd)
+            && !self.is_clear_contradiction(&identity.terms, origin, rigour)
+        {
             return None;
         }
         let origin = if origin.iter().all(|&x| x == 0.0) { Vec::new() } else { origin.to_vec() };

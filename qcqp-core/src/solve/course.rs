@@ -80,12 +80,12 @@ impl<'a, 'p> Course<'a, 'p> {
             self.known.reason = None;
         }
         self.known = std::mem::take(&mut self.known).or_better(found);
-        if !self.known.is_beyond_doubt() {
-            self.known.settle_constant(case.scope);
-        }
         if is_whole {
             self.known.round_bound(case.context);
-            self.known.reconcile();
+            self.known.reconcile(case.context);
+        }
+        if !self.known.is_beyond_doubt() {
+            self.known.settle_constant(case.scope);
         }
 
         let budget = case.context.budget;

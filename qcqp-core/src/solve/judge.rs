@@ -36,7 +36,7 @@ pub enum Ruling {
 
 /// The outcome of a method that the user chose, which has no other to hand on to.
 pub fn conclude(context: Context<'_>, method: &'static str, mut findings: Findings) -> Outcome {
-    findings.reconcile();
+    findings.reconcile(context);
     let (reason, record) = (findings.shortfall(context.budget), context.budget.record());
     let ending =
         if findings.is_settled() { Ending::Answered } else { Ending::Short(reason.clone()) };

@@ -2,8 +2,8 @@
 
 use crate::strategy::{
     Strategy, apex, cap_by_cap, complex, compressed, convex, first_program, halves, krylov, lift,
-    lifted_convex, local, magnified, matrix, matrix_subspace, other_solver, regularised, search,
-    second_search, shor, sparse_lift, sparse_search, staircase,
+    lifted_convex, local, magnified, matrix, matrix_subspace, other_solver, projection,
+    regularised, search, second_search, shor, sparse_lift, sparse_search, staircase,
 };
 
 /// Each runs if it applies to the plan, and if those before it have left it something to add.
@@ -36,5 +36,6 @@ pub const STRATEGIES: &[Strategy] = &[
     search::STRATEGY,
     // What is left to try when a route ends short.
     apex::STRATEGY,
+    projection::STRATEGY,
     second_search::STRATEGY,
 ];

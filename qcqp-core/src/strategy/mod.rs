@@ -18,6 +18,7 @@ pub mod magnified;
 pub mod matrix;
 pub mod matrix_subspace;
 pub mod other_solver;
+pub mod projection;
 pub mod regularised;
 pub mod search;
 pub mod second_search;

@@ -83,19 +83,24 @@ fn add(problem: &mut Problem, name: String, constraint: Constraint) -> Result<()
 /// `p + q/2` and `p − q/2`, the difference of whose squares is `2pq`.
 ///
 /// Where those sums would be rounded, which can lose `q` altogether, `p` and `q` are first given
-/// variables of their own, named after the row.
+/// variables of their own, named after the row. Those stand for `p/s` and `q·s`, where the power of two `s`
+/// makes their coefficients about equal.
 fn rotated_axes(problem: &mut Problem, p: Affine, q: Affine, row: &str) -> Result<[Affine; 2]> {
     if let [Some(sum), Some(difference)] = [0.5, -0.5].map(|share| exact_sum(&p, share, &q)) {
         return Ok([sum, difference]);
     }
-    let mut variable_for = |function: Affine, name: String| {
+    let size = |it: &Affine| it.terms().iter().fold(it.constant().abs(), |a, b| a.max(b.1.abs()));
+    let balance = (0.5 * (size(&p).log2() - size(&q).log2())).round().exp2();
+    let balance = if balance.is_normal() { balance } else { 1.0 };
+    let mut variable_for = |function: Affine, factor: f64, name: String| {
         let index = problem.dimension();
         problem.add_variable(name.clone(), 1, 1).map_err(unfit)?;
-        let terms = function.terms().iter().copied().chain([(index, -1.0)]);
+        let terms = function.terms().iter().copied().chain([(index, -factor)]);
         let definition = Constraint::Zero(Affine::new(terms, function.constant()).into());
         add(problem, format!("definition of {name}"), definition).map(|()| index)
     };
-    let (p, q) = (variable_for(p, format!("{row}.p"))?, variable_for(q, format!("{row}.q"))?);
+    let p = variable_for(p, balance, format!("{row}.p"))?;
+    let q = variable_for(q, balance.recip(), format!("{row}.q"))?;
     Ok([0.5, -0.5].map(|share| Affine::new([(p, 1.0), (q, share)], 0.0)))
 }
 

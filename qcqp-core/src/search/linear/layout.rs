@@ -115,6 +115,7 @@ impl Layout {
             layout.gameable.iter_mut().for_each(|side| _ = side.insert((i, i)));
         }
         let affine = functions.iter().filter(|entry| entry.2.is_affine());
+        affine.clone().for_each(|entry| layout.add_cross_product(entry.2.affine()));
         let multiples = affine
             .flat_map(|&(fact, _, it)| layout.multipliers_of(it.affine()).map(move |j| (fact, j)));
         layout.multiples = multiples.take(MOST_MULTIPLES).collect();
@@ -146,6 +147,20 @@ impl Layout {
             let column = self.variables + self.products.len();
             self.products.entry((i, j)).or_insert(column);
         });
+    }
+
+    /// Gives `xy` a column if the row is in `x` and `y` alone and their squares have columns, one of which some
+    /// row would overstate. The row's multiples then relate the squares, as `x ≤ y` implies `x² ≤ y²` for
+    /// `x ≥ 0`. Without them a search has to cover the whole line on which the row is active.
+    fn add_cross_product(&mut self, row: &Affine) {
+        let &[(i, _), (j, _)] = row.terms() else { return };
+        let squares = [(i, i), (j, j)];
+        if squares.iter().all(|square| self.products.contains_key(square))
+            && squares.iter().any(|&square| self.needs_holding(square, -1.0))
+        {
+            let column = self.variables + self.products.len();
+            self.products.entry((i, j)).or_insert(column);
+        }
     }
 
     /// The variables whose products with all of the function's have columns.
