@@ -41,6 +41,7 @@ impl Certifier<'_, '_> {
                         .prove_about(&lagrangian.greatest_minimum(MARGIN * room)?, DROP * room)
                 });
                 self.offer_bound(bound);
+                self.lift_multipliers = Some(weights);
                 return Some(moments);
             }
         }

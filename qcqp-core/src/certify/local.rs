@@ -104,9 +104,10 @@ impl Certifier<'_, '_> {
             let weights = self.form.strengthened(found.weights.clone(), &found.point);
             self.context.budget.record().timed("sparse proofs", || {
                 self.prove_at(&found.point, &weights);
+                let start = self.lift_multipliers.as_ref().unwrap_or(&weights);
                 // Redundant constraints have dependent gradients only where they hold to rounding.
                 if !self.findings.is_settled()
-                    && let Some(refined) = self.form.refined(&weights, &feasible)
+                    && let Some(refined) = self.form.refined(start, &feasible)
                 {
                     self.prove_at(&feasible, &refined);
                 }

@@ -29,6 +29,8 @@ pub struct Certifier<'a, 'p> {
     pub findings: Findings,
     /// The multipliers at the best point, if it came with any.
     at_best: Option<Stationary>,
+    /// The lift's multipliers, once it is solved. They make the Lagrangian convex, but are not accurate.
+    lift_multipliers: Option<Vec<f64>>,
 }
 
 impl<'a, 'p> Certifier<'a, 'p> {
@@ -38,7 +40,8 @@ impl<'a, 'p> Certifier<'a, 'p> {
         best: Option<&Incumbent>,
     ) -> Result<Self, Reason> {
         let form = context.budget.record().timed("sparse presolve", || SparseForm::new(scope))?;
-        Ok(Self { context, form, findings: Findings::starting_from(best), at_best: None })
+        let findings = Findings::starting_from(best);
+        Ok(Self { context, form, findings, at_best: None, lift_multipliers: None })
     }
 
     /// Their proof follows the scope.

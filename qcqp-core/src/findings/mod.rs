@@ -1,5 +1,6 @@
 //! What a strategy has found, before the checker has had its say.
 
+mod eigenspace;
 mod gap;
 mod harvest;
 mod incumbent;

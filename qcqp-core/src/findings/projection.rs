@@ -76,7 +76,7 @@ fn holds((constraint, residual): (&Constraint, &Residual)) -> bool {
 fn step(repair: &mut Repair<'_>, residuals: &[Residual], may_go_on: impl Fn(f64) -> bool) {
     let (mut normals, mut target, mut signs) = (Vec::new(), Vec::new(), Vec::new());
     for (constraint, residual) in repair.with_constraints(residuals) {
-        let row = repair.row(residual);
+        let row = repair.row(&residual.tangent);
         let length = norm(row.iter().map(|entry| &entry.1));
         if !length.is_normal() {
             continue;

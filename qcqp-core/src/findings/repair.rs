@@ -1,9 +1,10 @@
 //! From a nearly feasible point to one that misses the given constraints by rounding only.
 
 use super::Context;
+use super::eigenspace::raising_equations;
 use crate::certificate::{Point, Residual};
 use crate::linalg::{SparseRow, least_norm, norm};
-use crate::problem::Constraint;
+use crate::problem::{Affine, Constraint};
 
 /// A point that misses by more than this, in normalised coordinates, is not worth repairing.
 const REPAIRABLE: f64 = 1e-6;
@@ -87,8 +88,8 @@ impl<'a> Repair<'a> {
         })
     }
 
-    pub fn row(&self, residual: &Residual) -> SparseRow {
-        let terms = residual.tangent.terms().iter().filter(|term| self.sizes[term.0] > 0.0);
+    pub fn row(&self, tangent: &Affine) -> SparseRow {
+        let terms = tangent.terms().iter().filter(|term| self.sizes[term.0] > 0.0);
         terms.map(|&(i, slope)| (i, slope * self.sizes[i])).collect()
     }
 
@@ -113,18 +114,28 @@ impl<'a> Repair<'a> {
         missed.map(share).fold(0.0, f64::max)
     }
 
-    /// The shortest step after which each chosen constraint has the room that `wanted` gives it.
-    fn step(
-        &mut self,
-        residuals: &[Residual],
-        wanted: impl Fn(&Constraint, &Residual) -> Option<f64>,
-    ) -> Option<()> {
-        let equation = |(constraint, residual): (&Constraint, &Residual)| {
-            let target = wanted(constraint, residual)? * inward_sign(constraint);
-            Some((self.row(residual), target - residual.tangent.constant()))
-        };
-        let constraints = self.with_constraints(residuals);
-        let (rows, target): (Vec<_>, Vec<_>) = constraints.filter_map(equation).unzip();
+    /// The equations of a step that removes the violations, and keeps the other active constraints as they are.
+    fn newton_equations(&self, residuals: &[Residual]) -> Vec<Affine> {
+        let mut equations = Vec::new();
+        for ((_, constraint), residual) in self.context.posed.given.constraints().zip(residuals) {
+            if let Constraint::Semidefinite(matrix) = constraint
+                && residual.is_missed()
+                && let Some(of_block) = raising_equations(matrix, &self.x)
+            {
+                equations.extend(of_block);
+            } else if constraint.as_bound().is_none() {
+                // A bound that is only touched may be left. One that is crossed pins its variable.
+                let active = residual.parts().filter(|part| !part.has_room());
+                equations.extend(active.map(|part| part.tangent.clone()));
+            }
+        }
+        equations
+    }
+
+    /// Takes the shortest step at which these affine functions of it are zero.
+    fn step(&mut self, equations: &[Affine]) -> Option<()> {
+        let (rows, target): (Vec<_>, Vec<_>) =
+            equations.iter().map(|it| (self.row(it), -it.constant())).unzip();
         let step = least_norm(&rows, &target, self.x.len())?;
         for ((x, size), step) in self.x.iter_mut().zip(&self.sizes).zip(step) {
             let moved = *x + size * step;
@@ -158,11 +169,7 @@ impl<'a> Repair<'a> {
             {
                 break;
             }
-            let held = |constraint: &Constraint, residual: &Residual| {
-                // A bound that is only touched may be left. One that is crossed pins its variable.
-                (!residual.has_room() && constraint.as_bound().is_none()).then_some(0.0)
-            };
-            if self.step(&residuals, held).is_none() {
+            if self.step(&self.newton_equations(&residuals)).is_none() {
                 break;
             }
             self.pin_to_bounds(0.0);
@@ -207,16 +214,20 @@ pub fn moved_inside<'a>(
     let residuals = if is_of_use { start.residuals() } else { Vec::new() };
     INSIDE.into_iter().take_while(move |_| is_of_use && !context.budget.is_spent()).filter_map(
         move |distance| {
-            let wanted = |constraint: &Constraint, residual: &Residual| {
-                let length = norm(start.row(residual).iter().map(|entry| &entry.1));
+            let equation = |(constraint, residual): (&Constraint, &Residual)| {
+                let length = norm(start.row(&residual.tangent).iter().map(|entry| &entry.1));
                 let room = distance * length + 2.0 * residual.rounding;
+                let tangent = &residual.tangent;
+                let inside = tangent.constant() - inward_sign(constraint) * room;
                 match constraint {
-                    Constraint::Zero(_) => Some(0.0),
-                    _ => (-residual.violation < room).then_some(room),
+                    Constraint::Zero(_) => Some(tangent.clone()),
+                    _ => (-residual.violation < room).then(|| tangent.with_constant(inside)),
                 }
             };
             let mut moved = start.clone();
-            moved.step(&residuals, wanted)?;
+            moved.step(
+                &start.with_constraints(&residuals).filter_map(equation).collect::<Vec<_>>(),
+            )?;
             moved.pin_to_bounds(0.0);
             Point::new(context.posed.given, &moved.x).is_clean().then_some(moved.x)
         },

@@ -72,14 +72,18 @@ impl<'a, 'p> Prover<'a, 'p> {
 
     /// About the most that rounding costs a bound from these multipliers, in the user's units.
     pub fn rounding_cost(&self, multipliers: &Multipliers, at: &[f64]) -> f64 {
-        let Standard { objective, offset, unit, .. } = self.standard;
+        let (Standard { objective, unit, frame, .. }, problem) =
+            (self.standard, self.scope.problem());
         let rows: Vec<_> = multipliers
             .iter()
             .map(|(atom, weight)| (*weight, atom.function(self.standard)))
             .collect();
         let terms = rows.iter().map(|(weight, function)| (*weight, &**function));
-        unit * rounding_cost(terms.chain([(1.0, objective)]), at, self.scope.problem().dimension())
-            + f64::EPSILON * offset.abs()
+        let of_form =
+            unit * rounding_cost(terms.chain([(1.0, objective)]), at, problem.dimension());
+        // The checker also sums the terms in the variables that presolve has eliminated.
+        let given = [(1.0, problem.objective())];
+        of_form.max(rounding_cost(given, &frame.user_point(at), problem.dimension()))
     }
 
     /// The best bound that the attempt gives with this leeway in its last step.

@@ -19,7 +19,7 @@ use crate::problem::Quadratic;
 use crate::run::Budget;
 use crate::tolerance;
 
-/// A step may take this many operations, or about 30 ms. Past that, a conic solve in cliques is cheaper.
+/// The steps may take this many operations, or about 30 ms. Past that, a conic solve in cliques is cheaper.
 const MOST_OPERATIONS: f64 = 1e9;
 
 const MAX_STEPS: usize = 100;
@@ -147,8 +147,9 @@ pub(super) fn make_definite(
 ) -> Option<()> {
     let (side, count) = (point.len() as f64, rows.len() as f64);
     let entries = triangle_size(point.len()) as f64 + count;
-    let operations = count * (4.0 * side.powi(3) + count * entries);
-    if operations > MOST_OPERATIONS || rows.iter().all(|row| row.function.is_affine()) {
+    let of_step = count * (4.0 * side.powi(3) + count * entries);
+    let steps = MAX_STEPS.min((MOST_OPERATIONS / of_step) as usize);
+    if steps == 0 || rows.iter().all(|row| row.function.is_affine()) {
         return None;
     }
     budget.fits(32.0 * count * entries).ok()?;
@@ -167,7 +168,7 @@ pub(super) fn make_definite(
     let along = |k| scaling.blocks((0.0, objective), rows, null_space.col_as_slice(k));
     let directions: Vec<_> = (0..null_space.ncols()).map(along).collect();
 
-    let change = times(null_space.as_ref(), &centres(value, &directions, clear, budget)?);
+    let change = times(null_space.as_ref(), &centres(value, &directions, clear, steps, budget)?);
     for (row, multiplier) in rows.iter_mut().zip(moved(&start, 1.0, &change)) {
         row.multiplier = if row.is_equality { multiplier } else { multiplier.max(0.0) };
     }
@@ -179,6 +180,7 @@ fn centres(
     mut value: Blocks,
     directions: &[Blocks],
     clear: f64,
+    steps: usize,
     budget: &Budget,
 ) -> Option<Vec<f64>> {
     if directions.is_empty() {
@@ -188,7 +190,7 @@ fn centres(
     let mut least = value.least_eigenvalue()?;
     let mut shift = 2.0 * least.abs() + clear;
     let mut best = (least, at.clone());
-    for _ in 0..MAX_STEPS {
+    for _ in 0..steps {
         if least > clear || budget.is_overdue() {
             break;
         }

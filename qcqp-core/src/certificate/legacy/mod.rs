@@ -10,7 +10,7 @@ use std::borrow::Cow;
 
 pub(super) use version1::Slack;
 
-use super::{Certificate, Claim, Edition, Point, Rejection};
+use crate::certificate::{Certificate, Claim, Edition, Point, Rejection};
 use crate::problem::Problem;
 
 /// The point that a certificate stands for. Version 1 could leave a binary a little off its value.
