@@ -118,9 +118,9 @@ fn a_file_cut_anywhere_is_truncated() {
 #[test]
 fn a_newer_version_is_named_whatever_it_holds() {
     let errors = errors(|text| {
-        text.replace(r#""version":1,"content":{"#, r#""version":3,"new":[],"content":{"new":0,"#)
+        text.replace(r#""version":1,"content":{"#, r#""version":4,"new":[],"content":{"new":0,"#)
     });
-    assert_eq!(errors, [2, 2].map(|newest| FormatError::UnknownVersion { found: 3, newest }));
+    assert_eq!(errors, [2, 3].map(|newest| FormatError::UnknownVersion { found: 4, newest }));
 }
 
 #[test]

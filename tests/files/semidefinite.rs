@@ -33,7 +33,7 @@ fn faults_in_sdpa_are_named() {
         ("1 2 1 1 1.0", "1 2 1 2 1.0", ErrorKind::Malformed, 10, "diagonal"),
         ("4.0}", "4.0, 5.0}", ErrorKind::Malformed, 5, "more numbers follow"),
         ("(2, -2)", "(2000000, -2)", ErrorKind::TooLarge, 4, "the limit"),
-        ("2 2 2 2 -1\n", "2 2 2 2 -1\n*INTEGER\n*1\n", ErrorKind::Unsupported, 13, "integer"),
+        ("2 2 2 2 -1\n", "2 2 2 2 -1\n*INTEGER\n*3\n", ErrorKind::Malformed, 14, "no variable 3"),
     ] {
         refused(&SDPA.replace(from, to), Format::Sdpa, kind, line, words);
     }
@@ -44,7 +44,7 @@ fn faults_in_cbf_are_named() {
     for (from, to, kind, line, words) in [
         ("QR 3", "EXP 3", ErrorKind::Unsupported, 14, "exponential"),
         ("QR 3", "QR 2", ErrorKind::Malformed, 13, "2 entries, not 3"),
-        ("OBJBCOORD\n10", "INT\n1\n0", ErrorKind::Unsupported, 33, "integer"),
+        ("OBJBCOORD\n10", "INT\n1\n3", ErrorKind::Malformed, 35, "no variable 3"),
         ("1\n2 1\n", "1\n3 1\n", ErrorKind::Malformed, 31, "no variable 3"),
         ("BCOORD\n2\n", "BCOORD\n1\n", ErrorKind::Malformed, 48, "a keyword"),
     ] {

@@ -106,7 +106,7 @@ fn verify_states_the_tolerances_and_rejects_a_proof_of_something_else() {
     folder.run("solve model.lp --gap 0.01 --certificate proof.json", 0);
     folder.write("same.mps", SAMPLES[1].1);
     let [out, _] = folder.run("verify same.mps proof.json", 0);
-    assert!(out.contains("relative 1e-2") && out.contains("relative 1e-8"), "{out}");
+    assert!(out.contains("relative 1e-2") && out.contains("feasible to rounding"), "{out}");
 
     folder.write("other.lp", &SAMPLES[0].1.replace("<= 4", "<= 5"));
     assert!(folder.run("verify other.lp proof.json", 6)[0].starts_with("Rejected"));

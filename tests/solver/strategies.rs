@@ -29,23 +29,30 @@ fn explain_lists_the_strategies_and_the_first_one_answers() {
     let cases: [(Problem, &[&str]); 5] = [
         (
             problem!(x: 2, minimize x[0] * x[1] + x[0]; subject to { dot(x, x) <= 1; }),
-            &["Krylov", "lift", "second search"],
+            &["Krylov", "lift", "projection", "second search"],
         ),
         (
             problem!(x: 2, minimize dot(x, x); subject to { x[0] + x[1] >= 1; }),
-            &["convex", "magnified", "other solver", "lifted convex", "second search"],
+            &[
+                "convex",
+                "magnified",
+                "other solver",
+                "lifted convex",
+                "projection",
+                "second search",
+            ],
         ),
         (
             problem!(x: 2, minimize x[0] * x[1]; subject to { x >= -1; sum(x) <= 1; }),
-            &["lift", "second search"],
+            &["lift", "projection", "second search"],
         ),
         (
             problem!(x: 2, minimize x[0] * x[1]; subject to { dot(x, x) <= 1; dot(x, x) <= 2 * x[0]; }),
-            &["halves", "second search"],
+            &["halves", "projection", "second search"],
         ),
         (
             problem!(x: 3, minimize x[0] * x[1] + x[1] * x[2] + x[0]; subject to { x .* x == 1; }),
-            &["local", "search", "second search"],
+            &["local", "search", "projection", "second search"],
         ),
     ];
     for (problem, strategies) in cases {

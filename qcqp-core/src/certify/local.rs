@@ -5,6 +5,7 @@ use crate::findings::ROUNDING_COSTS;
 use crate::local::{Barrier, Manifold, Stationary, Warmth, anneal, plain_start};
 use crate::run::Reason;
 use crate::sparse::{Lagrangian, Trial};
+use crate::tolerance;
 
 /// The shares of the gap that go to the Lagrangian's margin, and to that of the constant.
 const MARGIN: f64 = 0.3;
@@ -107,6 +108,7 @@ impl Certifier<'_, '_> {
                 let start = self.lift_multipliers.as_ref().unwrap_or(&weights);
                 // Redundant constraints have dependent gradients only where they hold to rounding.
                 if !self.findings.is_settled()
+                    && self.may_be_tight()
                     && let Some(refined) = self.form.refined(start, &feasible)
                 {
                     self.prove_at(&feasible, &refined);
@@ -116,29 +118,46 @@ impl Certifier<'_, '_> {
         self.at_best = Some(found);
     }
 
-    /// Offers the bound that multipliers give at the best point, within the gap or else within what
-    /// rounding costs.
+    /// False once the lift has left a clear gap, since no multipliers do better than its own.
+    fn may_be_tight(&self) -> bool {
+        let both = self.findings.best.as_ref().zip(self.findings.bound());
+        self.lift_multipliers.is_none()
+            || both.is_none_or(|(best, bound)| {
+                best.value - bound.value <= tolerance::TIGHT * self.form.unit.max(best.value.abs())
+            })
+    }
+
+    /// Offers the bound that multipliers give at the best point: within the gap that was asked for, or else
+    /// within what rounding costs, or else within the allowance at an optimum of zero.
     fn prove_at(&mut self, point: &[f64], weights: &[f64]) -> Option<()> {
-        let room = self.findings.best.as_ref()?.gap.width() / self.form.unit;
+        let best = self.findings.best.as_ref()?;
+        let asked = self.context.asked_gap(best.value) / self.form.unit;
+        let allowed = best.gap.width() / self.form.unit;
         let lagrangian = Lagrangian::new(&self.form, weights, point.to_vec()).ok()?;
         let cost = lagrangian.rounding_cost();
-        let singular =
-            || self.takes_tolerance().then(|| lagrangian.singular_minimum(MARGIN * room))?;
-        let within_gap = || {
-            let minimum = lagrangian.minimum(MARGIN * room).or_else(singular)?;
+        let within = |room: f64| {
+            let singular =
+                || self.takes_tolerance().then(|| lagrangian.singular_minimum(MARGIN * room))?;
+            // A proof to a tolerance would forestall a rigorous one with more room.
+            let is_last = room >= allowed;
+            let minimum =
+                lagrangian.minimum(MARGIN * room).or_else(|| is_last.then(singular)?)?;
             // A proof that is down to rounding cannot be left untried.
             let trial = if room > cost { Trial::Later } else { Trial::Now };
             lagrangian.prove(&minimum, DROP * room, trial)
         };
         let within_rounding = || {
             let most = ROUNDING_COSTS * cost;
-            if most <= MARGIN * room || lagrangian.minimum(most).is_none() {
+            if most <= MARGIN * asked || lagrangian.minimum(most).is_none() {
                 return None;
             }
             let minimum = lagrangian.greatest_minimum(LEAST_MARGIN * cost)?;
             lagrangian.prove_about(&minimum, LEAST_MARGIN * cost)
         };
-        let bound = within_gap().or_else(within_rounding);
+        let bound = match allowed > ROUNDING_COSTS * cost && allowed > asked {
+            true => within(asked).or_else(within_rounding).or_else(|| within(allowed)),
+            false => within(allowed).or_else(within_rounding),
+        };
         self.offer_bound(bound);
         self.findings.allow_rounding(cost * self.form.unit);
         Some(())

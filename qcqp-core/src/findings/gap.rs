@@ -196,6 +196,11 @@ impl Context<'_> {
         (self.options.gap * value.abs()).min(aim.max(FINEST_GAP * value.abs()))
     }
 
+    /// The gap that the user asks for at this value, without any allowance.
+    pub fn asked_gap(self, value: f64) -> f64 {
+        self.relative_gap(value).max(self.requested_gap(value).unwrap_or(0.0))
+    }
+
     /// The user's absolute gap, in terms of the problem's objective at this value.
     pub fn requested_gap(self, value: f64) -> Option<f64> {
         let (stated, sign) = (self.posed.given.notes().objective, self.problem.sense().sign());
@@ -207,8 +212,9 @@ impl Context<'_> {
     pub(super) fn is_tolerance_fine_enough(self, best: &Incumbent) -> bool {
         let slopes = self.problem.objective().tangent(&best.point).with_constant(0.0);
         let doubt = COEFFICIENT_SLACK * slopes.magnitude(|i| best.point[i].abs());
-        let half_step = self.objective_grid().map_or(0.0, |grid| 0.5 * grid.step);
-        doubt <= largest(&[best.gap.width(), best.gap.most_rounding, half_step])
+        let Scales { zero_gap, grid, .. } = self.scales();
+        let half_step = grid.map_or(0.0, |grid| 0.5 * grid.step);
+        doubt <= largest(&[best.gap.width(), best.gap.most_rounding, zero_gap, half_step])
     }
 
     /// How much a bound of about this value may give up without keeping the best point from being optimal.

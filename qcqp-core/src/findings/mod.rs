@@ -218,6 +218,8 @@ impl Findings {
         let grade = |findings: &Self| (findings.is_settled(), findings.is_beyond_doubt());
         if grade(&later) > grade(&self) {
             later.weights = later.weights.or(self.weights);
+            let is_distant = later.best.as_ref().is_some_and(Incumbent::is_distant);
+            later.unattained |= self.unattained && is_distant;
             return later;
         }
         if matches!(self.verdict, Verdict::Empty(_)) {

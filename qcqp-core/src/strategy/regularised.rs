@@ -19,7 +19,7 @@ const COARSE: f64 = 1e-10;
 const FINE: f64 = 1e-14;
 
 /// Finer ones are beyond the eigensolver in general, but on simple data they give better points.
-const FINEST: [f64; 4] = [1e-15, 1e-16, 1e-18, 1e-20];
+const FINEST: [f64; 3] = [1e-15, 1e-16, 1e-18];
 
 /// A value that falls by more than this share from the coarse to the fine has no limit.
 const FALLING: f64 = 1e-3;
@@ -75,23 +75,18 @@ fn solve_against(
     (before - value <= FALLING * before.abs().max(1.0)).then_some(())?;
 
     let runs_away = norm(&fine.point) > GROWTH * norm(&coarse.point).max(LEAST_LENGTH);
-    let infimum = |point: &[f64], epsilon: f64| {
-        let excess = if runs_away { PENALTIES * epsilon * dot(point, point) } else { 0.0 };
-        standard.user_value(standard.objective.value(point) - excess)
-    };
-    let mut value = infimum(&fine.point, FINE);
+    let excess = if runs_away { PENALTIES * FINE * dot(&fine.point, &fine.point) } else { 0.0 };
+    let value = standard.user_value(value - excess);
     let offer = |findings: &mut Findings, point: &[f64]| {
-        findings.offer_point(case.context, standard.frame.user_point(point))
+        findings.offer_point(case.context, standard.frame.user_point(point));
     };
     offer(findings, &fine.point);
     if runs_away {
         // A point farther out than it has to be leaves the proof fewer digits.
-        for epsilon in FINEST {
+        for found in FINEST.into_iter().filter_map(solve) {
             if findings.best.as_ref().is_none_or(|best| best.value - value > 0.5 * best.gap.width())
-                && let Some(found) = solve(epsilon)
-                && offer(findings, &found.point)
             {
-                value = infimum(&found.point, epsilon);
+                offer(findings, &found.point);
             }
         }
     } else if let Some(polished) =
@@ -100,12 +95,12 @@ fn solve_against(
         offer(findings, &polished.point);
     }
 
+    findings.unattained = runs_away;
     let best = findings.best.as_ref()?;
     let (at, room) = (&standard.frame.own_point(&best.point), best.gap.width());
     let multipliers = &vec![(Atom::Quadric(quadric), fine.weight)];
     let prover = Prover::new(case.scope, standard, &Enclosure::default);
     let bound = prover.bound(&Attempt { multipliers, at, value, room }, Leeway::Tolerance)?;
     findings.offer_bound(Some(bound));
-    findings.unattained = runs_away;
     Some(())
 }
