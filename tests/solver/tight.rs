@@ -55,7 +55,10 @@ fn a_pose_graph_is_proved_by_its_local_optimum_in_any_units() {
 fn exact_measurements_cost_nothing() {
     let (poses, turns) = (grid(8, 0.0, 2).solve().unwrap(), averaging(20, 0.0, 2).solve().unwrap());
     assert!(poses.is_rigorous() && poses.objective().abs() < 1e-8);
-    assert!(turns.objective().abs() < 1e-10 && turns.bound().abs() < 1e-8);
+    assert!(turns.is_rigorous() && turns.objective().abs() < 1e-10);
+    // That is less than rounding costs a rigorous proof in so many variables.
+    let narrow = averaging(20, 0.0, 2).run(&Options::default().absolute_gap(1e-8)).unwrap();
+    assert!(narrow.into_solution().unwrap().bound().abs() < 1e-8);
 }
 
 #[test]

@@ -4,7 +4,7 @@ use super::Certifier;
 use crate::findings::ROUNDING_COSTS;
 use crate::local::{Barrier, Manifold, Stationary, Warmth, anneal, plain_start};
 use crate::run::Reason;
-use crate::sparse::{Lagrangian, Trial};
+use crate::sparse::{Lagrangian, Minimum, Trial};
 use crate::tolerance;
 
 /// The shares of the gap that go to the Lagrangian's margin, and to that of the constant.
@@ -136,15 +136,15 @@ impl Certifier<'_, '_> {
         let lagrangian = Lagrangian::new(&self.form, weights, point.to_vec()).ok()?;
         let cost = lagrangian.rounding_cost();
         let within = |room: f64| {
-            let singular =
-                || self.takes_tolerance().then(|| lagrangian.singular_minimum(MARGIN * room))?;
+            // A proof that is near rounding cannot be left untried.
+            let trial = if room > ROUNDING_COSTS * cost { Trial::Later } else { Trial::Now };
+            let prove = |minimum: Minimum| lagrangian.prove(&minimum, DROP * room, trial);
+            let rigorous = lagrangian.minimum(MARGIN * room).and_then(prove);
             // A proof to a tolerance would forestall a rigorous one with more room.
-            let is_last = room >= allowed;
-            let minimum =
-                lagrangian.minimum(MARGIN * room).or_else(|| is_last.then(singular)?)?;
-            // A proof that is down to rounding cannot be left untried.
-            let trial = if room > cost { Trial::Later } else { Trial::Now };
-            lagrangian.prove(&minimum, DROP * room, trial)
+            if rigorous.is_some() || room < allowed || !self.takes_tolerance() {
+                return rigorous;
+            }
+            lagrangian.singular_minimum(MARGIN * room).and_then(prove)
         };
         let within_rounding = || {
             let most = ROUNDING_COSTS * cost;

@@ -10,15 +10,21 @@ use crate::linalg::{Eigen, triangle_size, upper_triangle};
 use crate::problem::{Affine, Quadratic, QuadraticMatrix};
 use crate::tolerance;
 
-/// An eigenvalue up to this many times the violation could be turned negative by the step.
+/// An eigenvalue up to this many times the violation that a step removes could be turned negative by the step.
 const NEAR: f64 = 100.0;
 
 /// Forming the equations may take this many operations.
 const MOST_OPERATIONS: usize = 100_000_000;
 
-/// Affine functions of the step that are zero where it raises the block by twice its violation. `None` if
-/// one eigenvalue alone is concerned, or if there would be more equations than variables.
-pub(super) fn raising_equations(matrix: &QuadraticMatrix, x: &[f64]) -> Option<Vec<Affine>> {
+/// Affine functions of the step that are zero where it raises the block by twice its violation, if it has
+/// any. The step also removes `others`, the worst relative violation of the other constraints.
+///
+/// `None` if one eigenvalue at most is concerned, or if there would be more equations than variables.
+pub(super) fn raising_equations(
+    matrix: &QuadraticMatrix,
+    x: &[f64],
+    others: f64,
+) -> Option<Vec<Affine>> {
     let side = matrix.side();
     // Rows are scaled by their terms on the diagonal, so that a large one hides no small one.
     let terms = matrix.numbers(|entry: &Quadratic| entry.magnitude(|i| x[i].abs()));
@@ -27,8 +33,8 @@ pub(super) fn raising_equations(matrix: &QuadraticMatrix, x: &[f64]) -> Option<V
     let values = matrix.numbers(|entry| entry.wide_value(x).value());
     let scaled = Mat::from_fn(side, side, |i, j| units[i] * values[(i, j)] * units[j]);
     let eigen = Eigen::new(scaled.as_ref())?;
-    let violation = -*eigen.values.first()?;
-    let count = eigen.values.partition_point(|&value| value < NEAR * violation);
+    let violation = (-eigen.values.first()?).max(0.0);
+    let count = eigen.values.partition_point(|&value| value < NEAR * violation.max(others));
     let size: usize = matrix.functions().map(|entry| entry.size() + 1).sum();
     if count < 2
         || triangle_size(count) > x.len()

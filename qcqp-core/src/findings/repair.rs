@@ -115,12 +115,11 @@ impl<'a> Repair<'a> {
     }
 
     /// The equations of a step that removes the violations, and keeps the other active constraints as they are.
-    fn newton_equations(&self, residuals: &[Residual]) -> Vec<Affine> {
+    fn newton_equations(&self, residuals: &[Residual], miss: f64) -> Vec<Affine> {
         let mut equations = Vec::new();
         for ((_, constraint), residual) in self.context.posed.given.constraints().zip(residuals) {
             if let Constraint::Semidefinite(matrix) = constraint
-                && residual.is_missed()
-                && let Some(of_block) = raising_equations(matrix, &self.x)
+                && let Some(of_block) = raising_equations(matrix, &self.x, miss)
             {
                 equations.extend(of_block);
             } else if constraint.as_bound().is_none() {
@@ -169,7 +168,7 @@ impl<'a> Repair<'a> {
             {
                 break;
             }
-            if self.step(&self.newton_equations(&residuals)).is_none() {
+            if self.step(&self.newton_equations(&residuals, miss)).is_none() {
                 break;
             }
             self.pin_to_bounds(0.0);
