@@ -5,6 +5,7 @@
 use std::collections::BTreeSet;
 
 use num_traits::{One, Signed, Zero};
+use qcqp::Verified;
 use serde_json::Value;
 
 use crate::lattice::Lattice;
@@ -343,6 +344,35 @@ pub fn check_point(pair: &Pair) -> Verdict {
         converges(&conditions.collect::<Vec<_>>(), point, &|_| true),
         "its point is next to none",
     )
+}
+
+/// `Ok` if the enclosure and the gap that the library reports for a rigorous claim are what it shows.
+pub fn check_figures(pair: &Pair, verified: Verified) -> Verdict {
+    let (kind, claim) = variant(&pair.claim);
+    let (lower, upper) = verified.enclosure().into_inner();
+    require(lower <= upper, "the enclosure is empty")?;
+    // A norm's figures are roots, which are not rational.
+    let is_norm = pair.problem["notes"]["objective"].as_str().is_some_and(|it| it != "as_it_is");
+    let Some(bound) = claim.get("bound").filter(|_| !is_norm).map(number) else { return Ok(()) };
+    let (cost, sign) = cost(&pair.problem);
+    let [near, far] = if sign.is_positive() { [lower, upper] } else { [upper, lower] }
+        .map(|end| Rational::from_float(end).map(|end| &sign * end));
+    let bound = &sign * bound;
+    require(near.as_ref() == Some(&bound), "the enclosure does not end at the bound")?;
+    require(far.is_some() == verified.is_point_proved(), "an end rests on no proved point")?;
+    // Version 1 may move its point's binaries first.
+    if !claim["point"].is_array() || pair.version == 1 {
+        return Ok(());
+    }
+    let value = cost.at(&numbers(&claim["point"]));
+    require(far.as_ref().is_none_or(|far| *far >= value), "the point is outside the enclosure")?;
+
+    let exact = |gap: f64| Rational::from_float(gap).unwrap();
+    let relative = exact(verified.gap_tolerance()) * value.abs();
+    let allowed = verified.absolute_gap().map_or(relative, exact) * exact(1.0 + 1e-12);
+    let is_within = |value: &Rational| (value - &bound).abs() <= allowed;
+    let meets_gap = is_within(&value) && far.as_ref().is_none_or(is_within);
+    require(kind != "optimal" || meets_gap, "the reported gap is not met")
 }
 
 /// The objective's value at the points that are exactly feasible, negated if it is maximised.

@@ -11,6 +11,7 @@ mod draw;
 mod fields;
 
 mod discrete;
+mod enclosures;
 mod exact;
 mod files;
 mod forgeries;
@@ -25,6 +26,7 @@ mod polynomial;
 mod printing;
 mod refine;
 mod released;
+mod rotations;
 mod sections;
 mod solved;
 mod tampering;

@@ -35,6 +35,12 @@ impl Pair {
         Self { problem, tolerances, centre: json!([]), claim, version: 2 }
     }
 
+    /// The same claim in the current version, which allows a point nothing but rounding.
+    pub fn current(self, gap: f64, absolute_gap: f64) -> Self {
+        let tolerances = json!({"gap": gap, "absolute_gap": absolute_gap, "feasibility": 0.0});
+        Self { tolerances, version: 3, ..self }
+    }
+
     pub fn read((problem, certificate): (&str, &str)) -> Self {
         let file = |text| serde_json::from_str::<Value>(text).unwrap();
         let version = file(certificate)["version"].as_u64().unwrap();
@@ -74,9 +80,10 @@ impl Pair {
 
     #[track_caller]
     pub fn confirm(&self) {
-        let is_point_proved = self.verify().is_ok_and(|verified| verified.is_point_proved());
-        let point = || if is_point_proved { exact::check_point(self) } else { Ok(()) };
-        if let Err(fault) = exact::check(self).and_then(|()| point()) {
+        let verified = self.verify().unwrap();
+        let point = || if verified.is_point_proved() { exact::check_point(self) } else { Ok(()) };
+        let figures = || exact::check_figures(self, verified);
+        if let Err(fault) = exact::check(self).and_then(|()| point()).and_then(|()| figures()) {
             panic!("accepted as rigorous, but {fault}:\n{}\n{}", self.problem, self.claim);
         }
     }

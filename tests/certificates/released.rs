@@ -1,4 +1,4 @@
-//! Certificates that version 0.1.0 saved.
+//! Certificates that releases have saved.
 
 use qcqp::nalgebra::dvector;
 use qcqp::{Certificate, Problem, Verified};
@@ -41,4 +41,33 @@ fn a_tiny_weight_on_a_vast_fact_verifies() {
         verified(include_str!("fixtures/vast.problem.json"), include_str!("fixtures/vast.json"))
             .is_optimal()
     );
+}
+
+/// A problem in `tests/cases`, with the text of a certificate that was saved for it.
+fn saved(folder: &str, version: u32, name: &str) -> (Problem, String) {
+    let root = concat!(env!("CARGO_MANIFEST_DIR"), "/tests");
+    let certificate = format!("{root}/certificates/fixtures/version{version}/{name}.json");
+    let problem = qcqp::file::read(format!("{root}/cases/{folder}/{name}.lp")).unwrap();
+    (problem, std::fs::read_to_string(certificate).unwrap())
+}
+
+#[test]
+fn saved_optima_are_still_optimal_and_are_written_back_unchanged() {
+    let second = ["zero-optimum", "single-point", "far-disc", "two-roots", "big-m-fixed-charge"];
+    let third = ["zero-optimum", "two-roots"];
+    for (version, name) in second.map(|it| (2, it)).into_iter().chain(third.map(|it| (3, it))) {
+        let (problem, text) = saved("faults", version, name);
+        let certificate = Certificate::from_json(&text).unwrap();
+        let found = problem.verify(&certificate).unwrap();
+        assert!(found.is_optimal() && found.is_rigorous() && found.is_point_proved(), "{name}");
+        assert_eq!(certificate.to_json(), text.trim_end());
+    }
+}
+
+#[test]
+fn a_wrong_optimum_of_version_2_shows_the_gap_that_it_rests_on() {
+    let (problem, text) = saved("optimal", 2, "penalty-assignment");
+    let found = problem.verify(&Certificate::from_json(&text).unwrap()).unwrap();
+    assert!(found.enclosure().contains(&31.0) && *found.enclosure().end() > 32.0);
+    assert!(found.absolute_gap().unwrap() > 1.0);
 }

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use crate::draw::{Draw, FAMILIES};
 use crate::exact::feasible_costs;
+use crate::fields::{camera_pose, wahba};
 use crate::pair::{FIXTURES, Pair, items, variant};
 use crate::polynomial::{Rational, number, numbers};
 use crate::solved::{solve, solve_faults};
@@ -321,4 +322,27 @@ fn no_change_to_a_far_or_marginless_proof_proves_a_falsehood() {
     let (rejected, proved) =
         tamper(&originals, &[&CHANGES[..], &LATER_CHANGES].concat(), 150, &mut rng);
     assert!(rejected >= 1000 && proved >= 300, "{rejected} rejected, {proved} proved");
+}
+
+/// Changes to what a point with rotations, and a claim's gap, rest on.
+const ROTATION_CHANGES: [(&str, Change); 6] = [
+    ("point", |rng, pair| change_number(rng, &mut pair.claim, "point")),
+    ("order of the point", |rng, pair| change_list(rng, &mut pair.claim, "point")),
+    ("gap at the point", |rng, pair| change_number(rng, &mut pair.tolerances, "gap")),
+    ("constraint at the point", |rng, pair| change_number(rng, &mut pair.problem, "constraints")),
+    ("index at the point", |rng, pair| change_index(rng, &mut pair.problem["constraints"])),
+    ("constraints at the point", |rng, pair| change_list(rng, &mut pair.problem, "constraints")),
+];
+
+#[test]
+fn no_change_to_a_rotation_or_a_gap_proves_a_falsehood() {
+    let mut rng = Rng::with_seed(8);
+    let problems = [wahba(3, 1e-6, 1).problem(), camera_pose(5, 1.0, 1e-3, 1).problem()];
+    let originals = problems.map(Result::unwrap).map(|problem| {
+        let solution = problem.solve().unwrap();
+        let pair = Pair::read((&problem.to_json(), &solution.certificate().to_json()));
+        Original::new(pair, None, &mut rng)
+    });
+    let (rejected, proved) = tamper(&originals, &ROTATION_CHANGES, 120, &mut rng);
+    assert!(rejected >= 100 && proved >= 20, "{rejected} rejected, {proved} proved");
 }

@@ -51,3 +51,31 @@ fn faults_in_cbf_are_named() {
         refused(&CBF.replace(from, to), Format::Cbf, kind, line, words);
     }
 }
+
+#[test]
+fn both_formats_have_integer_variables() {
+    // With `x₂` whole, the least `x₁ + 4x₂` has `x₂ = 1`.
+    for heading in ["*INTEGER", "*INTEGERS*", "* integers"] {
+        let problem = file::parse(format!("{SDPA}{heading}\n*2\n"), Format::Sdpa).unwrap();
+        assert_close(problem.solve().unwrap().objective(), 7.0);
+    }
+    let least_above_half = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nINT\n1\n0\nCON\n1 1\nL+ 1\n\
+        OBJACOORD\n1\n0 1\nACOORD\n1\n0 0 1\nBCOORD\n1\n0 -0.5\n";
+    assert_eq!(
+        file::parse(least_above_half, Format::Cbf).unwrap().solve().unwrap().objective(),
+        1.0
+    );
+}
+
+#[test]
+fn a_rotated_cone_loses_neither_side_to_rounding() {
+    // The least `x` with `2·x·(qx) ≥ 1`.
+    for q in [0.3f64, 1e-9, 2e-17, 3e-25, 7e19] {
+        let text = format!(
+            "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nCON\n3 1\nQR 3\nOBJACOORD\n1\n0 1\n\
+             ACOORD\n2\n0 0 1\n1 0 {q:e}\nBCOORD\n1\n2 1\n"
+        );
+        let least = file::parse(text, Format::Cbf).unwrap().solve().unwrap().objective();
+        assert_close(least * (2.0 * q).sqrt(), 1.0);
+    }
+}

@@ -114,6 +114,45 @@ fn verify_states_the_tolerances_and_rejects_a_proof_of_something_else() {
 }
 
 #[test]
+fn verify_holds_the_enclosure_to_the_readers_gap() {
+    let folder = Folder::with(SAMPLES[0].1);
+    let result = folder.json("--gap 0.01 --certificate proof.json", 0);
+    let [lower, upper] = [0, 1].map(|end| result["enclosure"][end].as_f64().unwrap());
+    assert!(lower <= 9.5 && 9.5 <= upper && upper - lower > 1e-4, "{result}");
+    folder.run("verify model.lp proof.json --gap 0.01", 0);
+    folder.run("verify model.lp proof.json --gap 1e-6 --absolute-gap 0.1", 0);
+    let [out, _] = folder.run("verify model.lp proof.json --gap 1e-6", 6);
+    assert!(out.starts_with("Rejected: the enclosure is"), "{out}");
+    folder.run("verify model.lp proof.json --gap nan", 2);
+
+    let empty = Folder::with("min x\nst\n x >= 2\nbounds\n x <= 1\nend");
+    assert_eq!(empty.json("--certificate proof.json", 3)["status"], "infeasible");
+    empty.run("verify model.lp proof.json --gap 1e-6", 0);
+}
+
+#[test]
+fn a_certificates_own_tolerances_do_not_satisfy_a_readers_gap() {
+    let saved = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/certificates/fixtures/too-wide");
+    for name in ["far-point", "infeasible", "stated-floor", "wide-box"] {
+        let read = |ending| fs::read_to_string(format!("{saved}/{name}.{ending}")).unwrap();
+        let folder = Folder::with(&read("lp"));
+        folder.write("proof.json", &read("certificate.json"));
+        assert!(folder.run("verify model.lp proof.json --gap 1e-6", 6)[0].starts_with("Rejected"));
+    }
+}
+
+#[test]
+fn every_output_gives_an_absolute_gap_that_decided_the_result() {
+    let folder = Folder::with(include_str!("../cases/faults/zero-optimum.lp"));
+    let result = folder.json("--absolute-gap 1e-7 --certificate proof.json", 0);
+    assert_eq!(result["absolute_gap"], 1e-7);
+    for arguments in ["solve model.lp --absolute-gap 1e-7", "verify model.lp proof.json"] {
+        let [out, _] = folder.run(arguments, 0);
+        assert!(out.lines().next().unwrap().ends_with("to an absolute gap of 1e-7"), "{out}");
+    }
+}
+
+#[test]
 fn a_certificate_that_cannot_be_written_loses_neither_the_result_nor_the_model() {
     let folder = Folder::with(SAMPLES[0].1);
     let [out, err] = folder.run("solve model.lp --certificate missing/proof.json", 1);

@@ -23,6 +23,24 @@ qcqp! {
         minimize sum(e in 0..m, norm(r[to[e]] - r[from[e]] * turn[e])^2);
     }
 
+    /// The sum of the squared distances of known points from their lines of sight.
+    pub struct CameraPose {
+        dim n;
+        param place, sight: [Vector<3>; n];
+        var r: Rotation<3>;
+        var t: Vector<3>;
+
+        minimize sum(k in 0..n, norm(cross(sight[k], r * place[k] + t))^2);
+    }
+
+    pub struct Wahba {
+        dim n;
+        param from, to: [Vector<3>; n];
+        var r: Rotation<3>;
+
+        minimize sum(k in 0..n, norm(to[k] - r * from[k])^2);
+    }
+
     pub struct Phases {
         dim n;
         param c: Hermitian<n>;
@@ -86,6 +104,27 @@ pub fn averaging(n: usize, noise: f64, seed: u64) -> Averaging {
     let (from, to): (Vec<_>, Vec<_>) = (1..n).map(|k| (k - 1, k)).chain(random).unzip();
     let seen = |(&a, &b): (&usize, &usize)| truth[a].transpose() * truth[b] * rotation(rng, noise);
     Averaging { n, turn: from.iter().zip(&to).map(seen).collect(), from, to }
+}
+
+/// A camera five units from a target, which is flat if its `depth` is zero.
+pub fn camera_pose(n: usize, depth: f64, noise: f64, seed: u64) -> CameraPose {
+    let rng = &mut Rng::with_seed(seed);
+    let (turn, shift) = (rotation(rng, 2.0), Vector3::new(normal(rng), normal(rng), 5.0));
+    let place: Vec<_> =
+        (0..n).map(|_| Vector3::new(normal(rng), normal(rng), depth * normal(rng))).collect();
+    let see = |point: &Vector3<f64>| {
+        let error = Vector3::from_fn(|_, _| noise * normal(rng));
+        ((turn * point + shift).normalize() + error).normalize()
+    };
+    CameraPose { sight: place.iter().map(see).collect(), place }
+}
+
+pub fn wahba(n: usize, noise: f64, seed: u64) -> Wahba {
+    let rng = &mut Rng::with_seed(seed);
+    let turn = rotation(rng, 2.0);
+    let from: Vec<_> = (0..n).map(|_| Vector3::from_fn(|_, _| normal(rng))).collect();
+    let to = from.iter().map(|v| turn * v + Vector3::from_fn(|_, _| noise * normal(rng))).collect();
+    Wahba { from, to }
 }
 
 /// A pose at each point of a square grid, measured against its neighbours.

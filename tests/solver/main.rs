@@ -15,6 +15,7 @@ mod known;
 mod linear;
 mod matrix;
 mod models;
+mod optimal;
 mod printing;
 mod search;
 mod sizes;

@@ -17,6 +17,7 @@ struct CheckedPoint {
     attained: Option<f64>,
     /// The absolute gap that a claim of optimality needs, if its relative gap is not met.
     absolute_gap: Option<f64>,
+    distance: f64,
     value: f64,
 }
 
@@ -63,7 +64,7 @@ fn check_point(
             return Err(mismatch);
         }
         let attained = point.proved_value(|_| true).map(|it| worse_end(problem, it));
-        return Ok(CheckedPoint { attained, absolute_gap: None, value: value.mid });
+        return Ok(CheckedPoint { attained, value: value.mid, ..CheckedPoint::default() });
     }
     let distance = excess(value).size().max((excess(value) + gain.into()).size());
     if !is_within_gap(distance) {
@@ -74,6 +75,7 @@ fn check_point(
     Ok(CheckedPoint {
         attained: proved.map(|it| worse_end(problem, it)),
         absolute_gap: (distance > relative_gap).then(|| *absolute_gap),
+        distance,
         value: value.mid,
     })
 }
@@ -120,7 +122,7 @@ fn verified(
     rigour: Rigour,
     point: Option<CheckedPoint>,
 ) -> Verified {
-    let CheckedPoint { attained, absolute_gap, value } = point.unwrap_or_default();
+    let CheckedPoint { attained, absolute_gap, distance, value } = point.unwrap_or_default();
     let worst = problem.sense().sign() * f64::INFINITY;
     let enclosure = match (&certificate.claim, rigour) {
         (_, Rigour::ToTolerance) => Enclosure::new(problem, None, attained),
@@ -141,6 +143,7 @@ fn verified(
         optimal: matches!(certificate.claim, Claim::Optimal { .. }),
         gap,
         absolute_gap: absolute_gap.map(|it| stated.stated_gap(value, it)),
+        distance,
         gap_floor: (floor > 0.0).then_some(floor),
         feasibility: certificate.tolerances.feasibility,
     }
@@ -203,6 +206,27 @@ impl<'p> Checked<'p> {
 
     pub fn into_parts(self) -> (Certificate, Verified) {
         (self.certificate, self.verified)
+    }
+
+    /// Lowers the absolute gap that the claim rests on to about what it needs.
+    pub fn narrow_absolute_gap(&mut self) {
+        // Another machine may enclose the point a little less tightly.
+        let (needed, allowed) =
+            (2.0 * self.verified.distance, self.certificate.tolerances.absolute_gap);
+        if self.verified.absolute_gap.is_none() || needed >= allowed {
+            return;
+        }
+        self.certificate.tolerances.absolute_gap = needed;
+        let Self { problem, certificate, .. } = &*self;
+        let checked = certificate.point().zip(certificate.bound()).and_then(|(x, bound)| {
+            on_one_thread(|| check_point(&Point::new(problem, x), certificate, bound)).ok()
+        });
+        match checked {
+            Some(_) => {
+                self.verified = verified(problem, certificate, self.verified.rigour, checked)
+            }
+            None => self.certificate.tolerances.absolute_gap = allowed,
+        }
     }
 
     /// Claims optimality for another point, if that one is proved. The proof of the bound does not

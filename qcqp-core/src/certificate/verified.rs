@@ -16,6 +16,8 @@ pub struct Verified {
     pub(super) optimal: bool,
     pub(super) gap: f64,
     pub(super) absolute_gap: Option<f64>,
+    /// The most that the point's value, or that of the feasible point next to it, is from the bound.
+    pub(super) distance: f64,
     pub(super) gap_floor: Option<f64>,
     pub(super) feasibility: f64,
 }

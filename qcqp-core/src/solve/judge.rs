@@ -184,6 +184,9 @@ impl<'a> Judge<'a> {
         if !checked.verified().is_point_proved() {
             moved_inside(context, &best.point).any(|point| checked.take_if_proved(point));
         }
+        if context.options.absolute_gap.is_none() {
+            checked.narrow_absolute_gap();
+        }
         let (feasibility, weights) = (context.options.nearness(), findings.weights.take());
         let duals = match findings.unattained {
             true => None,

@@ -40,6 +40,10 @@ impl Requirement {
     /// Why the enclosure does not meet it, if it does not.
     fn shortfall(&self, problem: &Problem, verified: Verified) -> Option<String> {
         let (lower, upper) = verified.enclosure().into_inner();
+        // This covers a rigorous proof that the problem is infeasible, or unbounded.
+        if lower == upper {
+            return None;
+        }
         if !(lower.is_finite() && upper.is_finite()) {
             return Some("the optimum is not enclosed between two finite numbers".to_owned());
         }

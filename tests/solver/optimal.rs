@@ -1,0 +1,218 @@
+//! "Optimal" means that nothing is better, also where the answer is a small difference of large numbers.
+
+use std::f64::consts::FRAC_PI_2;
+use std::path::Path;
+
+use fastrand::Rng;
+use qcqp::file::{self, Format};
+use qcqp::nalgebra::{Matrix5, Rotation3, Vector3, vector};
+use qcqp::{Model, Options, Outcome, Problem, Reason, Solution, qcqp};
+
+use crate::degenerate::problem;
+use crate::fields::{averaging, camera_pose, wahba};
+
+fn lp(text: &str) -> Problem {
+    file::parse(text, Format::Lp).unwrap()
+}
+
+/// Optimal with both sides proved, and with no search.
+#[track_caller]
+fn assert_proved_at_once<M: Model>(solution: &Solution<M>) {
+    let (lower, upper) = solution.enclosure().into_inner();
+    let allowed = solution.verified().absolute_gap().unwrap_or(1e-6 * upper.abs());
+    assert!(upper - lower <= 1.001 * allowed, "{solution}");
+    assert_eq!(solution.statistics().nodes(), 0, "{solution}");
+}
+
+#[test]
+fn each_file_has_its_known_answer() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/optimal");
+    for line in include_str!("../cases/optimal/expected.tsv").lines().skip(1) {
+        let [name, status, value] = line.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        let problem = file::read(folder.join(name)).unwrap();
+        let outcome = problem.run(&Options::default().node_limit(5000)).unwrap();
+        let (enclosure, is_expected) = match &outcome {
+            Outcome::Infeasible(_) if status.starts_with("infeasible") => continue,
+            Outcome::Unfinished(_) if status == "infeasible or unfinished" => continue,
+            Outcome::Unfinished(run) => (run.enclosure(), status.ends_with("or unfinished")),
+            Outcome::Optimal(solution) => {
+                let value: f64 = value.parse().unwrap();
+                let error = (solution.objective() - value).abs();
+                (solution.enclosure(), error <= 1e-6 * value.abs())
+            }
+            _ => panic!("{name}: {outcome}"),
+        };
+        assert!(is_expected, "{name}: {outcome}");
+        // The table has eight digits or more.
+        let value: f64 = value.parse().unwrap();
+        let digits = 1e-7 * value.abs();
+        assert!(*enclosure.start() <= value + digits, "{name}: {enclosure:?}");
+        assert!(*enclosure.end() >= value - digits, "{name}: {enclosure:?}");
+    }
+}
+
+#[test]
+fn a_penalty_of_any_size_hides_no_cost() {
+    qcqp! {
+        struct Choice {
+            param penalty: Scalar;
+            var x: Vector<4> in {0, 1};
+            minimize dot([7, 4, 5, 9], x) + penalty * (sum(x) - 2)^2;
+        }
+    }
+    for digits in 1..=12 {
+        let solution = Choice { penalty: 10f64.powi(digits) }.solve().unwrap();
+        assert_eq!(solution.objective(), 9.0, "{digits}");
+    }
+}
+
+#[test]
+fn a_close_fit_is_proved_without_branching() {
+    let targets = [(12, 1.0), (4, 0.0)];
+    for (seed, (n, depth)) in (0..12).flat_map(|seed| targets.map(|target| (seed, target))) {
+        for noise in [1e-3, 1e-5, 0.0] {
+            assert_proved_at_once(&camera_pose(n, depth, noise, seed).solve().unwrap());
+        }
+    }
+}
+
+#[test]
+fn points_with_rotations_are_proved() {
+    for seed in 0..5 {
+        assert_proved_at_once(&wahba(6, 0.01, seed).solve().unwrap());
+        assert_proved_at_once(&averaging(8, 0.05, seed).solve().unwrap());
+    }
+}
+
+#[test]
+fn an_absolute_gap_is_shown_exactly_when_it_decides() {
+    let loose = wahba(6, 0.01, 1).solve().unwrap();
+    assert!(loose.verified().absolute_gap().is_none() && !loose.to_string().contains("absolute"));
+
+    let close = wahba(6, 1e-6, 1).solve().unwrap();
+    let allowed = close.verified().absolute_gap().unwrap();
+    assert!(allowed < 1e-9 && close.objective() - close.bound() <= allowed, "{close}");
+    assert!(close.to_string().lines().next().unwrap().contains("to an absolute gap of"));
+}
+
+#[test]
+fn a_run_that_is_down_to_rounding_stops_and_says_so() {
+    let outcome = wahba(6, 1e-6, 1).run(&Options::default().absolute_gap(0.0)).unwrap();
+    let Outcome::Unfinished(run) = outcome else { panic!("{outcome}") };
+    assert_eq!((run.reason(), run.statistics().nodes()), (&Reason::Numerical, 0));
+    assert!(run.enclosure().end() - run.enclosure().start() < 1e-9, "{run}");
+}
+
+#[test]
+fn an_absolute_gap_has_to_be_a_distance() {
+    let problem = problem!(x: 1, minimize x[0]^2;);
+    for gap in [-1.0, f64::NAN, f64::INFINITY] {
+        let error = problem.run(&Options::default().absolute_gap(gap)).unwrap_err();
+        assert!(error.to_string().contains("absolute gap"), "{error}");
+    }
+}
+
+#[test]
+fn a_norms_enclosure_is_in_the_norms_terms() {
+    let nearest = problem!(x: 2, minimize norm(x - [30, 40]); subject to { dot(x, x) == 100; });
+    let solution = nearest.solve().unwrap();
+    let (lower, upper) = solution.enclosure().into_inner();
+    assert!(lower <= 40.0 && 40.0 <= upper && upper - lower <= 40e-6, "{lower} {upper}");
+    assert_eq!(solution.verified().bound(), Some(lower));
+}
+
+#[test]
+fn a_budget_in_cents_can_be_met_exactly() {
+    let mut rng = Rng::with_seed(1);
+    for relation in ["<=", "="].repeat(40) {
+        let (cents, count) = (rng.u32(1..300), rng.u32(1..20));
+        let [price, budget] = [cents, cents * count].map(|cents| f64::from(cents) / 100.0);
+        let text = format!("max\n k\nst\n {price} k {relation} {budget}\ngeneral\n k\nend");
+        assert_eq!(lp(&text).solve().unwrap().objective(), f64::from(count), "{text}");
+    }
+}
+
+#[test]
+fn an_arm_reaches_its_own_pose() {
+    qcqp! {
+        struct Arm {
+            param twist, goal: Matrix<3, 3>;
+            var shoulder, elbow: Rotation<3>;
+            subject to {
+                shoulder[.., 2] == [0, 0, 1];
+                elbow[.., 2] == shoulder * twist[.., 2];
+                elbow == goal;
+            }
+        }
+    }
+    // Its entry `cos(π/2)` is 6·10⁻¹⁷, and not zero.
+    let twist = Rotation3::new(Vector3::x() * FRAC_PI_2).into_inner();
+    for angles in [vector![0.3, -1.1], vector![1.9, 0.2], vector![-0.7, 2.6]] {
+        let [first, second] = [0, 1].map(|k| Rotation3::new(Vector3::z() * angles[k]).into_inner());
+        let solution = Arm { twist, goal: first * twist * second }.solve().unwrap();
+        assert!((solution.vars().shoulder - first).norm() < 1e-9);
+    }
+}
+
+#[test]
+fn rows_that_are_nearly_parallel_meet() {
+    let wedge = |objective: &str, [first, second]: [&str; 2], slope: f64| {
+        let rows = format!(" x + 3 y {first} 2\n x + {slope} y {second} 0");
+        lp(&format!("min\n {objective}\nst\n{rows}\nbounds\n x free\n y free\nend"))
+    };
+    for relations in [[">=", "<="], ["=", "="]] {
+        for slope in (3..=9).map(|digits| 3.0 + 10f64.powi(-digits)) {
+            let solution = wedge("0 x", relations, slope).solve().unwrap();
+            assert!(solution.vars()[1] <= -1.999 / (slope - 3.0), "{slope}: {solution}");
+            let outcome = wedge("x", relations, slope).run(&Options::default()).unwrap();
+            assert!(!matches!(outcome, Outcome::Infeasible(_)), "{slope} {relations:?}");
+        }
+        let parallel = wedge("0 x", relations, 3.0).run(&Options::default()).unwrap();
+        assert!(matches!(parallel, Outcome::Infeasible(_)));
+    }
+}
+
+#[test]
+fn infeasibility_that_is_not_rigorous_says_so_in_its_first_line() {
+    let certain = problem!(x: 2, subject to { norm(x) <= 1; x[0] >= 2; });
+    // So many free variables under a matrix constraint leave a proof no margin.
+    qcqp! {
+        struct Stability {
+            param a: Matrix<5, 5>;
+            var p: Symmetric<5>;
+            subject to { psd(p - identity(5)); psd(-a.T * p - p * a - identity(5)); }
+        }
+    }
+    let mut rng = Rng::with_seed(1);
+    let unstable = Matrix5::from_fn(|i, j| rng.f64() - if i == j { 0.3 } else { 0.5 });
+    let marginless = Stability { a: unstable }.problem().unwrap();
+    for (problem, is_rigorous) in [(certain, true), (marginless, false)] {
+        let outcome = problem.run(&Options::default()).unwrap();
+        assert_eq!(
+            problem.verify(outcome.certificate().unwrap()).unwrap().is_rigorous(),
+            is_rigorous
+        );
+        let headline = outcome.to_string().lines().next().unwrap().to_owned();
+        assert!(headline.starts_with("Infeasible"), "{headline}");
+        assert_eq!(headline.contains("to a tolerance"), !is_rigorous, "{headline}");
+    }
+}
+
+#[test]
+fn whole_numbers_far_from_the_origin_are_told_apart() {
+    for far in [1e6, 1e9, 1e12, 1e14] {
+        // The best is x = far + 1 and y = far + 2, however the ranges are stated.
+        let ranges = format!(" x <= {0}\n y <= {0}\n x >= {far}\n y >= {far}\n", far + 4.0);
+        let start =
+            format!("max\n 3 x + 2 y - {}\nst\n 5 x + 3 y <= {}\n", 5.0 * far, 8.0 * far + 11.0);
+        for heading in ["bounds\n", ""] {
+            let text = format!("{start}{heading}{ranges}general\n x y\nend");
+            match lp(&text).run(&Options::default()).unwrap() {
+                Outcome::Optimal(solution) => assert_eq!(solution.objective(), 7.0, "{text}"),
+                other => panic!("{text}\n{other}"),
+            }
+        }
+    }
+}
