@@ -117,7 +117,11 @@ impl Draft {
             let bounds = column.bounds().map_err(|error| error.at(column.line))?;
             let is_fixed =
                 matches!(bounds[..], [Bound::Side(Side { relation: Relation::Equal, .. })]);
-            if column.kind == Kind::Integer && !is_fixed && !bounds.contains(&Bound::Binary) {
+            let is_fractional =
+                |bound: &Bound| matches!(bound, Bound::Side(side) if side.value.fract() != 0.0);
+            let is_integer = column.kind == Kind::Integer
+                || column.kind == Kind::Binary && bounds.iter().any(is_fractional);
+            if is_integer && !is_fixed && !bounds.contains(&Bound::Binary) {
                 problem.restrict_to_integers(index).map_err(unfit)?;
             }
             for bound in bounds {
@@ -146,23 +150,25 @@ impl Column {
         let Interval { lower, upper } = attainable(self.interval, &self.name)?;
         let (lower, upper) = match self.kind {
             Kind::Continuous => return Ok(Bound::all(self.interval, false)),
-            Kind::Integer => (whole_above(lower), whole_below(upper)),
-            Kind::Binary => (whole_above(lower).max(0.0), whole_below(upper).min(1.0)),
+            Kind::Integer => (rounded_up(lower), rounded_down(upper)),
+            Kind::Binary => (rounded_up(lower).max(0.0), rounded_down(upper).min(1.0)),
         };
         let interval = Interval { lower, upper };
         Ok(Bound::all(interval, true))
     }
 }
 
-/// The greatest whole number within a bound. One that is past it only by rounding, as 7 is past
-/// `0.7 / 0.1`, is within it.
-fn whole_below(bound: f64) -> f64 {
-    let is_rounded = (bound.round() - bound).abs() <= 4.0 * f64::EPSILON * bound.abs();
-    if is_rounded { bound.round() } else { bound.floor() }
+/// An integer's upper bound, rounded down. One that is short of a whole number only by rounding, as
+/// `0.7 / 0.1` is, stays as it is. That number then counts as feasible, though not as proved.
+fn rounded_down(bound: f64) -> f64 {
+    /// However large the bound, more than this is a real part of a step.
+    const MOST_ROUNDING: f64 = 1e-6;
+    let rounding = (4.0 * f64::EPSILON * bound.abs()).min(MOST_ROUNDING);
+    if bound.ceil() - bound <= rounding { bound } else { bound.floor() }
 }
 
-fn whole_above(bound: f64) -> f64 {
-    -whole_below(-bound)
+fn rounded_up(bound: f64) -> f64 {
+    -rounded_down(-bound)
 }
 
 fn attainable(interval: Interval, name: &str) -> Result<Interval> {

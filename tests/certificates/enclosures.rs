@@ -111,3 +111,16 @@ fn a_point_is_allowed_rounding_and_no_more() {
     let thin = json!({"cone": {"rows": rows, "height": affine(&[(0, 1.0)], 0.0)}});
     assert!(is_feasible(thin.clone(), &[1e9, 0.0]) && !is_feasible(thin, &[1e9, 1.0]));
 }
+
+#[test]
+fn what_a_tolerated_violation_could_buy_counts_against_the_gap() {
+    // The least `x` with `x + y ≥ 10` and `x ≥ y` is 5.
+    let rows = [linear(&[(0, 1.0), (1, 1.0)], -10.0), linear(&[(0, 1.0), (1, -1.0)], 0.0)];
+    let problem =
+        minimize(2, linear(&[(0, 1.0)], 0.0), &rows.map(|it| json!({"at_least_zero": it})));
+    let proof = [identity(&[fact(0, 0.5), fact(1, 0.5)])];
+    let claim = json!({"optimal": {"point": [3.0, 3.0], "bound": 3.0, "proof": proof}});
+    let mut pair = Pair::new(problem, claim).current(1e-6, 0.0);
+    pair.tolerances["feasibility"] = json!(0.9);
+    assert!(matches!(pair.rejection(), Rejection::Gap { .. }));
+}

@@ -34,6 +34,13 @@ fn faults_in_sdpa_are_named() {
         ("4.0}", "4.0, 5.0}", ErrorKind::Malformed, 5, "more numbers follow"),
         ("(2, -2)", "(2000000, -2)", ErrorKind::TooLarge, 4, "the limit"),
         ("2 2 2 2 -1\n", "2 2 2 2 -1\n*INTEGER\n*3\n", ErrorKind::Malformed, 14, "no variable 3"),
+        (
+            "2 2 2 2 -1\n",
+            "2 2 2 2 -1\n*INTEGER\n*OTHER\n*1\n",
+            ErrorKind::Malformed,
+            15,
+            "another comment",
+        ),
     ] {
         refused(&SDPA.replace(from, to), Format::Sdpa, kind, line, words);
     }
@@ -55,8 +62,9 @@ fn faults_in_cbf_are_named() {
 #[test]
 fn both_formats_have_integer_variables() {
     // With `x₂` whole, the least `x₁ + 4x₂` has `x₂ = 1`.
-    for heading in ["*INTEGER", "*INTEGERS*", "* integers"] {
-        let problem = file::parse(format!("{SDPA}{heading}\n*2\n"), Format::Sdpa).unwrap();
+    for heading in ["*INTEGER", "*INTEGERS*", "* integer variables"] {
+        let problem =
+            file::parse(format!("{SDPA}{heading}\n*2\n* 1 in all\n"), Format::Sdpa).unwrap();
         assert_close(problem.solve().unwrap().objective(), 7.0);
     }
     let least_above_half = "VER\n3\nOBJSENSE\nMIN\nVAR\n1 1\nF 1\nINT\n1\n0\nCON\n1 1\nL+ 1\n\

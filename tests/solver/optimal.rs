@@ -216,3 +216,44 @@ fn whole_numbers_far_from_the_origin_are_told_apart() {
         }
     }
 }
+
+#[test]
+fn an_integer_may_pass_its_bound_by_rounding_but_is_then_not_proved() {
+    for (bound, kind, most, is_proved) in [
+        (0.7 / 0.1, "general", 7.0, false),
+        (1f64.next_down(), "general", 1.0, false),
+        (1f64.next_down(), "binary", 1.0, false),
+        (7f64.next_up(), "general", 7.0, true),
+        (3e14 + 0.75, "general", 3e14, true),
+    ] {
+        let text = format!("max\n k\nst\nbounds\n k <= {bound}\n{kind}\n k\nend");
+        let solution = lp(&text).solve().unwrap();
+        assert_eq!((solution.vars()[0], solution.is_point_proved()), (most, is_proved), "{text}");
+    }
+}
+
+#[test]
+fn a_square_that_rounding_makes_negative_is_no_exact_zero() {
+    qcqp! {
+        struct Nearest {
+            param place: Scalar;
+            var x: Scalar;
+            minimize norm([x - place, 0.001]);
+        }
+    }
+    let mut count = 0;
+    for place in (1..20).map(|k| 1e6 + 0.1 * f64::from(k)) {
+        let solution = Nearest { place }.solve().unwrap();
+        count += usize::from(solution.objective() == 0.0);
+        assert!(*solution.enclosure().end() > 0.0, "{place}");
+    }
+    assert!(count > 0);
+}
+
+#[test]
+fn a_norms_absolute_gap_is_no_more_than_was_asked_for() {
+    let exact_fit = problem!(x: 2, minimize norm(x - [0.6, 0.8]); subject to { dot(x, x) == 1; });
+    let run = |options| exact_fit.run(&options).unwrap().into_solution().unwrap();
+    assert!(run(Options::default().absolute_gap(1e-3)).verified().absolute_gap() <= Some(1e-3));
+    assert!(run(Options::default()).verified().absolute_gap() <= Some(1e-6));
+}

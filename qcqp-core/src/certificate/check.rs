@@ -8,7 +8,7 @@ use super::{
     Certificate, Claim, Edition, Enclosure, Goal, Point, Rejection, Rigour, Step, Verified,
 };
 use crate::linalg::{Ball, on_one_thread};
-use crate::problem::{Problem, Sense};
+use crate::problem::{Problem, Sense, Stated};
 
 /// What is established of a claim's point.
 #[derive(Clone, Copy, Default)]
@@ -37,7 +37,8 @@ fn check_point(
     let is_current = certificate.edition == Edition::Third;
     let gain = if is_current {
         point.check_feasible(tolerances.feasibility)?;
-        0.0
+        let is_rounding = tolerances.feasibility == 0.0 || point.check_feasible(0.0).is_ok();
+        if is_rounding { 0.0 } else { point.gain_from_infeasibility() }
     } else {
         legacy::check_feasible(point, certificate)?;
         legacy::gain_from_infeasibility(point)
@@ -134,6 +135,15 @@ fn verified(
     let better_end =
         |bound| stated.interval(bound)[usize::from(problem.sense() == Sense::Maximize)];
     let floor = legacy::stated_floor(problem, certificate).max(absolute_gap.unwrap_or(0.0) / gap);
+    // A norm stops at zero, so the gap in its square can stand for far more than separates the two.
+    let stated_gap = |own: f64| match (stated, certificate.bound()) {
+        (Stated::Norm | Stated::NegatedNorm, Some(bound)) => {
+            let width = |end| Enclosure::new(problem, Some(bound), Some(end)).width();
+            let apart = width(value).max(attained.map_or(0.0, width));
+            stated.stated_gap(value, own).min(2.0 * apart)
+        }
+        _ => own,
+    };
     Verified {
         rigour,
         point: point
@@ -142,7 +152,7 @@ fn verified(
         enclosure,
         optimal: matches!(certificate.claim, Claim::Optimal { .. }),
         gap,
-        absolute_gap: absolute_gap.map(|it| stated.stated_gap(value, it)),
+        absolute_gap: absolute_gap.map(stated_gap),
         distance,
         gap_floor: (floor > 0.0).then_some(floor),
         feasibility: certificate.tolerances.feasibility,

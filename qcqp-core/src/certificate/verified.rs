@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
-use crate::problem::{Problem, Sense};
+use crate::problem::{Problem, Sense, Stated};
 
 /// The checker's word that a certificate proves its claim. Nothing else can make one.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -124,11 +124,14 @@ impl Enclosure {
     /// From a bound that no feasible point beats, and a value that some feasible point is no worse
     /// than. Both are of the problem's objective, and `None` where nothing is proved.
     pub(super) fn new(problem: &Problem, bound: Option<f64>, attained: Option<f64>) -> Self {
+        let stated = problem.notes().objective;
+        // A norm that is maximised is reported as it is, since its square's size would overstate it.
+        let is_minimised = (stated == Stated::Norm) == (problem.sense() == Sense::Minimize);
+        let attained = attained.map(|it| if is_minimised { stated.attainable(it) } else { it });
         let (lower, upper) = match problem.sense() {
             Sense::Minimize => (bound, attained),
             Sense::Maximize => (attained, bound),
         };
-        let stated = problem.notes().objective;
         Self {
             lower: lower.map_or(f64::NEG_INFINITY, |value| stated.interval(value)[0]),
             upper: upper.map_or(f64::INFINITY, |value| stated.interval(value)[1]),
@@ -137,6 +140,10 @@ impl Enclosure {
 
     pub fn intersection(self, other: Self) -> Self {
         Self { lower: self.lower.max(other.lower), upper: self.upper.min(other.upper) }
+    }
+
+    pub(super) fn width(self) -> f64 {
+        (self.upper - self.lower).abs()
     }
 
     pub fn range(self) -> RangeInclusive<f64> {

@@ -21,10 +21,14 @@ pub(super) fn threads(rows: usize, inner: usize, cols: usize) -> Par {
 /// The checker runs so. Its verdict is then the same on any number of threads, and does not rest on
 /// faer's parallel kernels, one release of which gave wrong products.
 pub fn on_one_thread<T>(work: impl FnOnce() -> T) -> T {
-    let before = IS_SEQUENTIAL.replace(true);
-    let result = work();
-    IS_SEQUENTIAL.set(before);
-    result
+    struct Restore(bool);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            IS_SEQUENTIAL.set(self.0);
+        }
+    }
+    let _restore = Restore(IS_SEQUENTIAL.replace(true));
+    work()
 }
 
 #[cfg(test)]

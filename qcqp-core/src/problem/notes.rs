@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::linalg::WideSum;
 
-/// No proof depends on any of it.
+/// No proof depends on any of it. The `objective` says in what terms its figures are reported.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Notes {
@@ -62,6 +62,17 @@ impl Stated {
         }
     }
 
+    /// A value of the problem's that is no better than `value`, and that the model's can have. A square is
+    /// negative only by the rounding of its expansion, which is then known to be at least that large.
+    pub fn attainable(self, value: f64) -> f64 {
+        match self {
+            _ if value.is_infinite() => value,
+            Self::AsItIs => value,
+            Self::Norm => value.abs(),
+            Self::NegatedNorm => -value.abs(),
+        }
+    }
+
     /// The most that the model's value changes as the problem's moves from `value` by `gap`.
     pub fn stated_gap(self, value: f64, gap: f64) -> f64 {
         if self == Self::AsItIs {
@@ -74,13 +85,13 @@ impl Stated {
         rise.max(fall)
     }
 
-    /// The inverse of [`Self::stated_gap`].
+    /// The inverse of [`Self::stated_gap`], rounded down.
     pub fn own_gap(self, value: f64, stated: f64) -> f64 {
-        let root = self.value(value).abs();
+        let (root, less) = (self.value(value).abs(), stated * (1.0 - 16.0 * f64::EPSILON));
         match self {
             Self::AsItIs => stated,
-            _ if stated < root => stated * (2.0 * root - stated),
-            _ => stated * (2.0 * root + stated),
+            _ if stated < root => less * (2.0 * root - stated),
+            _ => less * (2.0 * root + stated),
         }
     }
 

@@ -63,26 +63,42 @@ fn block(fields: &Fields<'_>, field: usize) -> Result<Block> {
     }
 }
 
+/// How far the list of integer variables has been read.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum List {
+    NotBegun,
+    Open,
+    /// Another comment has followed, which may be a remark or the heading of another list.
+    Interrupted,
+}
+
 /// The integer variables. SCIP-SDP lists them in comments, as `*7` for the seventh, after a heading.
 /// Other tools pass over those, and so solve another problem.
 fn integers(text: &str, variables: usize) -> Result<Vec<usize>> {
-    let (mut integers, mut is_listing) = (Vec::new(), false);
+    let (mut integers, mut list) = (Vec::new(), List::NotBegun);
     for (text, line) in text.lines().zip(1..) {
         let Some(comment) = text.trim_start().strip_prefix('*') else { continue };
         let words: Vec<_> = comment
             .split(|c: char| c == '*' || c.is_whitespace())
             .filter(|word| !word.is_empty())
             .collect();
-        let is_heading =
-            |name: &str| matches!(words[..], [only] if only.eq_ignore_ascii_case(name));
-        if is_heading("RANK1") {
-            return Err(Error::unsupported("constraints on rank").at(line));
-        } else if is_heading("INTEGER") || is_heading("INTEGERS") {
-            is_listing = true;
-        } else if is_listing && words.first().is_some_and(|word| word.parse::<f64>().is_ok()) {
-            let fields = Fields { line, words };
-            fields.expect(1, "the number of an integer variable")?;
-            integers.push(fields.index(0, "variable", 1, variables)?);
+        let is_entry = words.iter().all(|word| word.parse::<f64>().is_ok());
+        match words.join(" ").to_ascii_uppercase().as_str() {
+            "" => {}
+            "RANK1" => return Err(Error::unsupported("constraints on rank").at(line)),
+            "INTEGER" | "INTEGERS" | "INTEGER VARIABLES" => list = List::Open,
+            _ if list == List::NotBegun => {}
+            _ if !is_entry => list = List::Interrupted,
+            _ if list == List::Interrupted => {
+                let cause =
+                    "another comment stands between this number and the heading of the integers";
+                return Err(Error::malformed(cause).at(line));
+            }
+            _ => {
+                let fields = Fields { line, words };
+                fields.expect(1, "the number of an integer variable")?;
+                integers.push(fields.index(0, "variable", 1, variables)?);
+            }
         }
     }
     Ok(integers)
