@@ -115,7 +115,12 @@ fn a_point_is_allowed_rounding_and_no_more() {
 #[test]
 fn what_a_tolerated_violation_could_buy_counts_against_the_gap() {
     // The least `x` with `x + y ≥ 10` and `x ≥ y` is 5.
-    let rows = [linear(&[(0, 1.0), (1, 1.0)], -10.0), linear(&[(0, 1.0), (1, -1.0)], 0.0)];
+    let rows = [
+        linear(&[(0, 1.0), (1, 1.0)], -10.0),
+        linear(&[(0, 1.0), (1, -1.0)], 0.0),
+        linear(&[(0, -1.0)], 99.0),
+        linear(&[(1, -1.0)], 99.0),
+    ];
     let problem =
         minimize(2, linear(&[(0, 1.0)], 0.0), &rows.map(|it| json!({"at_least_zero": it})));
     let proof = [identity(&[fact(0, 0.5), fact(1, 0.5)])];

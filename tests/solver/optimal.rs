@@ -257,3 +257,73 @@ fn a_norms_absolute_gap_is_no_more_than_was_asked_for() {
     assert!(run(Options::default().absolute_gap(1e-3)).verified().absolute_gap() <= Some(1e-3));
     assert!(run(Options::default()).verified().absolute_gap() <= Some(1e-6));
 }
+
+/// The outcome has to be the optimum, or unfinished with an enclosure that holds it.
+#[track_caller]
+fn assert_not_wrong(problem: &Problem, optimum: f64) {
+    let near = 1e-3 * optimum.abs();
+    match problem.run(&Options::default().node_limit(300)).unwrap() {
+        Outcome::Optimal(found) => assert!((found.objective() - optimum).abs() <= near, "{found}"),
+        Outcome::Unfinished(run) => {
+            assert!(run.bound().is_none_or(|bound| bound <= optimum + near), "{run}")
+        }
+        other => panic!("{other}"),
+    }
+}
+
+#[test]
+fn a_local_optimum_of_zero_hides_no_cost_that_is_folded_into_a_penalty() {
+    qcqp! {
+        struct Agreement {
+            param penalty, cost: Scalar;
+            var x: Vector<4>;
+            minimize penalty * (dot(x, 1 - x) + norm(x[..3] - x[1..])^2) + cost * (x[0] - 1);
+            subject to { 0 <= x <= 1; }
+        }
+    }
+    for (penalty, cost) in [(1e7, 2.0), (1e9, 2.0), (1e11, 2.0), (1e9, 0.7), (1e7, 0.003)] {
+        assert_not_wrong(&Agreement { penalty, cost }.problem().unwrap(), -cost);
+    }
+}
+
+#[test]
+fn a_point_partway_down_a_stiff_valley_is_not_optimal() {
+    qcqp! {
+        struct Valley {
+            param stiffness, square, product, slope, end: Scalar;
+            var x: Vector<10>;
+            minimize stiffness * norm(x[..9] - x[1..])^2 + square * x[0]^2 + product * x[0] * x[1] + slope * x[0];
+            subject to { -end <= x <= end; }
+        }
+    }
+    for stiffness in [1e9, 1e10, 1e11] {
+        let convex = Valley { stiffness, square: 1.0, product: 0.0, slope: -12.0, end: 100.0 };
+        assert_not_wrong(&convex.problem().unwrap(), -36.0);
+    }
+    // A rounded coefficient is told apart only down to what rounding costs a proof, and an exact one further.
+    for (stiffness, product) in
+        [(1e9, -1.0 / 3.0), (1e10, -1.0 / 3.0), (1e11, -0.375), (1e12, -0.375)]
+    {
+        let nearly_convex = Valley { stiffness, square: 0.0, product, slope: 0.0, end: 1.0 };
+        assert_not_wrong(&nearly_convex.problem().unwrap(), product);
+    }
+    let free = problem!(x: 40, minimize 1e11 * norm(x[..39] - x[1..])^2 + x[0]^2 - 12 * x[0];);
+    assert_not_wrong(&free, -36.0);
+}
+
+#[test]
+fn no_curve_creeps_past_a_narrow_corner() {
+    let corner = problem!(x: 7, minimize -x[0]; subject to {
+        dot([3, 5, 6, 1, 4], x[..5]) == 1;
+        dot([3.0000008, 5, 6, 1, 4], x[..5]) <= 0;
+        x[5] * x[6] == 1;
+    });
+    assert_not_wrong(&corner, 1.25e6);
+}
+
+#[test]
+fn a_variable_with_a_vast_coefficient_may_be_next_to_zero() {
+    let text = "min\n y + 2 k\nst\n 1e150 x + 2 y + k = -3\n x + 3 y - k <= 1\nbounds\n -5 <= x <= 5\n \
+        -5 <= y <= 5\n -2 <= k <= 3\ngeneral\n k\nend";
+    assert_eq!(lp(text).solve().unwrap().objective(), -9.0);
+}

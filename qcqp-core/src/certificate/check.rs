@@ -37,8 +37,7 @@ fn check_point(
     let is_current = certificate.edition == Edition::Third;
     let gain = if is_current {
         point.check_feasible(tolerances.feasibility)?;
-        let is_rounding = tolerances.feasibility == 0.0 || point.check_feasible(0.0).is_ok();
-        if is_rounding { 0.0 } else { point.gain_from_infeasibility() }
+        point.gain_beyond_rounding()
     } else {
         legacy::check_feasible(point, certificate)?;
         legacy::gain_from_infeasibility(point)

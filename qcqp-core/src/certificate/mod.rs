@@ -34,7 +34,7 @@ pub(crate) use point::{Point, Residual};
 pub(crate) use proof::{Identity, Step, Term};
 pub use rejection::Rejection;
 pub(crate) use remainder::{MAX_COEFFICIENTS, Remainder};
-pub(crate) use rounding::Grid;
+pub(crate) use rounding::{Grid, common_measure};
 pub(crate) use tolerances::Tolerances;
 pub(crate) use tolerances::{COEFFICIENT_SLACK, ROUNDING_CLEARANCE};
 pub use verified::Verified;

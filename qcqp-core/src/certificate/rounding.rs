@@ -54,7 +54,7 @@ pub(crate) struct Grid {
 }
 
 /// The greatest number that both are whole multiples of. Every remainder is exact.
-fn common_measure(a: f64, b: f64) -> f64 {
+pub(crate) fn common_measure(a: f64, b: f64) -> f64 {
     let (mut a, mut b) = (a.abs(), b.abs());
     while b > 0.0 {
         (a, b) = (b, a % b);

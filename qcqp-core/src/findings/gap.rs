@@ -4,11 +4,14 @@
 //! it is one of two allowances: for an optimum of zero, where no relative gap exists, and for what rounding
 //! costs the proof. Neither follows how much the objective varies at an ordinary point, because that
 //! says nothing of how far apart its good points are.
+//!
+//! A wide allowance could hide a better point. So where another method may yet close the gap, it is
+//! *deferred*: it comes into force only once that method has been tried.
 
 use super::{Context, Incumbent};
-use crate::certificate::{COEFFICIENT_SLACK, Grid, Point};
+use crate::certificate::{COEFFICIENT_SLACK, Grid, Point, common_measure};
 use crate::linalg::{largest, relative_charge};
-use crate::problem::{Constraint, Problem, Quadratic};
+use crate::problem::{Constraint, Problem, Quadratic, is_short};
 use crate::tolerance;
 
 /// No gap is aimed for that is a smaller share of the value than this, since a bound is an `f64`.
@@ -20,6 +23,13 @@ const ZERO_GAP: f64 = 1e-9;
 /// That allowance is at most this share of any one variable's own coefficients, so that a penalty does
 /// not hide the costs beside it.
 const OF_LEAST_COEFFICIENT: f64 = 1e-4;
+
+/// While that allowance is deferred, this share of it is in force.
+const AT_FIRST: f64 = 1e-3;
+
+/// Where the objective's coefficients are exact, no allowance is above this share of their greatest common
+/// measure. A cost of 2 that is added to a penalty of 10⁹ shows in nothing else.
+const OF_COMMON_MEASURE: f64 = 0.01;
 
 /// A value below this share of the objective's size is the square of a polished point's error.
 const SQUARED_ERROR: f64 = 1e-22;
@@ -47,6 +57,9 @@ pub struct Scales {
     size: f64,
     /// The allowance at an optimum of zero.
     zero_gap: f64,
+    /// The most that any allowance may be, for the objective's exact data to be told apart.
+    finest: f64,
+    is_bounded: bool,
     /// The most that the objective varies within the bounds.
     spread: f64,
     /// The values that the objective can take, if it moves in steps.
@@ -58,15 +71,27 @@ impl Scales {
         let (objective, grid) = (context.problem.objective(), Grid::of(context.posed.given));
         let size = objective.form_magnitude(&vec![1.0; context.problem.dimension()])
             + objective.affine().with_constant(0.0).magnitude(|_| 1.0);
-        let zero_gap = (ZERO_GAP * size).min(OF_LEAST_COEFFICIENT * least_coefficient(objective));
+        let finest = match grid {
+            Some(grid) => 0.5 * grid.step,
+            None => OF_COMMON_MEASURE * exact_measure(objective).unwrap_or(f64::INFINITY),
+        };
+        let zero_gap =
+            (ZERO_GAP * size).min(OF_LEAST_COEFFICIENT * least_coefficient(objective)).min(finest);
+        let is_bounded = context.posed.bounds.iter().flatten().all(|end| end.is_finite());
         let spread = spread(context.posed.given.objective(), &context.posed.bounds);
-        Self { size, zero_gap: below_step(zero_gap, grid), spread, grid }
+        Self { size, zero_gap, finest, is_bounded, spread, grid }
     }
 }
 
-/// No allowance reaches from one value of the objective to the next.
-fn below_step(allowance: f64, grid: Option<Grid>) -> f64 {
-    grid.map_or(allowance, |grid| allowance.min(0.5 * grid.step))
+/// The greatest common measure of the coefficients, if there are some and none was rounded.
+fn exact_measure(function: &Quadratic) -> Option<f64> {
+    let mut measure = Some(0.0);
+    let mut include = |value: f64| {
+        measure = measure.filter(|_| is_short(value)).map(|it| common_measure(it, value));
+    };
+    function.affine().terms().iter().for_each(|term| include(term.1));
+    function.for_each_monomial(|_, _, value| include(value));
+    measure.filter(|&it| it > 0.0)
 }
 
 /// The least slope or square, or infinity if there is none.
@@ -103,12 +128,15 @@ pub struct Gap {
     /// What a proof has shown rounding to cost, with a factor of safety. It is at most `most_rounding`.
     rounding: f64,
     most_rounding: f64,
+    /// The allowance at zero, if it waits for a search, and that for rounding, if it waits for another solve.
+    deferred_at_zero: f64,
+    deferred_rounding: f64,
 }
 
 impl Gap {
     /// For a point that is `judged` in the given variables, and is `point` in the solver's own.
     pub fn at(context: Context<'_>, judged: &Point<'_>, point: &[f64], value: f64) -> Self {
-        let Scales { size, zero_gap, grid, .. } = context.scales();
+        let Scales { size, zero_gap, finest, is_bounded, grid, .. } = context.scales();
         let uncertainty = ZERO_ROUNDINGS * judged.value_rounding();
         let is_zero = value.abs() <= uncertainty + SQUARED_ERROR * size
             || value.abs() <= zero_gap && is_approaching_infimum(context, judged, point);
@@ -117,7 +145,13 @@ impl Gap {
             true => ZERO_ROUNDINGS * judged.value_resolution(),
             false => 0.0,
         };
-        let allowed = below_step(if is_zero { zero_gap.max(of_point) } else { of_point }, grid);
+        let is_deferred = is_bounded && grid.is_none() && context.options.absolute_gap.is_none();
+        let (now, deferred_at_zero) = match (is_zero, is_deferred) {
+            (false, _) => (0.0, 0.0),
+            (true, false) => (zero_gap, 0.0),
+            (true, true) => (AT_FIRST * zero_gap, zero_gap),
+        };
+        let allowed = now.max(of_point).min(finest);
 
         // Fixing a discrete variable takes its terms out of the proof, and their rounding with them.
         let of_terms = match context.problem.is_continuous() {
@@ -126,8 +160,11 @@ impl Gap {
         };
         let of_proof = MOST_CHARGES * relative_charge(point.len() + 1) * of_terms;
         let at_zero = if is_zero { ZERO_GAP * size } else { 0.0 };
-        let most = largest(&[SLIGHT_SHARE * value, of_proof, uncertainty, at_zero]);
-        Self::new(context, value, allowed, below_step(most, grid))
+        let mut most = largest(&[of_proof, uncertainty, at_zero]).min(finest);
+        if grid.is_none_or(|grid| SLIGHT_SHARE * value.abs() <= 0.5 * grid.step) {
+            most = most.max(SLIGHT_SHARE * value.abs());
+        }
+        Self { deferred_at_zero, ..Self::new(context, value, allowed, most) }
     }
 
     /// For a point of a continuous problem whose objective changes by `size` over the domain.
@@ -149,7 +186,14 @@ impl Gap {
     fn new(context: Context<'_>, value: f64, allowed: f64, most_rounding: f64) -> Self {
         let absolute = context.requested_gap(value).unwrap_or(allowed);
         let most_rounding = most_rounding.max(allowed);
-        Self { relative: context.relative_gap(value), absolute, rounding: 0.0, most_rounding }
+        Self {
+            relative: context.relative_gap(value),
+            absolute,
+            rounding: 0.0,
+            most_rounding,
+            deferred_at_zero: 0.0,
+            deferred_rounding: 0.0,
+        }
     }
 
     /// The absolute gap that is in force.
@@ -171,10 +215,31 @@ impl Gap {
         }
     }
 
+    /// Defers the allowance for rounding, if it is more than a slight share of the value.
+    pub fn defer_rounding(&mut self, value: f64) {
+        if self.rounding > SLIGHT_SHARE * value.abs() {
+            self.deferred_rounding = self.deferred_rounding.max(std::mem::take(&mut self.rounding));
+        }
+    }
+
+    /// The same gap with its deferred allowance for rounding in force.
+    pub fn with_rounding(self) -> Self {
+        Self { rounding: self.rounding.max(self.deferred_rounding), ..self }
+    }
+
+    /// The same gap with every allowance in force.
+    pub fn in_full(self) -> Self {
+        Self { absolute: self.absolute.max(self.deferred_at_zero), ..self.with_rounding() }
+    }
+
     /// Takes over the allowance for rounding that another point of about the same value has.
     pub fn share_rounding(&mut self, other: Self, difference: f64) {
         if difference.abs() <= other.rounding {
             self.rounding = self.rounding.max(other.rounding.min(self.most_rounding));
+        }
+        if difference.abs() <= other.deferred_rounding {
+            let shared = other.deferred_rounding.min(self.most_rounding);
+            self.deferred_rounding = self.deferred_rounding.max(shared);
         }
     }
 }
@@ -208,13 +273,20 @@ impl Context<'_> {
     }
 
     /// Whether a bound that is checked to a tolerance says anything of this point. The tolerance is a share
-    /// of the objective's terms, and far from the origin that can be more than the value itself.
+    /// of the objective's terms, which beside a penalty, or far from the origin, can be more than the value.
     pub(super) fn is_tolerance_fine_enough(self, best: &Incumbent) -> bool {
-        let slopes = self.problem.objective().tangent(&best.point).with_constant(0.0);
-        let doubt = COEFFICIENT_SLACK * slopes.magnitude(|i| best.point[i].abs());
-        let Scales { zero_gap, grid, .. } = self.scales();
+        let Scales { size, finest, is_bounded, grid, .. } = self.scales();
+        let objective = self.problem.objective();
+        let least = if is_bounded { 1.0 } else { 0.0 };
+        let reach: Vec<_> = best.point.iter().map(|x| x.abs().max(least)).collect();
+        let terms = objective.form_magnitude(&reach)
+            + objective.affine().with_constant(0.0).magnitude(|i| reach[i]);
+        // A domain without bounds may have no rigorous proof, and so has to put up with more.
+        let of_size = if is_bounded { 0.0 } else { (ZERO_GAP * size).min(finest) };
         let half_step = grid.map_or(0.0, |grid| 0.5 * grid.step);
-        doubt <= largest(&[best.gap.width(), best.gap.most_rounding, zero_gap, half_step])
+        let Gap { relative, absolute, .. } = best.gap.in_full();
+        let of_value = SLIGHT_SHARE * best.value;
+        COEFFICIENT_SLACK * terms <= largest(&[relative, absolute, of_value, of_size, half_step])
     }
 
     /// How much a bound of about this value may give up without keeping the best point from being optimal.

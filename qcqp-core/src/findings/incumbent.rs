@@ -39,7 +39,7 @@ impl Incumbent {
         let judged = Point::new(problem, &given);
         judged.check_feasible(context.options.feasibility.unwrap_or(0.0)).ok()?;
 
-        let gain = judged.gain_from_infeasibility();
+        let gain = judged.gain_beyond_rounding();
         let value = problem.sense().sign() * judged.value().mid + gain;
         let point = context.posed.own_point(&given);
         let (gap, is_clean) = (Gap::at(context, &judged, &point, value), judged.is_clean());

@@ -111,6 +111,21 @@ impl Findings {
         }
     }
 
+    /// Puts the best point's deferred allowances in force.
+    pub fn allow_in_full(&mut self) {
+        if let Some(best) = &mut self.best {
+            best.gap = best.gap.in_full();
+        }
+    }
+
+    /// Whether only rounding keeps it from being settled, so that branching would not help.
+    pub fn is_down_to_rounding(&self) -> bool {
+        let both = self.best.as_ref().zip(self.bound());
+        both.is_some_and(|(best, bound)| {
+            best.value - bound.value <= best.gap.with_rounding().width()
+        })
+    }
+
     pub fn stop(&mut self, reason: Reason) {
         self.reason = Some(reason);
     }
@@ -217,6 +232,8 @@ impl Findings {
     pub fn or_better(mut self, mut later: Self) -> Self {
         let grade = |findings: &Self| (findings.is_settled(), findings.is_beyond_doubt());
         if grade(&later) > grade(&self) {
+            // A point stays on record against a proof that there is none.
+            later.best = later.best.or(self.best);
             later.weights = later.weights.or(self.weights);
             let is_distant = later.best.as_ref().is_some_and(Incumbent::is_distant);
             later.unattained |= self.unattained && is_distant;

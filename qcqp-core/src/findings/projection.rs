@@ -20,7 +20,7 @@ const MOST_OPERATIONS: f64 = 1e9;
 const SPREAD: f64 = 0.5;
 
 /// Far enough out, rounding explains any violation. A point counts only where it explains less than this
-/// share of each constraint's change near the start.
+/// share of each constraint's constant, or of its change near the start.
 const MOST_ROUNDING: f64 = 1e-3;
 
 /// A feasible point, if Newton's method leads to one from near the centre.
@@ -36,7 +36,11 @@ pub fn projected(context: Context<'_>) -> Option<Incumbent> {
     let mut repair = Repair::new(context, &start);
     let mut residuals = repair.residuals();
     let constraints = context.posed.given.constraints().zip(&residuals);
-    let changes: Vec<_> = constraints.map(|((_, it), at)| repair.change(it, at)).collect();
+    let scale = |((_, constraint), residual): ((_, &Constraint), _)| {
+        let constant = constraint.function().map_or(0.0, |it| it.affine().constant());
+        repair.change(constraint, residual).max(constant.abs())
+    };
+    let scales: Vec<_> = constraints.map(scale).collect();
 
     let mut operations = 0.0;
     for _ in 0..MAX_STEPS {
@@ -55,10 +59,10 @@ pub fn projected(context: Context<'_>) -> Option<Incumbent> {
         operations += of_factorisation + of_step.get();
         residuals = repair.residuals();
     }
-    let is_lost_in_rounding = |(residual, &change): (&Residual, &f64)| {
-        residual.violation > -residual.rounding && residual.rounding > MOST_ROUNDING * change
+    let is_lost_in_rounding = |(residual, &scale): (&Residual, &f64)| {
+        residual.violation > -residual.rounding && residual.rounding > MOST_ROUNDING * scale
     };
-    if residuals.iter().zip(&changes).any(is_lost_in_rounding) {
+    if residuals.iter().zip(&scales).any(is_lost_in_rounding) {
         return None;
     }
     Incumbent::new(context, &context.posed.own_point(&repair.x))

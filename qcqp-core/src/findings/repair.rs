@@ -3,7 +3,7 @@
 use super::Context;
 use super::eigenspace::raising_equations;
 use crate::certificate::{Point, Residual};
-use crate::linalg::{SparseRow, least_norm, norm};
+use crate::linalg::{SparseRow, largest, least_norm, norm};
 use crate::problem::{Affine, Constraint};
 
 /// A point that misses by more than this, in normalised coordinates, is not worth repairing.
@@ -136,10 +136,13 @@ impl<'a> Repair<'a> {
         let (rows, target): (Vec<_>, Vec<_>) =
             equations.iter().map(|it| (self.row(it), -it.constant())).unzip();
         let step = least_norm(&rows, &target, self.x.len())?;
+        let longest = largest(&step);
         for ((x, size), step) in self.x.iter_mut().zip(&self.sizes).zip(step) {
             let moved = *x + size * step;
-            let is_zero =
-                *size > 0.0 && moved.abs() < (CANCELLED * x.abs()).max(f64::EPSILON * size);
+            // A variable with a vast coefficient may have to leave zero by next to nothing.
+            let is_leaving_zero = *x == 0.0 && step.abs() == longest;
+            let is_noise = moved.abs() < (CANCELLED * x.abs()).max(f64::EPSILON * size);
+            let is_zero = *size > 0.0 && is_noise && !is_leaving_zero;
             *x = if is_zero { 0.0 } else { moved };
         }
         Some(())

@@ -115,8 +115,12 @@ pub fn least_distance(
     let is_active = |&k: &usize| signs[k] == Sign::Free || multipliers[k] > 0.0;
     let active: Vec<_> = (0..signs.len()).filter(is_active).collect();
     let normals = select_columns(normals, &active);
-    let span = Span::new(normals.as_ref(), tolerance::RANK);
+    let span = Span::new(normals.as_ref(), tolerance::NOISE);
+    if span.rank == 0 {
+        return vec![0.0; side];
+    }
     let target: Vec<_> = active.iter().map(|&k| target[k]).collect();
-    let within_span = least_squares(product(normals.transpose(), span.inside()).as_ref(), &target);
-    times(span.inside(), &within_span)
+    let within_span =
+        product(normals.transpose(), span.inside()).qr().solve_lstsq(as_column(&target));
+    times(span.inside(), within_span.col_as_slice(0))
 }

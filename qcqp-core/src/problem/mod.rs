@@ -29,7 +29,7 @@ pub use matrix::{MAX_SIDE, QuadraticMatrix};
 pub(crate) use notes::{Notes, Stated};
 pub(crate) use quadratic::merge_monomials;
 pub use quadratic::{Block, Quadratic};
-pub(crate) use rounded::{cone_rounding, rounding_of};
+pub(crate) use rounded::{cone_rounding, is_short, rounding_of};
 pub(crate) use validate::Validator;
 pub use validate::{MAX_VARIABLES, ProblemError};
 pub(crate) use values::{Restriction, Values};

@@ -12,8 +12,13 @@ const SPARE_BITS: u32 = 8;
 /// The relative error of a rounded number, which may have come through a few operations.
 const DATA_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// Whether it has so few digits that it was not rounded.
+pub(crate) fn is_short(datum: f64) -> bool {
+    datum.to_bits().trailing_zeros() >= SPARE_BITS
+}
+
 pub(crate) fn rounding_of(datum: f64) -> f64 {
-    let is_exact = datum.fract() == 0.0 || datum.to_bits().trailing_zeros() >= SPARE_BITS;
+    let is_exact = datum.fract() == 0.0 || is_short(datum);
     if is_exact { 0.0 } else { DATA_ROUNDING * datum.abs() }
 }
 

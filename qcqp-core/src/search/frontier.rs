@@ -21,6 +21,9 @@ use crate::run::Reason;
 /// does the result.
 const BATCH: u64 = 16;
 
+/// A search tries for this many nodes to do without a deferred allowance on the gap.
+const STRICT_NODES: u64 = 200;
+
 /// The checker's limit, less room for the lemmas inside a leaf.
 const DEEPEST: usize = MAX_DEPTH - 16;
 
@@ -130,6 +133,9 @@ impl<'a, N: Node> Frontier<'a, N> {
             self.process_batch(search, size.clamp(1, BATCH) as usize);
             if matches!(search.findings.verdict, Verdict::Unbounded(_)) {
                 return self.waiting.clear();
+            }
+            if search.nodes >= STRICT_NODES {
+                search.findings.allow_in_full();
             }
             search.bound = search.bound.max(self.lowest());
             search

@@ -36,6 +36,7 @@ pub enum Ruling {
 
 /// The outcome of a method that the user chose, which has no other to hand on to.
 pub fn conclude(context: Context<'_>, method: &'static str, mut findings: Findings) -> Outcome {
+    findings.allow_in_full();
     findings.reconcile(context);
     let (reason, record) = (findings.shortfall(context.budget), context.budget.record());
     let ending =

@@ -76,6 +76,7 @@ fn follow(
     course.known.offer(start);
     loop {
         course.advance();
+        course.known.allow_in_full();
         let reason = course.known.shortfall(context.budget);
         match judge.rule(&mut course.known, || plan.domain()) {
             Ruling::Final(outcome) => return *outcome,

@@ -45,6 +45,10 @@ pub(super) fn solve(
     if relaxed.status == Status::Unbounded && !findings.is_settled() {
         follow_ray(case, &harvest, &relaxed, &mut findings);
     }
+    // In a long flat valley the solver may have stopped far short, and another solve can tell.
+    if let Some(best) = &mut findings.best {
+        best.gap.defer_rounding(best.value);
+    }
     findings.settle_unconstrained(scope, Rigour::ToTolerance);
 
     let is_untouched = scope.is_as_given() && standard.dimension == context.problem.dimension();

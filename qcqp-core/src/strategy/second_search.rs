@@ -31,6 +31,7 @@ pub const STRATEGY: Strategy = Strategy {
     // The same search again would end the same way, unless a false point had cut it short.
     is_needed: |case, known| {
         !known.is_settled()
+            && !known.is_down_to_rounding()
             && !known.reason.as_ref().is_some_and(Reason::is_limit)
             && (known.has_lost_point || !matches!(case.route, Route::General))
     },

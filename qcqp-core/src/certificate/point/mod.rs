@@ -195,6 +195,12 @@ impl<'a> Point<'a> {
         Ok(())
     }
 
+    /// What the objective may have gained by violations that only a feasibility tolerance allows.
+    pub fn gain_beyond_rounding(&self) -> f64 {
+        let is_rounding = self.is_clean() || self.check_feasible(0.0).is_ok();
+        if is_rounding { 0.0 } else { self.gain_from_infeasibility() }
+    }
+
     /// What the objective may have gained by violations beyond the point's own rounding: its change
     /// over twice the shortest step that removes them to first order. That weighs them by their
     /// multipliers, and is also enough where a constraint only touches zero.

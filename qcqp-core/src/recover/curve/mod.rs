@@ -10,7 +10,7 @@ use super::polish;
 use crate::certificate::{Curve, Rigour};
 use crate::form::{Relation, Standard};
 use crate::linalg::{self, add_scaled, dot, largest, least_squares, norm, random_vector};
-use crate::problem::{Problem, Quadratic};
+use crate::problem::{Affine, Problem, Quadratic};
 use crate::run::Budget;
 use crate::tolerance;
 use exact::exact_direction;
@@ -52,6 +52,9 @@ const SETTLED: f64 = 1e-5;
 
 /// Shares of a curve's size below which its entries are taken for zero, tried in turn.
 const NOISES: [f64; 4] = [1e-6, 1e-9, 1e-13, 0.0];
+
+/// Along a curve that is not exact, the objective has to fall by this share of its largest coefficient.
+const CLEAR_FALL: f64 = 1e-6;
 
 /// Vectors longer than this are chasing a limit that no curve attains.
 const LONGEST: f64 = 1e5;
@@ -209,7 +212,33 @@ impl Search<'_> {
         };
         check_from(BEGINNINGS[BEGINNINGS.len() - 1])?;
         let rigour = BEGINNINGS.into_iter().find_map(check_from)?;
-        Some((curve, rigour))
+        let is_credible = || self.falls_clearly(&curve) && !self.turns_back(&curve);
+        (rigour == Rigour::Rigorous || is_credible()).then_some((curve, rigour))
+    }
+
+    /// Whether the objective curves up along the leading vector, by more than the rounding of its data and the error of that
+    /// vector explain. In a long flat valley that can still be within the checker's tolerance.
+    fn turns_back(&self, curve: &Curve) -> bool {
+        let form = self.problem.objective().clone().with_affine(Affine::default());
+        let direction = if largest(&curve.bend) > 0.0 { &curve.bend } else { &curve.direction };
+        let error = tolerance::RANK * largest(direction);
+        let of_direction = form.tangent(direction).with_constant(0.0).magnitude(|_| error)
+            + form.magnitude(|_| error);
+        let curvature = self.problem.sense().sign() * form.wide_value(direction).value();
+        curvature > form.data_rounding(direction) + of_direction
+    }
+
+    /// Whether the objective falls at a rate that a tolerance on the constraints cannot explain. Between two
+    /// rows that are nearly parallel, a curve that runs along both can creep past their corner.
+    fn falls_clearly(&self, curve: &Curve) -> bool {
+        let (objective, sign) = (self.problem.objective(), self.problem.sense().sign());
+        let speed = largest(&curve.direction).max(largest(&curve.bend).sqrt());
+        let least = CLEAR_FALL * objective.largest_coefficient();
+        let vectors = curve.parts().map(<[f64]>::to_vec);
+        let series = coefficients(objective, &vectors, &[INVERSE, START, DIRECTION, BEND]);
+        series
+            .iter()
+            .any(|&(power, value, _)| power > 0 && -sign * value > least * speed.powi(power))
     }
 }
 
