@@ -6,6 +6,7 @@ use qcqp::{Error, Problem};
 
 use crate::{Known, Peer, Task, Work};
 
+#[allow(dead_code, reason = "shared with the solver's tests")]
 #[path = "../../tests/solver/fields.rs"]
 mod fields;
 
