@@ -4,6 +4,7 @@ use qcqp::Rejection;
 use serde_json::{Value, json};
 
 use crate::pair::{FIXTURES, Pair};
+use crate::points::feasible;
 use crate::write::{affine, bound, fact, identity, linear, minimize, quadratic};
 
 const INFINITY: f64 = f64::INFINITY;
@@ -17,9 +18,7 @@ fn least_above(least: f64, point: f64) -> Pair {
 }
 
 fn is_feasible(condition: Value, point: &[f64]) -> bool {
-    let claim = json!({"optimal": {"point": point, "bound": 0.0, "proof": [identity(&[])]}});
-    let problem = minimize(point.len(), linear(&[], 0.0), &[condition]);
-    Pair::new(problem, claim).current(1e-6, 0.0).verify().is_ok()
+    feasible(&[condition], point).current(1e-6, 0.0).verify().is_ok()
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::write::{affine, fact, identity, linear, minimize, quadratic};
 const SCALES: [f64; 5] = [1.0, 1024.0, 1.0 / 1024.0, 1073741824.0, 1.0 / 1073741824.0];
 
 /// The claim that `point` is a feasible point of a problem with no objective.
-fn feasible(conditions: &[Value], point: &[f64]) -> Pair {
+pub fn feasible(conditions: &[Value], point: &[f64]) -> Pair {
     let claim = json!({"optimal": {"point": point, "bound": 0.0, "proof": [identity(&[])]}});
     Pair::new(minimize(point.len(), linear(&[], 0.0), conditions), claim)
 }

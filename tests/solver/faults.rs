@@ -5,7 +5,7 @@ use std::path::Path;
 
 use qcqp::nalgebra::{DMatrix, DVector, Matrix3, dvector};
 use qcqp::problem::Kind;
-use qcqp::{Domain, Options, Outcome, file, qcqp};
+use qcqp::{Domain, Options, Outcome, Problem, file, qcqp};
 
 use crate::degenerate::{assert_value, problem};
 use crate::draw::Draw;
@@ -15,14 +15,20 @@ fn assert_relative(found: f64, expected: f64) {
     assert!((found - expected).abs() <= 1e-6 * expected.abs(), "{found} is not {expected}");
 }
 
+/// Each problem in a folder of `tests/cases`, with its name, status and value in the folder's table.
+pub fn known_files(folder: &str, table: &'static str) -> Vec<(Problem, [&'static str; 3])> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases").join(folder);
+    let read = |line: &'static str| {
+        let row: [_; 3] = line.split('\t').collect::<Vec<_>>().try_into().expect(line);
+        (file::read(folder.join(row[0])).unwrap(), row)
+    };
+    table.lines().skip(1).map(read).collect()
+}
+
 #[test]
 fn each_file_has_its_known_answer() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/faults");
-    for line in include_str!("../cases/faults/expected.tsv").lines().skip(1) {
-        let [name, status, value] = line.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{line}")
-        };
-        let problem = file::read(folder.join(name)).unwrap();
+    let table = include_str!("../cases/faults/expected.tsv");
+    for (problem, [name, status, value]) in known_files("faults", table) {
         let outcome = problem.run(&Options::default()).unwrap();
         match (&outcome, status) {
             (Outcome::Optimal(solution), "optimal") => {

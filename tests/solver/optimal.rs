@@ -1,7 +1,6 @@
 //! "Optimal" means that nothing is better, also where the answer is a small difference of large numbers.
 
 use std::f64::consts::FRAC_PI_2;
-use std::path::Path;
 
 use fastrand::Rng;
 use qcqp::file::{self, Format};
@@ -9,6 +8,7 @@ use qcqp::nalgebra::{Matrix5, Rotation3, Vector3, vector};
 use qcqp::{Model, Options, Outcome, Problem, Reason, Solution, qcqp};
 
 use crate::degenerate::problem;
+use crate::faults::known_files;
 use crate::fields::{averaging, camera_pose, wahba};
 
 fn lp(text: &str) -> Problem {
@@ -26,12 +26,8 @@ fn assert_proved_at_once<M: Model>(solution: &Solution<M>) {
 
 #[test]
 fn each_file_has_its_known_answer() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/optimal");
-    for line in include_str!("../cases/optimal/expected.tsv").lines().skip(1) {
-        let [name, status, value] = line.split('\t').collect::<Vec<_>>()[..] else {
-            panic!("{line}")
-        };
-        let problem = file::read(folder.join(name)).unwrap();
+    let table = include_str!("../cases/optimal/expected.tsv");
+    for (problem, [name, status, value]) in known_files("optimal", table) {
         let outcome = problem.run(&Options::default().node_limit(5000)).unwrap();
         let (enclosure, is_expected) = match &outcome {
             Outcome::Infeasible(_) if status.starts_with("infeasible") => continue,
@@ -258,7 +254,7 @@ fn a_norms_absolute_gap_is_no_more_than_was_asked_for() {
     assert!(run(Options::default()).verified().absolute_gap() <= Some(1e-6));
 }
 
-/// The outcome has to be the optimum, or unfinished with an enclosure that holds it.
+/// The outcome has to be the optimum, or unfinished with no bound that passes it.
 #[track_caller]
 fn assert_not_wrong(problem: &Problem, optimum: f64) {
     let near = 1e-3 * optimum.abs();

@@ -125,9 +125,14 @@ impl Enclosure {
     /// than. Both are of the problem's objective, and `None` where nothing is proved.
     pub(super) fn new(problem: &Problem, bound: Option<f64>, attained: Option<f64>) -> Self {
         let stated = problem.notes().objective;
-        // A norm that is maximised is reported as it is, since its square's size would overstate it.
-        let is_minimised = (stated == Stated::Norm) == (problem.sense() == Sense::Minimize);
-        let attained = attained.map(|it| if is_minimised { stated.attainable(it) } else { it });
+        // A square is negative only by the rounding of its expansion, which is then at least that large.
+        // So a norm that is minimised is known to come down only to the root of that size.
+        let attained = attained.map(|value| match (stated, problem.sense()) {
+            _ if value.is_infinite() => value,
+            (Stated::Norm, Sense::Minimize) => value.abs(),
+            (Stated::NegatedNorm, Sense::Maximize) => -value.abs(),
+            _ => value,
+        });
         let (lower, upper) = match problem.sense() {
             Sense::Minimize => (bound, attained),
             Sense::Maximize => (attained, bound),

@@ -1,7 +1,7 @@
 //! Solve locally, then certify: where the Lagrangian of a local optimum is convex, that optimum is global.
 
 use super::Certifier;
-use crate::findings::ROUNDING_COSTS;
+use crate::findings::{Incumbent, ROUNDING_COSTS};
 use crate::local::{Barrier, Manifold, Stationary, Warmth, anneal, plain_start};
 use crate::run::Reason;
 use crate::sparse::{Lagrangian, Minimum, Trial};
@@ -120,11 +120,8 @@ impl Certifier<'_, '_> {
 
     /// False once the lift has left a clear gap, since no multipliers do better than its own.
     fn may_be_tight(&self) -> bool {
-        let both = self.findings.best.as_ref().zip(self.findings.bound());
-        self.lift_multipliers.is_none()
-            || both.is_none_or(|(best, bound)| {
-                best.value - bound.value <= tolerance::TIGHT * self.form.unit.max(best.value.abs())
-            })
+        let tight = |best: &Incumbent| tolerance::TIGHT * self.form.unit.max(best.value.abs());
+        self.lift_multipliers.is_none() || self.findings.meets(tight) != Some(false)
     }
 
     /// Offers the bound that multipliers give at the best point: within the gap that was asked for, or else

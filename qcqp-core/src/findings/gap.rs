@@ -69,18 +69,27 @@ pub struct Scales {
 impl Scales {
     fn new(context: Context<'_>) -> Self {
         let (objective, grid) = (context.problem.objective(), Grid::of(context.posed.given));
-        let size = objective.form_magnitude(&vec![1.0; context.problem.dimension()])
-            + objective.affine().with_constant(0.0).magnitude(|_| 1.0);
+        let size = variable_terms(objective, &vec![1.0; context.problem.dimension()]);
         let finest = match grid {
             Some(grid) => 0.5 * grid.step,
             None => OF_COMMON_MEASURE * exact_measure(objective).unwrap_or(f64::INFINITY),
         };
         let zero_gap =
             (ZERO_GAP * size).min(OF_LEAST_COEFFICIENT * least_coefficient(objective)).min(finest);
-        let is_bounded = context.posed.bounds.iter().flatten().all(|end| end.is_finite());
+        let is_bounded = context.posed.is_bounded();
         let spread = spread(context.posed.given.objective(), &context.posed.bounds);
         Self { size, zero_gap, finest, is_bounded, spread, grid }
     }
+}
+
+/// The size of a function's terms, without its constant, where `|x| = sizes`.
+fn variable_terms(function: &Quadratic, sizes: &[f64]) -> f64 {
+    function.form_magnitude(sizes) + function.affine().change_over(|i| sizes[i])
+}
+
+/// The most that rounding may cost a proof at this point, by the objective's terms there.
+fn most_proof_cost(objective: &Quadratic, point: &[f64]) -> f64 {
+    MOST_CHARGES * relative_charge(point.len() + 1) * objective.magnitude(|i| point[i].abs())
 }
 
 /// The greatest common measure of the coefficients, if there are some and none was rounded.
@@ -113,8 +122,8 @@ fn spread(objective: &Quadratic, bounds: &[[f64; 2]]) -> f64 {
     }
     let middle = |&[low, high]: &[f64; 2]| Some(low.midpoint(high)).filter(|x| x.is_finite());
     let middle: Vec<_> = bounds.iter().map(|ends| middle(ends).unwrap_or(0.0)).collect();
-    let slopes = objective.tangent(&middle).with_constant(0.0);
-    let spread = slopes.magnitude(|i| widths[i]) + objective.form_magnitude(&widths);
+    let spread =
+        objective.tangent(&middle).change_over(|i| widths[i]) + objective.form_magnitude(&widths);
     if spread > 0.0 { spread } else { f64::INFINITY }
 }
 
@@ -154,11 +163,10 @@ impl Gap {
         let allowed = now.max(of_point).min(finest);
 
         // Fixing a discrete variable takes its terms out of the proof, and their rounding with them.
-        let of_terms = match context.problem.is_continuous() {
-            true => context.problem.objective().magnitude(|i| point[i].abs()),
+        let of_proof = match context.problem.is_continuous() {
+            true => most_proof_cost(context.problem.objective(), point),
             false => 0.0,
         };
-        let of_proof = MOST_CHARGES * relative_charge(point.len() + 1) * of_terms;
         let at_zero = if is_zero { ZERO_GAP * size } else { 0.0 };
         let mut most = largest(&[of_proof, uncertainty, at_zero]).min(finest);
         if grid.is_none_or(|grid| SLIGHT_SHARE * value.abs() <= 0.5 * grid.step) {
@@ -172,8 +180,7 @@ impl Gap {
         let value = judged.value().mid;
         let is_zero =
             value.abs() <= ZERO_ROUNDINGS * judged.value_rounding() + SQUARED_ERROR * size;
-        let terms = context.problem.objective().magnitude(|i| judged.coordinates()[i].abs());
-        let of_proof = MOST_CHARGES * relative_charge(judged.coordinates().len() + 1) * terms;
+        let of_proof = most_proof_cost(context.problem.objective(), judged.coordinates());
         let allowed = if is_zero { ZERO_GAP * size } else { 0.0 };
         Self::new(context, value, allowed, of_proof.max(SLIGHT_SHARE * value.abs()))
     }
@@ -276,11 +283,9 @@ impl Context<'_> {
     /// of the objective's terms, which beside a penalty, or far from the origin, can be more than the value.
     pub(super) fn is_tolerance_fine_enough(self, best: &Incumbent) -> bool {
         let Scales { size, finest, is_bounded, grid, .. } = self.scales();
-        let objective = self.problem.objective();
         let least = if is_bounded { 1.0 } else { 0.0 };
         let reach: Vec<_> = best.point.iter().map(|x| x.abs().max(least)).collect();
-        let terms = objective.form_magnitude(&reach)
-            + objective.affine().with_constant(0.0).magnitude(|i| reach[i]);
+        let terms = variable_terms(self.problem.objective(), &reach);
         // A domain without bounds may have no rigorous proof, and so has to put up with more.
         let of_size = if is_bounded { 0.0 } else { (ZERO_GAP * size).min(finest) };
         let half_step = grid.map_or(0.0, |grid| 0.5 * grid.step);

@@ -120,10 +120,7 @@ impl Findings {
 
     /// Whether only rounding keeps it from being settled, so that branching would not help.
     pub fn is_down_to_rounding(&self) -> bool {
-        let both = self.best.as_ref().zip(self.bound());
-        both.is_some_and(|(best, bound)| {
-            best.value - bound.value <= best.gap.with_rounding().width()
-        })
+        self.meets(|best| best.gap.with_rounding().width()) == Some(true)
     }
 
     pub fn stop(&mut self, reason: Reason) {
@@ -195,10 +192,15 @@ impl Findings {
         }
     }
 
+    /// Whether the bound is within this `gap` of the best point. `None` unless there are both.
+    pub fn meets(&self, gap: impl FnOnce(&Incumbent) -> f64) -> Option<bool> {
+        let best = self.best.as_ref()?;
+        Some(best.value - self.bound()?.value <= gap(best))
+    }
+
     /// Whether the best point is within this many times its gap of the bound.
     fn is_within(&self, gaps: f64) -> bool {
-        let both = self.best.as_ref().zip(self.bound());
-        both.is_some_and(|(best, bound)| best.value - bound.value <= gaps * best.gap.width())
+        self.meets(|best| gaps * best.gap.width()) == Some(true)
     }
 
     /// Whether there is nothing left to find.

@@ -73,6 +73,11 @@ impl<'g> Posed<'g> {
         }
     }
 
+    /// Whether every variable has both bounds.
+    pub(super) fn is_bounded(&self) -> bool {
+        self.bounds.iter().flatten().all(|end| end.is_finite())
+    }
+
     fn coordinates(&self) -> Option<&Coordinates> {
         self.normalised.as_ref().map(|normalised| &normalised.0)
     }
@@ -128,7 +133,7 @@ pub struct Context<'a> {
 impl Context<'_> {
     /// The reason to give for a relaxation with no bound. More bounds are advised only if some are lacking.
     pub fn why_unbounded(self) -> Reason {
-        match self.posed.bounds.iter().flatten().all(|end| end.is_finite()) {
+        match self.posed.is_bounded() {
             true => Reason::RelaxationGap,
             false => Reason::NoBound,
         }

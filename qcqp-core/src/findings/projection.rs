@@ -36,9 +36,9 @@ pub fn projected(context: Context<'_>) -> Option<Incumbent> {
     let mut repair = Repair::new(context, &start);
     let mut residuals = repair.residuals();
     let constraints = context.posed.given.constraints().zip(&residuals);
-    let scale = |((_, constraint), residual): ((_, &Constraint), _)| {
+    let scale = |((_, constraint), residual): ((_, &Constraint), &Residual)| {
         let constant = constraint.function().map_or(0.0, |it| it.affine().constant());
-        repair.change(constraint, residual).max(constant.abs())
+        residual.change_over(constraint, &repair.sizes).max(constant.abs())
     };
     let scales: Vec<_> = constraints.map(scale).collect();
 

@@ -93,17 +93,11 @@ impl<'a> Repair<'a> {
         terms.map(|&(i, slope)| (i, slope * self.sizes[i])).collect()
     }
 
-    /// The most that a constraint changes as each variable moves by its size.
-    pub fn change(&self, constraint: &Constraint, residual: &Residual) -> f64 {
-        let slopes = residual.tangent.with_constant(0.0).magnitude(|i| self.sizes[i]);
-        slopes + constraint.function().map_or(0.0, |f| f.form_magnitude(&self.sizes))
-    }
-
     /// The worst miss beyond rounding, as a share of the constraint's change over the sizes. A constraint
     /// on discrete variables alone is left to the checker, since no step can change it.
     fn worst_miss(&self, residuals: &[Residual]) -> f64 {
         let share = |(constraint, residual): (&Constraint, &Residual)| {
-            let change = self.change(constraint, residual);
+            let change = residual.change_over(constraint, &self.sizes);
             match residual.violation / change {
                 _ if change == 0.0 => 0.0,
                 share if share >= 0.0 => share,

@@ -98,8 +98,12 @@ impl Affine {
 
     /// The sum of the terms' absolute values where `|x[i]| = size(i)`: the scale of rounding.
     pub(crate) fn magnitude(&self, size: impl Fn(usize) -> f64) -> f64 {
-        let linear = self.terms.iter().map(|&(index, value)| value.abs() * size(index));
-        self.constant.abs() + linear.sum::<f64>()
+        self.constant.abs() + self.change_over(size)
+    }
+
+    /// The most that it changes as each `x[i]` moves by `step(i)`.
+    pub(crate) fn change_over(&self, step: impl Fn(usize) -> f64) -> f64 {
+        self.terms.iter().fold(0.0, |sum, &(index, value)| sum + value.abs() * step(index))
     }
 
     /// The nonzero coefficients over `y = (1, x)`.

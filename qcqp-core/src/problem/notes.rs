@@ -62,17 +62,6 @@ impl Stated {
         }
     }
 
-    /// A value of the problem's that is no better than `value`, and that the model's can have. A square is
-    /// negative only by the rounding of its expansion, which is then known to be at least that large.
-    pub fn attainable(self, value: f64) -> f64 {
-        match self {
-            _ if value.is_infinite() => value,
-            Self::AsItIs => value,
-            Self::Norm => value.abs(),
-            Self::NegatedNorm => -value.abs(),
-        }
-    }
-
     /// The most that the model's value changes as the problem's moves from `value` by `gap`.
     pub fn stated_gap(self, value: f64, gap: f64) -> f64 {
         if self == Self::AsItIs {

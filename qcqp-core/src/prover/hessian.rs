@@ -42,7 +42,6 @@ const LONGEST_STEP: f64 = 8.0;
 const BISECTIONS: usize = 20;
 
 /// A value of `S`, or its change along one direction.
-#[derive(Clone)]
 struct Blocks {
     hessian: Mat<f64>,
     /// The inequalities' multipliers.

@@ -29,7 +29,7 @@ struct Column {
 
 /// The room that counts as none, at a point in normalised coordinates.
 fn active_room(residual: &Residual, x: &[f64], feasibility: f64) -> f64 {
-    let reach = residual.tangent.with_constant(0.0).magnitude(|i| x[i].abs().max(1.0));
+    let reach = residual.tangent.change_over(|i| x[i].abs().max(1.0));
     ACTIVE_ROOM * (feasibility * reach + residual.rounding)
 }
 
@@ -49,7 +49,7 @@ fn columns(problem: &Problem, x: &[f64], feasibility: f64) -> Vec<Column> {
             columns.push(Column { constraint, gradient, sign, is_row })
         };
         // A gradient that is only rounding, as at the centre of a ball of radius zero, bears nothing.
-        let reach = residual.tangent.with_constant(0.0).magnitude(|i| x[i].abs().max(1.0));
+        let reach = residual.tangent.change_over(|i| x[i].abs().max(1.0));
         match condition {
             Constraint::Cone { rows, height }
                 if height.value(x) <= active_room(&residual, x, feasibility) =>

@@ -34,13 +34,15 @@ pub(crate) struct Point<'a> {
     residuals: Vec<Residual>,
     lengths: OnceCell<Lengths>,
     objective: OnceCell<Tangent>,
+    resolution: OnceCell<f64>,
 }
 
 impl<'a> Point<'a> {
     /// `x` has to have one finite entry for each variable.
     pub fn new(problem: &'a Problem, x: &'a [f64]) -> Self {
         let residuals = Residual::all(problem, x);
-        Self { problem, x, residuals, lengths: OnceCell::new(), objective: OnceCell::new() }
+        let (lengths, objective, resolution) = Default::default();
+        Self { problem, x, residuals, lengths, objective, resolution }
     }
 
     pub(super) fn problem(&self) -> &'a Problem {
@@ -74,7 +76,10 @@ impl<'a> Point<'a> {
 
     /// How much of the value the rounding of the point explains. No `f64` point need come nearer the optimum.
     pub fn value_resolution(&self) -> f64 {
-        Grain::new(self.problem, self.x).of_quadratic(self.problem.objective(), self.objective())
+        *self.resolution.get_or_init(|| {
+            Grain::new(self.problem, self.x)
+                .of_quadratic(self.problem.objective(), self.objective())
+        })
     }
 
     /// How much of the value the rounding of the point and of the objective's coefficients explains.
@@ -141,14 +146,14 @@ impl<'a> Point<'a> {
         more: impl Fn(&Constraint) -> f64,
     ) -> Result<(), Rejection> {
         self.check_discrete()?;
-        let (errors, range) =
-            (LazyCell::new(|| self.data_errors()), LazyCell::new(|| self.ranges()));
+        if self.is_clean() {
+            return Ok(());
+        }
+        let errors = self.data_errors();
         let sizes: Vec<_> = self.x.iter().map(|x| x.abs()).collect();
+        let range = LazyCell::new(|| self.ranges());
         self.check_misses(|constraint, residual| {
-            let change_over = |steps: &[f64]| {
-                let bend = constraint.function().map_or(0.0, |f| f.form_magnitude(steps));
-                residual.tangent.with_constant(0.0).magnitude(|i| steps[i]) + bend
-            };
+            let change_over = |steps: &[f64]| residual.change_over(constraint, steps);
             let rounding = residual.rounding + residual.data_rounding + change_over(&errors);
             // Vast bounds make a range no guide, so it counts for no more than the terms at the point.
             let on_request = match tolerance > 0.0 {
@@ -197,8 +202,7 @@ impl<'a> Point<'a> {
 
     /// What the objective may have gained by violations that only a feasibility tolerance allows.
     pub fn gain_beyond_rounding(&self) -> f64 {
-        let is_rounding = self.is_clean() || self.check_feasible(0.0).is_ok();
-        if is_rounding { 0.0 } else { self.gain_from_infeasibility() }
+        if self.check_feasible(0.0).is_ok() { 0.0 } else { self.gain_from_infeasibility() }
     }
 
     /// What the objective may have gained by violations beyond the point's own rounding: its change

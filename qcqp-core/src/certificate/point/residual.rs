@@ -195,6 +195,12 @@ impl Residual {
         std::iter::once(self).chain(&self.further)
     }
 
+    /// The most that its constraint changes as each variable moves by its step.
+    pub fn change_over(&self, constraint: &Constraint, steps: &[f64]) -> f64 {
+        let of_curvature = constraint.function().map_or(0.0, |f| f.form_magnitude(steps));
+        self.tangent.change_over(|i| steps[i]) + of_curvature
+    }
+
     /// Whether it is missed by more than rounding. Overflow counts as a miss.
     pub fn is_missed(&self) -> bool {
         !(self.violation <= self.rounding

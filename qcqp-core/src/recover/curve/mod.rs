@@ -216,14 +216,14 @@ impl Search<'_> {
         (rigour == Rigour::Rigorous || is_credible()).then_some((curve, rigour))
     }
 
-    /// Whether the objective curves up along the leading vector, by more than the rounding of its data and the error of that
-    /// vector explain. In a long flat valley that can still be within the checker's tolerance.
+    /// Whether the objective curves up along the leading vector, by more than the rounding of its data and
+    /// the error of that vector explain. In a long flat valley that can still be within the checker's tolerance.
     fn turns_back(&self, curve: &Curve) -> bool {
         let form = self.problem.objective().clone().with_affine(Affine::default());
         let direction = if largest(&curve.bend) > 0.0 { &curve.bend } else { &curve.direction };
         let error = tolerance::RANK * largest(direction);
-        let of_direction = form.tangent(direction).with_constant(0.0).magnitude(|_| error)
-            + form.magnitude(|_| error);
+        let of_direction =
+            form.tangent(direction).change_over(|_| error) + form.magnitude(|_| error);
         let curvature = self.problem.sense().sign() * form.wide_value(direction).value();
         curvature > form.data_rounding(direction) + of_direction
     }
