@@ -1,14 +1,15 @@
 //! "Optimal" means that nothing is better, also where the answer is a small difference of large numbers.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use fastrand::Rng;
 use qcqp::file::{self, Format};
-use qcqp::nalgebra::{Matrix5, Rotation3, Vector3, vector};
+use qcqp::nalgebra::{DVector, Matrix5, Rotation2, Rotation3, Vector3, vector};
 use qcqp::{Model, Options, Outcome, Problem, Reason, Solution, qcqp};
 
 use crate::degenerate::problem;
 use crate::faults::known_files;
+use crate::fields::graph::{Measurement, PoseGraph};
 use crate::fields::{averaging, camera_pose, wahba};
 
 fn lp(text: &str) -> Problem {
@@ -322,4 +323,29 @@ fn a_variable_with_a_vast_coefficient_may_be_next_to_zero() {
     let text = "min\n y + 2 k\nst\n 1e150 x + 2 y + k = -3\n x + 3 y - k <= 1\nbounds\n -5 <= x <= 5\n \
         -5 <= y <= 5\n -2 <= k <= 3\ngeneral\n k\nend";
     assert_eq!(lp(text).solve().unwrap().objective(), -9.0);
+}
+
+/// A robot drives once round a circle. Going twice round one of half the size is a local optimum.
+#[test]
+fn a_local_optimum_of_a_large_graph_is_not_put_down_to_rounding() {
+    let n = 1000;
+    let angle = TAU / n as f64;
+    let step = |k: usize| Measurement {
+        ends: [k, (k + 1) % n],
+        turn: Rotation2::new(angle).into(),
+        shift: vector![1.0, 0.0],
+        weights: [50.3, 1000.7],
+    };
+    let problem = PoseGraph::<2>::new(&(0..n).map(step).collect::<Vec<_>>()).problem().unwrap();
+    let (mut headings, mut places, mut place) = (Vec::new(), Vec::new(), vector![0.0, 0.0]);
+    for heading in (0..n).map(|k| Rotation2::new(2.0 * angle * k as f64)) {
+        headings.extend(heading.matrix().iter());
+        places.extend(place.iter());
+        place += heading * vector![1.0, 0.0];
+    }
+    let twice_round = DVector::from_vec([headings, places].concat());
+    let local = problem.objective_at(twice_round.as_slice()).unwrap();
+    let outcome = problem.run_from(&twice_round, &Options::default()).unwrap();
+    let solution = outcome.into_solution().unwrap();
+    assert!(local > 1.0 && solution.objective() < 1e-3, "{local}: {}", solution.objective());
 }

@@ -1,5 +1,7 @@
 //! Solve locally, then certify: where the Lagrangian of a local optimum is convex, that optimum is global.
 
+use std::cell::LazyCell;
+
 use super::Certifier;
 use crate::findings::{Incumbent, ROUNDING_COSTS};
 use crate::local::{Barrier, Manifold, Stationary, Warmth, anneal, plain_start};
@@ -143,9 +145,9 @@ impl Certifier<'_, '_> {
             }
             lagrangian.singular_minimum(MARGIN * room).and_then(prove)
         };
+        let is_convex = LazyCell::new(|| lagrangian.is_convex_to_rounding());
         let within_rounding = || {
-            let most = ROUNDING_COSTS * cost;
-            if most <= MARGIN * asked || lagrangian.minimum(most).is_none() {
+            if ROUNDING_COSTS * cost <= MARGIN * asked || !*is_convex {
                 return None;
             }
             let minimum = lagrangian.greatest_minimum(LEAST_MARGIN * cost)?;
@@ -155,8 +157,11 @@ impl Certifier<'_, '_> {
             true => within(asked).or_else(within_rounding).or_else(|| within(allowed)),
             false => within(allowed).or_else(within_rounding),
         };
+        let is_down_to_rounding = ROUNDING_COSTS * cost > allowed && *is_convex;
         self.offer_bound(bound);
-        self.findings.allow_rounding(cost * self.form.unit);
+        if is_down_to_rounding {
+            self.findings.allow_rounding(cost * self.form.unit);
+        }
         Some(())
     }
 }

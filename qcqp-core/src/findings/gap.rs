@@ -41,6 +41,9 @@ const ZERO_ROUNDINGS: f64 = 4.0;
 /// objective's terms at the point. A proof over a vast domain may cost more, and a split then cures that.
 const MOST_CHARGES: f64 = 64.0;
 
+/// It is never above this share of those terms. That charge is for a dense factor, and a large one is sparse.
+const MOST_OF_TERMS: f64 = 1e-10;
+
 /// It may also be this share of the value.
 const SLIGHT_SHARE: f64 = 1e-4;
 
@@ -89,7 +92,8 @@ fn variable_terms(function: &Quadratic, sizes: &[f64]) -> f64 {
 
 /// The most that rounding may cost a proof at this point, by the objective's terms there.
 fn most_proof_cost(objective: &Quadratic, point: &[f64]) -> f64 {
-    MOST_CHARGES * relative_charge(point.len() + 1) * objective.magnitude(|i| point[i].abs())
+    let share = (MOST_CHARGES * relative_charge(point.len() + 1)).min(MOST_OF_TERMS);
+    share * objective.magnitude(|i| point[i].abs())
 }
 
 /// The greatest common measure of the coefficients, if there are some and none was rounded.

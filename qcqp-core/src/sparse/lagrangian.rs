@@ -25,6 +25,10 @@ const MOST_DOUBT: f64 = 2e-11;
 /// For a proof to a tolerance it is raised by this share, which is less than the checker grants.
 const BENEFIT: f64 = 2e-13;
 
+/// A margin of this share of the terms covers the noise in accurate multipliers, and in their sum. A tenth
+/// of it is too little for some camera poses with a flat target.
+const NOISE_MARGIN: f64 = 1e-11;
+
 /// The slope that may be left along a variable with no square, for a proof to cancel.
 const SLIGHT_SLOPE: f64 = 1e-5;
 
@@ -125,14 +129,25 @@ impl<'f, 'p> Lagrangian<'f, 'p> {
         self.own.value
     }
 
+    /// The functions that it is summed from, each with its multiplier.
+    fn terms(&self) -> impl Iterator<Item = (f64, &Quadratic)> {
+        let rows = self.weights.iter().zip(&self.form.rows);
+        let rows = rows.map(|(&weight, row)| (weight, &row.function));
+        rows.chain([(self.on_objective, &self.form.objective)])
+    }
+
     /// About the most that rounding costs its bound, in the form's units.
     pub fn rounding_cost(&self) -> f64 {
         let form = self.form;
-        let rows =
-            self.weights.iter().zip(&form.rows).map(|(&weight, row)| (weight, &row.function));
-        let terms = rows.chain([(self.on_objective, &form.objective)]);
-        rounding_cost(terms, &self.origin, form.scope.problem().dimension())
+        rounding_cost(self.terms(), &self.origin, form.scope.problem().dimension())
             + f64::EPSILON * (form.offset / form.unit).abs()
+    }
+
+    /// Whether it is convex but for the noise in its coefficients. [`Self::rounding_cost`] cannot tell: it
+    /// is a worst case, which for a large problem exceeds the distance between two local optima.
+    pub fn is_convex_to_rounding(&self) -> bool {
+        let sizes = self.terms().map(|(weight, it)| weight.abs() * it.magnitude(|_| 1.0));
+        self.singular_minimum(NOISE_MARGIN * sizes.sum::<f64>()).is_some()
     }
 
     /// The weight of each row, with a share of the margin.
